@@ -1,0 +1,22 @@
+"""The exceptions that the package raises. Nothing raises from inside a tick."""
+
+import difflib
+from collections.abc import Iterable
+
+__all__ = ["InputError", "MftWbcError"]
+
+
+class MftWbcError(Exception):
+    """Base of every exception of this package."""
+
+
+class InputError(MftWbcError, ValueError):
+    """A file, setting or argument cannot be used. The message names the cause."""
+
+
+def _unknown_name(kind: str, name: object, choices: Iterable[str]) -> InputError:
+    """The error for a name that is not among ``choices``: it gives the nearest and lists them all."""
+    valid = list(choices)
+    nearest = difflib.get_close_matches(str(name), valid, n=1, cutoff=0.0)
+    hint = f"; did you mean '{nearest[0]}'?" if nearest else ";"
+    return InputError(f"unknown {kind} {name!r}{hint} Valid: {', '.join(valid) or 'none'}")

@@ -1,0 +1,80 @@
+"""Polyhedra on disk, keyed by the robot, the settings and the code that computes them."""
+
+import contextlib
+import dataclasses
+import hashlib
+import os
+import tempfile
+import zipfile
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from mft_wbc.mft._grid import Grid
+from mft_wbc.mft._polyhedron import Polyhedron, build_polyhedron
+from mft_wbc.mft._settings import MftSettings
+from mft_wbc.model import Limb, Robot
+
+_ONLINE_ONLY = {"enabled", "weight", "horizon"}
+_SOURCES = ("mft/*.py", "model/*.py", "_linalg.py")
+
+
+def preferable_polyhedra(
+    robot: Robot, settings: MftSettings | None = None, *, progress: Callable[[float], None] | None = None
+) -> tuple[Polyhedron, ...]:
+    """One polyhedron per limb. ``progress`` is called with the share done.
+
+    They are cached in ``$MFT_WBC_CACHE``, by default ``~/.cache/mft_wbc``. A damaged entry is computed
+    again, and a folder that cannot be written only costs time.
+    """
+    settings = settings or MftSettings()
+    limbs, key = robot.description.limbs, _key(robot, settings)
+    polyhedra: list[Polyhedron] = []
+
+    def report(share: float) -> None:
+        if progress is not None:
+            progress((len(polyhedra) + share) / len(limbs))
+
+    for index, limb in enumerate(limbs):
+        path = _folder() / f"{key}-{index}.npz"
+        polyhedron = _load(path, limb, settings)
+        if polyhedron is None:
+            polyhedron = build_polyhedron(robot, limb, settings, report)
+            _save(path, polyhedron)
+        report(1.0)
+        polyhedra.append(polyhedron)
+    return tuple(polyhedra)
+
+
+def _folder() -> Path:
+    shared = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache") / "mft_wbc"
+    return Path(os.path.expanduser(os.environ.get("MFT_WBC_CACHE") or shared))  # noqa: PTH111 (never raises)
+
+
+def _key(robot: Robot, settings: MftSettings) -> str:
+    digest = hashlib.sha256(robot.description.model_dump_json().encode())
+    digest.update(settings.model_dump_json(exclude=_ONLINE_ONLY).encode())
+    for pattern in _SOURCES:
+        for source in sorted(Path(__file__).parents[1].glob(pattern)):
+            digest.update(source.read_bytes())
+    return digest.hexdigest()[:32]
+
+
+def _load(path: Path, limb: Limb, settings: MftSettings) -> Polyhedron | None:
+    try:
+        with path.open("rb") as file, np.load(file) as saved:
+            grid = Grid(**{field.name: saved[field.name] for field in dataclasses.fields(Grid)})
+            quality = float(saved["coverage"]), float(saved["shortfall"])
+            return Polyhedron(limb.name, settings.space, saved["A"], saved["b"], *quality, grid)
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+        return None
+
+
+def _save(path: Path, polyhedron: Polyhedron) -> None:
+    arrays = {name: getattr(polyhedron, name) for name in ("A", "b", "coverage", "shortfall")}
+    with contextlib.suppress(OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as file:
+            np.savez(file, **arrays, **vars(polyhedron._grid))
+        Path(file.name).replace(path)  # whole or not at all, for runs in parallel

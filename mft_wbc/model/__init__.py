@@ -1,0 +1,31 @@
+"""Descriptions in, closed-chain kinematics and dynamics out."""
+
+from mft_wbc.model._description import (
+    Actuator,
+    Contact,
+    Joint,
+    Limb,
+    Link,
+    Loop,
+    Placement,
+    RobotDescription,
+    Shape,
+)
+from mft_wbc.model._dynamics import Dynamics
+from mft_wbc.model._five_bar import FiveBarBiped
+from mft_wbc.model._robot import Robot
+
+__all__ = [
+    "Actuator",
+    "Contact",
+    "Dynamics",
+    "FiveBarBiped",
+    "Joint",
+    "Limb",
+    "Link",
+    "Loop",
+    "Placement",
+    "Robot",
+    "RobotDescription",
+    "Shape",
+]

@@ -1,0 +1,147 @@
+"""The equations of motion with the loop forces eliminated: (12), (18) and (20).
+
+With Λ = (J_h M⁻¹ J_hᵀ)⁻¹ and Nᵀ = I − J_hᵀ Λ J_h M⁻¹, over independent rows of J_h,
+
+    M q̈ + Nᵀ H + J_hᵀ Λ J̇_h v = Nᵀ Sₐᵀ τ + Nᵀ J_cᵀ f.                                  (18)
+
+Its driven rows (20) give τ as an affine function of x = (q̈, f). Its projection on the motions
+that no actuator or loop resists gives the equality (12). Those motions are the base's, and any that
+the passive joints keep when the actuators are locked, such as a spring or a rod that can spin.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mft_wbc._kernels import Array, Indices, bind, kernel
+from mft_wbc._linalg import accumulate, clear, copy, inner, row_reduce, solve_definite
+from mft_wbc.model._dynamics import Dynamics
+from mft_wbc.model._kinematics import Loops
+
+
+class _Work(NamedTuple):
+    passive_system: Array  # J_h's passive columns
+    loop_rows: Indices
+    loop_columns: Indices
+    mass_system: Array  # [M | J_hᵀ]
+    loop_system: Array  # [J_h M⁻¹ J_hᵀ | J_h M⁻¹ | J̇_h v]
+    projector: Array  # one row of Nᵀ, then the same row of J_hᵀ Λ J̇_h v
+    torque_system: Array  # [Sₐ Nᵀ Sₐᵀ | the rest of (20)]
+    torque_rows: Indices
+    torque_columns: Indices
+
+
+class ClosedChain:
+    """Two affine maps of (q̈, f, 1), refreshed from a ``Dynamics`` by ``update``.
+
+    Attributes:
+        unactuated: Rows that must give zero, (12).
+        torque: Rows that give τ, (20).
+    """
+
+    def __init__(self, dynamics: Dynamics) -> None:
+        robot = dynamics.robot
+        nv, rank, driven = robot.nv, robot._loop_rank, len(robot.actuator_names)
+        width = nv + len(robot.force_axis) + 1
+        self.unactuated = np.zeros((robot.mobility - driven, width))
+        self.torque = np.zeros((driven, width))
+        rows = len(dynamics.loops.gap)
+        work = _Work(
+            np.zeros((rows, len(robot._passive_v))),
+            np.zeros(rows, dtype=np.int64),
+            np.zeros(rank, dtype=np.int64),
+            np.zeros((nv, nv + rank)),
+            np.zeros((rank, rank + nv + 1)),
+            np.zeros(nv + 1),
+            np.zeros((driven, driven + width)),
+            np.zeros(driven, dtype=np.int64),
+            np.zeros(driven, dtype=np.int64),
+        )
+        terms = dynamics.mass_matrix, dynamics.bias, dynamics.contact_jacobian, dynamics.loops
+        self.update = bind(_update, *terms, robot._driven_v, robot._passive_v, work, self.unactuated, self.torque)
+
+
+@kernel
+def _update(
+    mass: Array,
+    bias: Array,
+    contact_jacobian: Array,
+    loops: Loops,
+    driven: Indices,
+    passive: Indices,
+    work: _Work,
+    unactuated: Array,
+    torque: Array,
+) -> None:
+    for i in range(loops.jacobian.shape[0]):
+        for k in range(passive.shape[0]):
+            work.passive_system[i, k] = loops.jacobian[i, passive[k]]
+    row_reduce(work.passive_system, passive.shape[0], work.loop_rows, work.loop_columns)
+
+    base = mass.shape[0] - driven.shape[0] - passive.shape[0]
+    for row in range(unactuated.shape[0]):
+        clear(unactuated[row])
+    for row in range(base):
+        _add_equation(unactuated[row], mass, bias, contact_jacobian, row, 1.0)
+    row = base
+    for k in range(passive.shape[0]):
+        if row < unactuated.shape[0] and k not in work.loop_columns:
+            _add_equation(unactuated[row], mass, bias, contact_jacobian, passive[k], 1.0)
+            for i in range(work.loop_columns.shape[0]):
+                follower = passive[work.loop_columns[i]]
+                _add_equation(unactuated[row], mass, bias, contact_jacobian, follower, -work.passive_system[i, k])
+            row += 1
+
+    _solve_loop_forces(mass, loops, work)
+    _solve_torques(mass, bias, contact_jacobian, loops, driven, work, torque)
+
+
+@kernel
+def _add_equation(row: Array, mass: Array, bias: Array, contact_jacobian: Array, index: int, scale: float) -> None:
+    """Add a multiple of one row of M q̈ − J_cᵀ f + H."""
+    accumulate(row, mass[index], scale)
+    for k in range(contact_jacobian.shape[0]):
+        row[mass.shape[0] + k] -= scale * contact_jacobian[k, index]
+    row[-1] += scale * bias[index]
+
+
+@kernel
+def _solve_loop_forces(mass: Array, loops: Loops, work: _Work) -> None:
+    """Leave Λ [J_h M⁻¹ | J̇_h v] in the right part of ``work.loop_system``."""
+    nv, rank = mass.shape[0], work.loop_columns.shape[0]
+    for j in range(nv):
+        copy(work.mass_system[j], mass[j])
+        for i in range(rank):
+            work.mass_system[j, nv + i] = loops.jacobian[work.loop_rows[i], j]
+    solve_definite(work.mass_system)
+    for i in range(rank):
+        row = work.loop_system[i]
+        for j in range(nv):
+            row[rank + j] = work.mass_system[j, nv + i]
+        for k in range(i, rank):
+            row[k] = inner(loops.jacobian[work.loop_rows[k]], row[rank:])
+        row[-1] = loops.drift[work.loop_rows[i]]
+    solve_definite(work.loop_system)
+
+
+@kernel
+def _solve_torques(
+    mass: Array, bias: Array, contact_jacobian: Array, loops: Loops, driven: Indices, work: _Work, torque: Array
+) -> None:
+    nv, rank, count = mass.shape[0], work.loop_columns.shape[0], driven.shape[0]
+    projector = work.projector
+    for a in range(count):
+        clear(projector)
+        projector[driven[a]] = 1.0
+        for i in range(rank):
+            accumulate(projector, work.loop_system[i, rank:], -loops.jacobian[work.loop_rows[i], driven[a]])
+        row = work.torque_system[a]
+        for k in range(count):
+            row[k] = projector[driven[k]]
+        copy(row[count:], mass[driven[a]])
+        for k in range(contact_jacobian.shape[0]):
+            row[count + nv + k] = -inner(contact_jacobian[k], projector)
+        row[-1] = inner(bias, projector) - projector[nv]
+    row_reduce(work.torque_system, count, work.torque_rows, work.torque_columns)
+    for a in range(count):
+        copy(torque[work.torque_columns[a]], work.torque_system[a, count:])

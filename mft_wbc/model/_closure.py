@@ -1,0 +1,86 @@
+"""Newton's method on the loops, from a nearby posture: fast enough for every tick."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pinocchio as pin
+
+from mft_wbc._kernels import Array, Indices, bind, indices, kernel
+from mft_wbc._linalg import inner, row_reduce
+from mft_wbc.model._kinematics import FIRST_CONTACT, Frames, Kinematics, Loops
+from mft_wbc.model._robot import Robot
+
+_TOLERANCE = 1e-9
+_MAX_ITERATIONS = 20
+_MAX_STEP = 0.4
+"""In rad or m. Short steps keep the solution on the branch that it starts on."""
+
+
+class _Work(NamedTuple):
+    unknown: Indices
+    system: Array
+    rows: Indices
+    columns: Indices
+    step: Array
+
+
+class Closure:
+    """Solves the ``unknown`` entries of a ``Kinematics``' q and v so that the loops close.
+
+    With a ``contact``, that contact's frame is also brought to ``target`` along ``axes``.
+    """
+
+    def __init__(
+        self, robot: Robot, kinematics: Kinematics, unknown: Indices, contact: int = 0, axes: tuple[int, ...] = ()
+    ) -> None:
+        self._model, self._kinematics = robot.model, kinematics
+        self.target = np.zeros(len(axes))
+        self._step = np.zeros(robot.nv)
+        rows = len(kinematics.loops.gap) + len(axes)
+        work = _Work(
+            unknown,
+            np.zeros((rows, len(unknown) + 2)),
+            np.zeros(rows, dtype=np.int64),
+            np.zeros(robot._loop_rank + len(axes), dtype=np.int64),
+            self._step,
+        )
+        goal = FIRST_CONTACT + contact, indices(axes), self.target
+        self._newton = bind(_newton, kinematics.frames, kinematics.loops, *goal, kinematics.v, work)
+
+    def solve(self) -> bool:
+        """Update q and v in place. False where no nearby posture closes the loops."""
+        kinematics = self._kinematics
+        for _ in range(_MAX_ITERATIONS):
+            kinematics.place()
+            if self._newton() < _TOLERANCE:
+                return True
+            kinematics.q[:] = pin.integrate(self._model, kinematics.q, self._step)
+        return False
+
+
+@kernel
+def _newton(frames: Frames, loops: Loops, frame: int, axes: Indices, target: Array, v: Array, work: _Work) -> float:
+    """Find the next step, solve the unknown velocities, and return the present error."""
+    count, loop_rows = work.unknown.shape[0], loops.gap.shape[0]
+    for k in range(count):
+        v[work.unknown[k]] = work.step[work.unknown[k]] = 0.0
+    error = 0.0
+    for i in range(work.system.shape[0]):
+        if i < loop_rows:
+            jacobian, residual = loops.jacobian[i], loops.gap[i]
+        else:
+            axis = axes[i - loop_rows]
+            jacobian, residual = frames.jacobian[frame, axis], frames.position[frame, axis] - target[i - loop_rows]
+        for k in range(count):
+            work.system[i, k] = jacobian[work.unknown[k]]
+        work.system[i, count] = -residual
+        work.system[i, count + 1] = -inner(jacobian, v)
+        error += abs(residual)
+    row_reduce(work.system, count, work.rows, work.columns)
+    longest = _MAX_STEP
+    for i in range(work.columns.shape[0]):
+        longest = max(longest, abs(work.system[i, count]))
+    for i in range(work.columns.shape[0]):
+        work.step[work.unknown[work.columns[i]]] = work.system[i, count] * _MAX_STEP / longest
+        v[work.unknown[work.columns[i]]] = work.system[i, count + 1]
+    return error

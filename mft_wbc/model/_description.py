@@ -1,0 +1,215 @@
+"""The one description of a robot, from which Pinocchio's and every simulator's models are derived.
+
+Units are SI; x points forward and z up. A link's frame is that of the joint that carries it.
+"""
+
+from collections import Counter
+from collections.abc import Collection, Iterable
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+from scipy.spatial.transform import Rotation
+
+from mft_wbc._kernels import Array
+from mft_wbc._settings import NonNegative, Number, Positive, Record, Vector3
+from mft_wbc.errors import _unknown_name
+
+MAX_JOINTS = 200
+
+
+class Placement(Record):
+    """A frame in its parent's frame."""
+
+    position: Vector3 = (0.0, 0.0, 0.0)
+    rpy: Vector3 = (0.0, 0.0, 0.0)
+    """Roll, pitch and yaw about the fixed axes, as in URDF (rad)."""
+
+    @property
+    def rotation(self) -> Array:
+        return Rotation.from_euler("xyz", self.rpy).as_matrix()
+
+
+class Shape(Record):
+    """A capsule that shows a link in the viewer and in reports. It has no mass and touches nothing."""
+
+    start: Vector3
+    end: Vector3
+    radius: Positive
+
+
+class Link(Record):
+    """A rigid body."""
+
+    name: str
+    mass: Positive
+    com: Vector3 = (0.0, 0.0, 0.0)
+    inertia: Vector3
+    """xx, yy and zz about the CoM, in the link's axes (kg·m²)."""
+    inertia_products: Vector3 = (0.0, 0.0, 0.0)
+    """The inertia matrix's entries xy, xz and yz (kg·m²)."""
+    shapes: tuple[Shape, ...] = ()
+
+    @property
+    def inertia_matrix(self) -> Array:
+        (xx, yy, zz), (xy, xz, yz) = self.inertia, self.inertia_products
+        return np.array([[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]])
+
+    @model_validator(mode="after")
+    def _physical(self) -> Self:
+        if np.linalg.eigvalsh(self.inertia_matrix)[0] <= 0:
+            raise ValueError(f"the inertia of link '{self.name}' is not positive definite")
+        return self
+
+
+class Joint(Record):
+    """A joint of the spanning tree. It is passive unless an actuator names it."""
+
+    name: str
+    parent: str
+    child: str
+    kind: Literal["revolute", "prismatic", "ball"] = "revolute"
+    placement: Placement = Placement()
+    axis: Vector3 = (0.0, 0.0, 1.0)
+    limits: tuple[Number, Number] | None = None
+    """The range that the controller keeps to (rad or m). Simulators get no end stop from it."""
+    home: Number = 0.0
+    """The position in the standing posture. For a passive joint, the guess that picks the assembly."""
+    straight_at: Number | None = None
+    """For a knee, the position at which it is straight. Passing through it is a fall."""
+    damping: NonNegative = 0.0
+    armature: NonNegative = 0.0
+    stiffness: NonNegative = 0.0
+    """Of a spring that rests at position 0 (N·m/rad or N/m)."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if not any(self.axis):
+            raise ValueError(f"joint '{self.name}' has a zero axis")
+        if self.limits is not None and self.limits[0] >= self.limits[1]:
+            raise ValueError(f"joint '{self.name}' has limits {self.limits}: the lower must come first")
+        if self.kind == "ball" and (self.limits or self.home or self.stiffness or self.straight_at is not None):
+            raise ValueError(f"ball joint '{self.name}' takes no limits, home, stiffness or straight_at")
+        return self
+
+
+class Loop(Record):
+    """Two frames that the mechanism holds together. Redundant rows are found, so they do no harm."""
+
+    name: str
+    link_a: str
+    link_b: str
+    placement_a: Placement = Placement()
+    placement_b: Placement = Placement()
+    kind: Literal["point", "weld"] = "point"
+
+
+class Actuator(Record):
+    """A motor on one joint. Its values are those at the joint, after any gear."""
+
+    joint: str
+    max_torque: Positive
+    corner_speed: NonNegative
+    """The speed at which the driving torque starts to fall (rad/s)."""
+    max_speed: Positive
+    """The speed at which the driving torque reaches zero (rad/s)."""
+    motor_inertia: Positive
+    """Normalises the torque in RACI (kg·m²)."""
+    lag: NonNegative = 0.0
+    """The time constant of the torque's response (s)."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.corner_speed >= self.max_speed:
+            raise ValueError(f"corner_speed ({self.corner_speed}) must be below max_speed ({self.max_speed})")
+        return self
+
+
+class Contact(Record):
+    """A point or a rectangle that may touch the ground."""
+
+    name: str
+    link: str
+    placement: Placement = Placement()
+    """The centre of a point foot's sphere, or of a rectangle's sole, whose normal is the frame's z."""
+    radius: NonNegative = 0.0
+    half_size: tuple[NonNegative, NonNegative] | None = None
+    """Half the rectangle's length and width. None makes a point."""
+
+    @model_validator(mode="after")
+    def _one_shape(self) -> Self:
+        if self.half_size is not None and self.radius:
+            raise ValueError(f"contact '{self.name}' has both a radius and a half_size")
+        return self
+
+
+class Limb(Record):
+    """A parallel mechanism whose transmissibility matters."""
+
+    name: str
+    contact: str
+    """Its end effector."""
+    joints: tuple[str, ...] = Field(min_length=2, max_length=3)
+    """Its driven joints, in the order of the polyhedron's coordinates."""
+    axes: Literal["xy", "xz", "yz", "xyz"]
+    """The axes of the base along which the end effector moves, one per driven joint."""
+
+
+class RobotDescription(Record):
+    """A tree of links on a floating base, with the loops that close it."""
+
+    name: str
+    base: Literal["planar", "free"]
+    """A planar base has x, z and pitch."""
+    links: tuple[Link, ...] = Field(min_length=1)
+    """The first is the base."""
+    joints: tuple[Joint, ...] = Field(max_length=MAX_JOINTS)
+    """A joint comes after the one that carries its parent."""
+    loops: tuple[Loop, ...] = ()
+    actuators: tuple[Actuator, ...] = Field(min_length=1)
+    contacts: tuple[Contact, ...] = Field(min_length=1)
+    limbs: tuple[Limb, ...] = ()
+    imu: Placement = Placement()
+    """The IMU's frame on the base."""
+
+    @model_validator(mode="after")
+    def _connected(self) -> Self:
+        links = _unique("link", (link.name for link in self.links))
+        _unique("joint", (joint.name for joint in self.joints))
+        _unique("loop", (loop.name for loop in self.loops))
+        _unique("limb", (limb.name for limb in self.limbs))
+        driven = _unique("actuator", (actuator.joint for actuator in self.actuators))
+        contacts = _unique("contact", (contact.name for contact in self.contacts))
+        reached = {links[0]}
+        for joint in self.joints:
+            _known("link", (joint.parent, joint.child), links)
+            if joint.parent not in reached:
+                raise ValueError(f"joint '{joint.name}' comes before the joint that carries '{joint.parent}'")
+            if joint.child in reached:
+                raise ValueError(f"link '{joint.child}' has two parents; close the chain with a loop")
+            reached.add(joint.child)
+        if loose := [name for name in links if name not in reached]:
+            raise ValueError(f"no joint carries link '{loose[0]}'")
+        _known("link", (name for loop in self.loops for name in (loop.link_a, loop.link_b)), links)
+        _known("link", (contact.link for contact in self.contacts), links)
+        _known("revolute or prismatic joint", driven, [j.name for j in self.joints if j.kind != "ball"])
+        for limb in self.limbs:
+            _known("contact", (limb.contact,), contacts)
+            _known("driven joint", limb.joints, driven)
+            if len(limb.axes) != len(limb.joints):
+                raise ValueError(f"limb '{limb.name}' needs as many axes as driven joints")
+        return self
+
+
+def _unique(kind: str, names: Iterable[str]) -> list[str]:
+    counts = Counter(names)
+    for name, count in counts.items():
+        if count > 1:
+            raise ValueError(f"{kind} '{name}' is declared {count} times")
+    return list(counts)
+
+
+def _known(kind: str, names: Iterable[str], valid: Collection[str]) -> None:
+    for name in names:
+        if name not in valid:
+            raise _unknown_name(kind, name, valid)

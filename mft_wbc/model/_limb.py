@@ -1,0 +1,131 @@
+"""One parallel limb on a base that is held at the origin."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pinocchio as pin
+
+from mft_wbc._kernels import Array
+from mft_wbc.errors import InputError
+from mft_wbc.model._closure import Closure
+from mft_wbc.model._description import Limb
+from mft_wbc.model._kinematics import FIRST_CONTACT, Kinematics
+from mft_wbc.model._robot import Robot
+from mft_wbc.model._tree import joint_placements
+
+
+class LimbPosture(NamedTuple):
+    """A limb at rest. Matrices have a column per driven joint and use the limb's axes."""
+
+    q: Array
+    foot: Array
+    driven: Array
+    """The driven joints' positions."""
+    jacobian: Array
+    """The foot's velocity per unit of each driven joint's."""
+    crank_velocity: Array
+    """The same for the joint at the end of each driven link, where it hands its force on."""
+    inertia: Array
+    """The mass matrix that the driven joints feel."""
+    gravity: Array
+    """The torques that hold the limb's own weight."""
+    overreach: float
+    """How far the worst joint is past its limit, as a share of its range; negative within the limits."""
+
+
+class LimbModel:
+    """Forward and inverse kinematics of a limb, always on the assembly branch of the home posture."""
+
+    def __init__(self, robot: Robot, limb: Limb) -> None:
+        tree, description = robot._tree, robot.description
+        self._model = robot.model
+        self._kinematics = kinematics = Kinematics(tree)
+        self._placements = joint_placements(kinematics.data)
+        self._dynamics_data = robot.model.createData()
+        self.axes = tuple("xyz".index(axis) for axis in limb.axes)
+        self.driven_q = tree.position_indices(list(limb.joints))
+        self.driven_v = tree.velocity_indices(list(limb.joints))
+        self._passive_v = robot._passive_v
+        contact = robot.contact_index(limb.contact)
+        self.frame = FIRST_CONTACT + contact
+        self._forward = Closure(robot, kinematics, robot._passive_v)
+        self._inverse = Closure(robot, kinematics, np.r_[self.driven_v, robot._passive_v], contact, self.axes)
+
+        if robot.mobility != tree.base_nv + len(robot.actuator_names):
+            raise InputError(f"limb '{limb.name}' has no defined index: the robot can move with its actuators locked")
+        self._crank_ends = []
+        for name in limb.joints:
+            crank = next(joint.child for joint in description.joints if joint.name == name)
+            ends = [joint.name for joint in description.joints if joint.parent == crank]
+            if len(ends) != 1 or ends[0] in robot.actuator_names:
+                raise InputError(f"limb '{limb.name}' has no defined index: '{crank}' must end in one passive joint")
+            self._crank_ends.append(tree.joint_ids[ends[0]])
+        limited = [joint for joint in description.joints if joint.limits]
+        self._limited_q = tree.position_indices([joint.name for joint in limited])
+        self._limits = np.array([joint.limits for joint in limited]).reshape(-1, 2)
+
+        kinematics.q[tree.base_nq :] = robot.home[tree.base_nq :]
+        kinematics.place()
+        if np.linalg.matrix_rank(self._posture().jacobian, 1e-7) < len(self.axes):
+            raise InputError(f"limb '{limb.name}' cannot move along {limb.axes} in its home posture")
+        self.home = self._posture()
+        self._home_branch = self._branch(self.home)
+
+    def reach_for(self, foot: Array, start: LimbPosture) -> LimbPosture | None:
+        """The posture near ``start`` with the foot there, or None where it is out of reach."""
+        self._kinematics.q[:] = start.q
+        self._inverse.target[:] = foot
+        return self._solved(self._inverse)
+
+    def drive_to(self, driven: Array, start: LimbPosture) -> LimbPosture | None:
+        """The posture near ``start`` with these driven positions, or None where the loop cannot close."""
+        self._kinematics.q[:] = start.q
+        self._kinematics.q[self.driven_q] = driven
+        return self._solved(self._forward)
+
+    def extension(self, direction: Array) -> LimbPosture:
+        """The farthest posture within the joint limits along a direction from home, to 0.1 mm."""
+        posture, step = self.home, 0.02
+        for _ in range(1000):
+            further = self.reach_for(posture.foot + step * direction, posture)
+            if further is not None and further.overreach <= 0:
+                posture = further
+            elif (step := step / 2) < 1e-4:
+                break
+        return posture
+
+    def _solved(self, closure: Closure) -> LimbPosture | None:
+        if not closure.solve():
+            return None
+        posture = self._posture()
+        return posture if self._branch(posture) == self._home_branch else None
+
+    @staticmethod
+    def _branch(posture: LimbPosture) -> tuple[bool, ...]:
+        """Signs that change only across a singularity: of det J, and of each crank's power."""
+        determinant = np.linalg.det(posture.jacobian)
+        if abs(determinant) < 1e-14:
+            return ()
+        power = np.einsum("ij,ji->i", np.linalg.inv(posture.jacobian), posture.crank_velocity)
+        return bool(determinant > 0), *(power > 0).tolist()
+
+    def _posture(self) -> LimbPosture:
+        kinematics, axes = self._kinematics, list(self.axes)
+        q, loops = kinematics.q.copy(), kinematics.loops.jacobian
+        motion = np.zeros((self._model.nv, len(self.driven_v)))
+        motion[self.driven_v] = np.eye(len(self.driven_v))
+        motion[self._passive_v] = -np.linalg.lstsq(loops[:, self._passive_v], loops[:, self.driven_v], rcond=None)[0]
+        twists = kinematics.data.J[:, self.driven_v]
+        ends = self._placements[self._crank_ends, 3].T
+        crank_velocity = twists[:3] + twists[[4, 5, 3]] * ends[[2, 0, 1]] - twists[[5, 3, 4]] * ends[[1, 2, 0]]
+        limited, (lower, upper) = q[self._limited_q], self._limits.T
+        return LimbPosture(
+            q=q,
+            foot=kinematics.frames.position[self.frame, axes],
+            driven=q[self.driven_q],
+            jacobian=kinematics.frames.jacobian[self.frame, axes] @ motion,
+            crank_velocity=crank_velocity[axes],
+            inertia=motion.T @ pin.crba(self._model, self._dynamics_data, q) @ motion,
+            gravity=motion.T @ pin.computeGeneralizedGravity(self._model, self._dynamics_data, q),
+            overreach=float((np.maximum(lower - limited, limited - upper) / (upper - lower)).max(initial=-1.0)),
+        )

@@ -1,0 +1,15 @@
+"""The torque-speed curve."""
+
+from mft_wbc._kernels import Array, kernel
+
+
+@kernel
+def torque_range(motor: Array, speed: float) -> tuple[float, float]:
+    """The lowest and highest torque of a motor (max_torque, corner_speed, max_speed) at a speed.
+
+    Only the driving torque falls with speed; braking torque is always there in full.
+    """
+    share = min(max((motor[2] - abs(speed)) / (motor[2] - motor[1]), 0.0), 1.0)
+    if speed > 0.0:
+        return -motor[0], share * motor[0]
+    return -share * motor[0], motor[0]

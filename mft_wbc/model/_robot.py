@@ -1,0 +1,106 @@
+"""A description made ready for computation: assembled, indexed and checked."""
+
+import numpy as np
+import pinocchio as pin
+
+from mft_wbc._kernels import Array, Indices, indices
+from mft_wbc.errors import InputError, _unknown_name
+from mft_wbc.model._description import RobotDescription
+from mft_wbc.model._kinematics import FIRST_CONTACT, Kinematics
+from mft_wbc.model._tree import Tree
+
+_RANK_TOLERANCE = 1e-7
+_ASSEMBLY_TOLERANCE = 1e-12
+
+
+class Robot:
+    """A closed-chain robot. It holds no state, so any number of objects may share one.
+
+    q and v follow Pinocchio. A planar base comes first as (x, z, pitch). A free base comes as
+    position and quaternion (x, y, z, w) in q, and linear and angular velocity in its own frame in v.
+
+    Attributes:
+        description: What it was built from.
+        model: Pinocchio's model of the spanning tree.
+        nq, nv: Lengths of q and v.
+        mass: In kg.
+        home: q of the standing posture, with the loops closed and the lowest contact on z = 0.
+        home_height: Of the base above the lowest contact frame in that posture (m).
+        mobility: Degrees of freedom with the loops closed, the base's included.
+        actuator_names: The driven joints, in the order of every torque vector.
+        contact_names: In the order of every per-contact array.
+        force_contact, force_axis: For each entry of the contact force vector f, its contact and
+            its axis in that contact's ground frame (0 to 2 force, 3 to 5 moment).
+    """
+
+    def __init__(self, description: RobotDescription) -> None:
+        self.description = description
+        self._tree = tree = Tree(description)
+        self.model = tree.model
+        self.nq: int = tree.model.nq
+        self.nv: int = tree.model.nv
+        self.mass = sum(link.mass for link in description.links)
+        self.actuator_names = tuple(actuator.joint for actuator in description.actuators)
+        self.contact_names = tuple(contact.name for contact in description.contacts)
+
+        self._planar = description.base == "planar"
+        self._linear_axes = indices([0, 2] if self._planar else [0, 1, 2])
+        self._driven_q = tree.position_indices(list(self.actuator_names))
+        self._driven_v = tree.velocity_indices(list(self.actuator_names))
+        self._passive_v = tree.velocity_indices([name for name in tree.joint_ids if name not in self.actuator_names])
+        self._motors = np.array([(a.max_torque, a.corner_speed, a.max_speed) for a in description.actuators])
+
+        moment_axes = [4] if self._planar else [3, 4, 5]
+        entries = [
+            (index, axis)
+            for index, contact in enumerate(description.contacts)
+            for axis in [*self._linear_axes, *(moment_axes if contact.half_size else [])]
+        ]
+        self.force_contact: Indices = indices([index for index, _ in entries])
+        self.force_axis: Indices = indices([axis for _, axis in entries])
+
+        kinematics = Kinematics(tree)
+        self._assemble(kinematics)
+        self._loop_rank = self._count_constraints(kinematics.loops.jacobian)
+        self.mobility = self.nv - self._loop_rank
+        heights = kinematics.frames.position[FIRST_CONTACT : FIRST_CONTACT + len(self.contact_names), 2]
+        self.home_height = -float(heights.min())
+        self.home: Array = kinematics.q
+        self.home[1 if self._planar else 2] = max(np.array([c.radius for c in description.contacts]) - heights)
+        self.home.flags.writeable = False
+
+    def contact_index(self, name: str) -> int:
+        """The contact's place in per-contact arrays."""
+        if name not in self.contact_names:
+            raise _unknown_name("contact", name, self.contact_names)
+        return self.contact_names.index(name)
+
+    def _assemble(self, kinematics: Kinematics) -> None:
+        """Close the loops from the home guess by damped Newton steps on the passive joints."""
+        scalar = [joint for joint in self.description.joints if joint.kind != "ball"]
+        kinematics.q[self._tree.position_indices([joint.name for joint in scalar])] = [j.home for j in scalar]
+        gap, step = kinematics.loops.gap, np.zeros(self.nv)
+        for _ in range(200):
+            kinematics.place()
+            if np.abs(gap).max(initial=0.0) < _ASSEMBLY_TOLERANCE:
+                return
+            jacobian = kinematics.loops.jacobian[:, self._passive_v]
+            normal = jacobian.T @ jacobian + (gap @ gap + 1e-12) * np.eye(len(self._passive_v))
+            step[self._passive_v] = -np.linalg.solve(normal, jacobian.T @ gap)
+            kinematics.q[:] = pin.integrate(self.model, kinematics.q, step)
+        worst = int(np.abs(gap).argmax())
+        if abs(gap[worst]) > 1e-8:
+            name = self.description.loops[kinematics.loop_of_row[worst]].name
+            raise InputError(f"loop '{name}' cannot close at the joints' home positions: {abs(gap[worst]):.3g} m is left")
+
+    def _count_constraints(self, jacobian: Array) -> int:
+        rank, passive_rank = (
+            int(np.linalg.matrix_rank(matrix, _RANK_TOLERANCE)) if matrix.size else 0
+            for matrix in (jacobian, jacobian[:, self._passive_v])
+        )
+        if passive_rank < rank:
+            raise InputError(
+                f"the loops impose {rank} constraints but the passive joints take up only {passive_rank}: "
+                "the home posture is singular, or a loop has more actuators than it has freedom"
+            )
+        return rank

@@ -1,0 +1,94 @@
+"""The spanning tree of a description, as a Pinocchio model."""
+
+import numpy as np
+import pinocchio as pin
+
+from mft_wbc._kernels import Array, Flags, Indices, indices
+from mft_wbc.errors import MftWbcError
+from mft_wbc.model._description import Joint, Placement, RobotDescription
+
+GRAVITY = 9.81
+
+if int(pin.__version__.split(".")[0]) < 3:
+    raise ImportError(f"mft_wbc needs Pinocchio 3 or later, not {pin.__version__}: pip install --upgrade pin")
+
+
+class Tree:
+    """Pinocchio's model, and where each link and joint is in it."""
+
+    def __init__(self, description: RobotDescription) -> None:
+        self.description = description
+        self.model = model = pin.Model()
+        model.name = description.name
+        model.gravity.linear = np.array([0.0, 0.0, -GRAVITY])
+        base = 0
+        planar = {"base_x": pin.JointModelPX, "base_z": pin.JointModelPZ, "base_pitch": pin.JointModelRY}
+        for name, kind in (planar if description.base == "planar" else {"base": pin.JointModelFreeFlyer}).items():
+            base = model.addJoint(base, kind(), pin.SE3.Identity(), name)
+        self.base_nq: int = model.nq
+        self.base_nv: int = model.nv
+        self.link_ids: dict[str, int] = {description.links[0].name: base}
+        self.joint_ids: dict[str, int] = {}
+        self._add_children(description.links[0].name)
+        for link in description.links:
+            inertia = pin.Inertia(link.mass, np.array(link.com), link.inertia_matrix)
+            model.appendBodyToJoint(self.link_ids[link.name], inertia, pin.SE3.Identity())
+        model.armature = self.per_velocity("armature")
+
+    def _add_children(self, link: str) -> None:
+        """Pinocchio's algorithms need the joints in depth-first order."""
+        for joint in self.description.joints:
+            if joint.parent == link:
+                index = self.model.addJoint(self.link_ids[link], _joint_model(joint), se3(joint.placement), joint.name)
+                self.link_ids[joint.child] = self.joint_ids[joint.name] = index
+                self._add_children(joint.child)
+
+    def position_indices(self, joints: list[str]) -> Indices:
+        """Where the joints' first coordinates are in q."""
+        return indices([self.model.joints[self.joint_ids[name]].idx_q for name in joints])
+
+    def velocity_indices(self, joints: list[str]) -> Indices:
+        """Where all of the joints' coordinates are in v."""
+        models = [self.model.joints[self.joint_ids[name]] for name in joints]
+        return indices([joint.idx_v + k for joint in models for k in range(joint.nv)])
+
+    def per_velocity(self, attribute: str) -> Array:
+        """An attribute of the joints as a vector like v, zero at the base."""
+        values = np.zeros(self.model.nv)
+        for joint in self.description.joints:
+            values[self.velocity_indices([joint.name])] = getattr(joint, attribute)
+        return values
+
+    def moves(self, link: str) -> Flags:
+        """Which entries of v move the link."""
+        mask = np.zeros(self.model.nv, dtype=bool)
+        for index in list(self.model.supports[self.link_ids[link]])[1:]:
+            joint = self.model.joints[index]
+            mask[joint.idx_v : joint.idx_v + joint.nv] = True
+        return mask
+
+
+def se3(placement: Placement) -> pin.SE3:
+    return pin.SE3(placement.rotation, np.array(placement.position))
+
+
+def joint_placements(data: pin.Data) -> Array:
+    """A live view of ``data.oMi``, shaped (joints, 4, 3): the three axes, then the origin.
+
+    Pinocchio offers no array of them, and fetching each costs more than computing it.
+    """
+    first, count = data.oMi[0].rotation, len(data.oMi)
+    for index in range(count):
+        start = first.ctypes.data + 96 * index
+        if (data.oMi[index].rotation.ctypes.data, data.oMi[index].translation.ctypes.data) != (start, start + 72):
+            raise MftWbcError(f"Pinocchio {pin.__version__} lays out its placements in an unknown way")
+    return np.lib.stride_tricks.as_strided(first, shape=(count, 4, 3), strides=(96, 24, 8))
+
+
+def _joint_model(joint: Joint) -> pin.JointModel:
+    axis = np.array(joint.axis) / np.linalg.norm(joint.axis)
+    if joint.kind == "ball":
+        return pin.JointModelSpherical()
+    if joint.kind == "prismatic":
+        return pin.JointModelPrismaticUnaligned(axis)
+    return pin.JointModelRevoluteUnaligned(axis)
