@@ -103,6 +103,11 @@ class Loop(Record):
     placement_b: Placement = Placement()
     kind: Literal["point", "weld"] = "point"
 
+    @property
+    def rows(self) -> int:
+        """How many rows it has in J_h."""
+        return 3 if self.kind == "point" else 6
+
 
 class Actuator(Record):
     """A motor on one joint. Its values are those at the joint, after any gear."""

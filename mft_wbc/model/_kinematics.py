@@ -59,7 +59,7 @@ class Kinematics:
         first_loop = len(mounts)
         for loop in description.loops:
             mounts += [(loop.link_a, loop.placement_a), (loop.link_b, loop.placement_b)]
-        loop_rows = [3 if loop.kind == "point" else 6 for loop in description.loops]
+        loop_rows = [loop.rows for loop in description.loops]
         count, rows = len(mounts), sum(loop_rows)
         self.frames = Frames(
             np.zeros((count, 3)),

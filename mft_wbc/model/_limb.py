@@ -40,12 +40,13 @@ class LimbModel:
         tree, description = robot._tree, robot.description
         self._model = robot.model
         self._kinematics = kinematics = Kinematics(tree)
-        self._placements = joint_placements(kinematics.data)
+        self._placements, self._twists = joint_placements(kinematics.data), kinematics.data.J.T
         self._dynamics_data = robot.model.createData()
         self.axes = tuple("xyz".index(axis) for axis in limb.axes)
         self.driven_q = tree.position_indices(list(limb.joints))
         self.driven_v = tree.velocity_indices(list(limb.joints))
-        self._passive_v = robot._passive_v
+        self._axes, self._passive_v, self._base_nq = list(self.axes), robot._passive_v, tree.base_nq
+        self._identity, self._damping = np.eye(len(self.axes)), 1e-15 * np.eye(len(robot._passive_v))
         contact = robot.contact_index(limb.contact)
         self.frame = FIRST_CONTACT + contact
         self._forward = Closure(robot, kinematics, robot._passive_v)
@@ -109,22 +110,41 @@ class LimbModel:
         power = np.einsum("ij,ji->i", np.linalg.inv(posture.jacobian), posture.crank_velocity)
         return bool(determinant > 0), *(power > 0).tolist()
 
+    def transmission(self, postures: Array) -> tuple[Array, Array]:
+        """``jacobian`` and ``crank_velocity`` for each row of q, wherever its base is."""
+        samples = []
+        for q in postures:
+            self._kinematics.q[self._base_nq :] = q[self._base_nq :]
+            self._kinematics.place()
+            samples.append(self._sample())
+        return self._transmission(*(np.array(values) for values in zip(*samples, strict=True)))[1:]
+
+    def _sample(self) -> tuple[Array, Array, Array, Array]:
+        kinematics = self._kinematics
+        foot = kinematics.frames.jacobian[self.frame, self._axes]
+        return kinematics.loops.jacobian.copy(), foot, self._twists[self.driven_v], self._placements[self._crank_ends, 3]
+
+    def _transmission(self, loops: Array, foot: Array, twists: Array, ends: Array) -> tuple[Array, Array, Array]:
+        """v, the foot's velocity and the cranks' per unit of driven speed, for one sample or a batch."""
+        passive = loops[..., self._passive_v]
+        transposed = np.swapaxes(passive, -1, -2)
+        motion = np.zeros((*loops.shape[:-2], self._model.nv, len(self.driven_v)))
+        motion[..., self.driven_v, :] = self._identity
+        normal = transposed @ passive + self._damping
+        motion[..., self._passive_v, :] = -np.linalg.solve(normal, transposed @ loops[..., self.driven_v])
+        turning = twists[..., [4, 5, 3]] * ends[..., [2, 0, 1]] - twists[..., [5, 3, 4]] * ends[..., [1, 2, 0]]
+        return motion, foot @ motion, np.swapaxes((twists[..., :3] + turning)[..., self._axes], -1, -2)
+
     def _posture(self) -> LimbPosture:
-        kinematics, axes = self._kinematics, list(self.axes)
-        q, loops = kinematics.q.copy(), kinematics.loops.jacobian
-        motion = np.zeros((self._model.nv, len(self.driven_v)))
-        motion[self.driven_v] = np.eye(len(self.driven_v))
-        motion[self._passive_v] = -np.linalg.lstsq(loops[:, self._passive_v], loops[:, self.driven_v], rcond=None)[0]
-        twists = kinematics.data.J[:, self.driven_v]
-        ends = self._placements[self._crank_ends, 3].T
-        crank_velocity = twists[:3] + twists[[4, 5, 3]] * ends[[2, 0, 1]] - twists[[5, 3, 4]] * ends[[1, 2, 0]]
+        q = self._kinematics.q.copy()
+        motion, jacobian, crank_velocity = self._transmission(*self._sample())
         limited, (lower, upper) = q[self._limited_q], self._limits.T
         return LimbPosture(
             q=q,
-            foot=kinematics.frames.position[self.frame, axes],
+            foot=self._kinematics.frames.position[self.frame, self._axes],
             driven=q[self.driven_q],
-            jacobian=kinematics.frames.jacobian[self.frame, axes] @ motion,
-            crank_velocity=crank_velocity[axes],
+            jacobian=jacobian,
+            crank_velocity=crank_velocity,
             inertia=motion.T @ pin.crba(self._model, self._dynamics_data, q) @ motion,
             gravity=motion.T @ pin.computeGeneralizedGravity(self._model, self._dynamics_data, q),
             overreach=float((np.maximum(lower - limited, limited - upper) / (upper - lower)).max(initial=-1.0)),

@@ -1,0 +1,92 @@
+"""Every setting, and the YAML file that overrides them."""
+
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import Field
+
+from mft_wbc._files import read_yaml
+from mft_wbc._settings import Count, NonNegative, Number, Positive, Record
+from mft_wbc.control import ControllerSettings, SupervisorSettings
+from mft_wbc.errors import InputError
+from mft_wbc.estimation import EstimatorSettings
+from mft_wbc.mft import MftSettings
+from mft_wbc.model import FiveBarBiped, RobotDescription
+from mft_wbc.planning import PlannerSettings
+
+__all__ = ["Config", "load_config"]
+
+_FORMAT = 1
+
+
+class _RobotSettings(Record):
+    """The robot, as both the controller and the simulator take it."""
+
+    five_bar: FiveBarBiped = Field(default_factory=FiveBarBiped)
+
+    def describe(self) -> RobotDescription:
+        return self.five_bar.describe()
+
+
+class _SimulationSettings(Record):
+    """The simulated world. The controller is told none of it."""
+
+    friction: Positive = Field(0.8, le=10)
+    """Of the ground, as `--friction` sets it."""
+    payload: Number = 0.0
+    """Mass added at the base's CoM, as `--payload` sets it; it may be negative (kg)."""
+    delay_ticks: Count = Field(1, ge=0, le=100)
+    """How many ticks late the sensors are."""
+    joint_position_noise: NonNegative = 0.0002
+    """Standard deviation (rad)."""
+    joint_velocity_noise: NonNegative = 0.02
+    """Standard deviation (rad/s)."""
+    joint_torque_noise: NonNegative = 0.2
+    """Standard deviation (N·m)."""
+    orientation_noise: NonNegative = 0.002
+    """Standard deviation (rad)."""
+    gyro_noise: NonNegative = 0.005
+    """Standard deviation (rad/s)."""
+    gyro_bias: NonNegative = 0.002
+    """On each axis, with a sign drawn from the seed (rad/s)."""
+    accelerometer_noise: NonNegative = 0.05
+    """Standard deviation (m/s²)."""
+    accelerometer_bias: NonNegative = 0.02
+    """On each axis, with a sign drawn from the seed (m/s²)."""
+
+
+class Config(Record):
+    """The defaults are the reference robot, its sensors and its tuning."""
+
+    format: Count = Field(_FORMAT, ge=1, le=_FORMAT)
+    """The version of this file format."""
+    robot: _RobotSettings = Field(default_factory=_RobotSettings)
+    mft: MftSettings = Field(default_factory=MftSettings)
+    estimator: EstimatorSettings = Field(default_factory=EstimatorSettings)
+    planner: PlannerSettings = Field(default_factory=PlannerSettings)
+    controller: ControllerSettings = Field(default_factory=ControllerSettings)
+    supervisor: SupervisorSettings = Field(default_factory=SupervisorSettings)
+    simulation: _SimulationSettings = Field(default_factory=_SimulationSettings)
+
+    def override(self, values: dict[str, Any]) -> Self:
+        """A copy in which only the named keys differ, as in ``override({"mft": {"enabled": False}})``."""
+        return type(self)(**_merged(self.model_dump(exclude_unset=True), values))
+
+
+def load_config(path: str | Path) -> Config:
+    """Read a YAML or JSON file that overrides only the keys that it names."""
+    values = read_yaml(Path(path))
+    if values is not None and not isinstance(values, dict):
+        raise InputError(f"{path}: expected sections of keys and values, such as 'mft: {{min_lti: 0.7}}'")
+    try:
+        return Config(**{str(key): value for key, value in (values or {}).items()})
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for key, value in changes.items():
+        nested = isinstance(value, dict) and isinstance(base.get(key), dict)
+        merged[key] = _merged(base[key], value) if nested else value
+    return merged

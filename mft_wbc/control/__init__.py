@@ -1,0 +1,38 @@
+"""Formulation 1 as tasks and limits, the QP that they make, and the supervisor that guards its output."""
+
+from mft_wbc.control._controller import Solution, WholeBodyController
+from mft_wbc.control._settings import ControllerSettings
+from mft_wbc.control._supervisor import Fault, FaultKind, Mode, SupervisorSettings
+from mft_wbc.control._terms import Context, Limit, LimitRows, Task, TaskRows
+from mft_wbc.control.limits._friction_pyramid import FrictionPyramid
+from mft_wbc.control.limits._joint_limits import JointLimits
+from mft_wbc.control.limits._preferable_space import PreferableSpace
+from mft_wbc.control.limits._torque_limits import TorqueLimits
+from mft_wbc.control.tasks._base import BaseHeight, BasePitch
+from mft_wbc.control.tasks._contact_force_cost import ContactForceCost
+from mft_wbc.control.tasks._foot_position import FootPosition
+from mft_wbc.control.tasks._loop_closure import LoopClosure
+
+__all__ = [
+    "BaseHeight",
+    "BasePitch",
+    "ContactForceCost",
+    "Context",
+    "ControllerSettings",
+    "Fault",
+    "FaultKind",
+    "FootPosition",
+    "FrictionPyramid",
+    "JointLimits",
+    "Limit",
+    "LimitRows",
+    "LoopClosure",
+    "Mode",
+    "PreferableSpace",
+    "Solution",
+    "SupervisorSettings",
+    "Task",
+    "TaskRows",
+    "TorqueLimits",
+    "WholeBodyController",
+]

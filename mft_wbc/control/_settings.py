@@ -1,0 +1,74 @@
+"""The ``controller`` section of a config, and the controller that it stands for."""
+
+from collections.abc import Sequence
+
+from pydantic import field_validator
+
+from mft_wbc._settings import NonNegative, Positive, Record
+from mft_wbc.control._terms import Limit, Task
+from mft_wbc.control.limits._friction_pyramid import FrictionPyramid
+from mft_wbc.control.limits._joint_limits import JointLimits
+from mft_wbc.control.limits._torque_limits import TorqueLimits
+from mft_wbc.control.solvers import _check_solver
+from mft_wbc.control.tasks._base import BaseHeight, BasePitch
+from mft_wbc.control.tasks._contact_force_cost import ContactForceCost
+from mft_wbc.control.tasks._foot_position import FootPosition
+from mft_wbc.control.tasks._loop_closure import LoopClosure
+
+
+class ControllerSettings(Record):
+    """Weights and gains of Formulation 1."""
+
+    solver: str = "daqp"
+    """`daqp`, `proxqp`, `osqp`, or another that qpsolvers finds."""
+    height_weight: NonNegative = BaseHeight.weight
+    """On the base's vertical acceleration (s⁴/m²)."""
+    height_kp: NonNegative = BaseHeight.kp
+    """Stiffness of the height (1/s²)."""
+    height_kd: NonNegative = BaseHeight.kd
+    """Damping of the height (1/s)."""
+    pitch_weight: NonNegative = BasePitch.weight
+    """On the base's pitch acceleration (s⁴/rad²)."""
+    pitch_kp: NonNegative = BasePitch.kp
+    """Stiffness of the pitch (1/s²)."""
+    pitch_kd: NonNegative = BasePitch.kd
+    """Damping of the pitch (1/s)."""
+    swing_weight: NonNegative = FootPosition.swing_weight
+    """On a swing foot's acceleration (s⁴/m²)."""
+    swing_kp: NonNegative = FootPosition.kp
+    """Stiffness of a swing foot (1/s²)."""
+    swing_kd: NonNegative = FootPosition.kd
+    """Damping of a swing foot (1/s)."""
+    stance_weight: NonNegative = FootPosition.stance_weight
+    """On a stance foot's acceleration (s⁴/m²)."""
+    stance_kd: NonNegative = FootPosition.stance_kd
+    """Damping of a stance foot (1/s)."""
+    loop_weight: Positive = LoopClosure.weight
+    """w_h, on the loops' acceleration (s⁴/m²)."""
+    force_weight: Positive = ContactForceCost.size
+    """w_fc, on the contact forces (1/N²)."""
+    force_change_weight: NonNegative = ContactForceCost.change
+    """w_δfc, on their change from one tick to the next (1/N²)."""
+    friction: NonNegative = FrictionPyramid.mu
+    """The friction coefficient that the controller assumes."""
+    max_load: Positive = FrictionPyramid.max_load
+    """The largest normal force on a foot, in multiples of the robot's weight."""
+    joint_limit_horizon: Positive = JointLimits.horizon
+    """How far ahead joints are kept within their limits (s)."""
+
+    _known_solver = field_validator("solver")(_check_solver)
+
+    def tasks(self, contacts: Sequence[str]) -> list[Task]:
+        """The cost, (8) to (10), for a robot with these contacts."""
+        foot = self.swing_weight, self.stance_weight, self.swing_kp, self.swing_kd, self.stance_kd
+        return [
+            BaseHeight(self.height_weight, self.height_kp, self.height_kd),
+            BasePitch(self.pitch_weight, self.pitch_kp, self.pitch_kd),
+            *(FootPosition(contact, *foot) for contact in contacts),
+            LoopClosure(self.loop_weight),
+            ContactForceCost(self.force_weight, self.force_change_weight),
+        ]
+
+    def limits(self) -> list[Limit]:
+        """The hard limits, (13), (15) and (16)."""
+        return [FrictionPyramid(self.friction, self.max_load), JointLimits(self.joint_limit_horizon), TorqueLimits()]

@@ -1,0 +1,163 @@
+"""The checks around every tick, and the last word on its torques."""
+
+import enum
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from pydantic import Field
+
+from mft_wbc._kernels import Array, bind, kernel
+from mft_wbc._settings import Count, NonNegative, Positive, Record
+from mft_wbc.estimation import Sensors, State
+from mft_wbc.model import Robot
+from mft_wbc.model._falls import MAX_TILT, FallCriteria, lowest_height
+from mft_wbc.model._motors import torque_range
+
+_SENSOR_FIELDS = ("joint_position", "joint_velocity", "joint_torque", "angular_velocity", "linear_acceleration")
+
+
+class Mode(enum.StrEnum):
+    """Only RUNNING passes the QP's torques on; the other modes damp the joints."""
+
+    STOPPED = "stopped"
+    RUNNING = "running"
+    FAULT = "fault"
+
+
+class FaultKind(enum.StrEnum):
+    """The names of the faults."""
+
+    INVALID_SENSORS = "invalid_sensors"
+    STALE_SENSORS = "stale_sensors"
+    TIME_BACKWARDS = "time_backwards"
+    QP_FAILURE = "qp_failure"
+    OVERSPEED = "overspeed"
+    FALL = "fall"
+    ESTOP = "estop"
+    INTERNAL_ERROR = "internal_error"
+
+
+@dataclass(frozen=True)
+class Fault:
+    """The first thing that went wrong."""
+
+    kind: FaultKind
+    detail: str
+
+    def __str__(self) -> str:
+        return f"{self.kind}: {self.detail}"
+
+
+class SupervisorSettings(Record):
+    """When the controller gives up, and what it does then."""
+
+    sensor_timeout: Positive = 0.02
+    """The greatest age of a sensor sample, and the longest gap between two (s)."""
+    max_qp_failures: Count = Field(10, ge=1)
+    """This many failures in a row are a fault. Until then the last good torques are held."""
+    overspeed: Positive = 1.2
+    """The multiple of a motor's max_speed that is a fault."""
+    min_height: Positive | None = None
+    """The base's height above the lowest foot's sole that is a fall (m). Null takes 55% of the home height."""
+    max_tilt: Positive = Field(MAX_TILT, le=math.pi)
+    """The base's tilt that is a fall (rad)."""
+    damping: NonNegative = 1.5
+    """Of each driven joint while stopped or faulted (N·m·s)."""
+
+
+class Supervisor:
+    """Each check returns the fault that it finds, or None."""
+
+    def __init__(self, robot: Robot, settings: SupervisorSettings) -> None:
+        self._settings, self._names = settings, robot.actuator_names
+        self._timeout_ns = settings.sensor_timeout * 1e9
+        self._fall = FallCriteria(robot, settings.min_height or lowest_height(robot), settings.max_tilt)
+        self._radius = min(contact.radius for contact in robot.description.contacts)
+        self._top_speeds = [settings.overspeed * motor.max_speed for motor in robot.description.actuators]
+        count = len(self._names)
+        self._shapes = (count, count, count, 3, 3)
+        self.torques = np.zeros(count)
+        self._speeds, self._wanted = np.zeros(count), np.zeros(count)
+        self._limit = bind(_limit, robot._motors, self._speeds, self._wanted, self.torques)
+        self.reset()
+
+    def reset(self) -> None:
+        self._now_ns: int | None = None
+        self._stamp_ns: int | None = None
+        self._failures = 0
+
+    def check_sensors(self, now_ns: int, sensors: Sensors | None) -> Fault | None:
+        """Also keeps the joint speeds that can be trusted, for damping; the others count as zero."""
+        before_ns, self._now_ns = self._now_ns, now_ns
+        self._speeds.fill(0.0)
+        if sensors is None:
+            return Fault(FaultKind.STALE_SENSORS, "no sample has arrived")
+        stamp_ns, last_ns = sensors.stamp_ns, self._stamp_ns
+        self._stamp_ns = stamp_ns
+        fresh = -self._timeout_ns <= now_ns - stamp_ns <= self._timeout_ns
+        invalid = self._find_invalid(sensors)
+        if fresh and (invalid is None or np.shape(sensors.joint_velocity) == self._speeds.shape):
+            self._speeds[:] = sensors.joint_velocity
+        if before_ns is not None and now_ns < before_ns:
+            return Fault(FaultKind.TIME_BACKWARDS, f"the clock went back by {(before_ns - now_ns) * 1e-9:.6g} s")
+        if last_ns is not None and stamp_ns < last_ns:
+            return Fault(FaultKind.TIME_BACKWARDS, f"the sensors' stamp went back by {(last_ns - stamp_ns) * 1e-9:.6g} s")
+        if not fresh:
+            age = (now_ns - stamp_ns) * 1e-9
+            return Fault(FaultKind.STALE_SENSORS, f"the sample is stamped {abs(age):.4g} s {'ago' if age > 0 else 'ahead'}")
+        if last_ns is not None and stamp_ns - last_ns > self._timeout_ns:
+            return Fault(FaultKind.STALE_SENSORS, f"no sample came for {(stamp_ns - last_ns) * 1e-9:.4g} s")
+        return invalid
+
+    def check_speeds(self) -> Fault | None:
+        for name, speed, top in zip(self._names, self._speeds.tolist(), self._top_speeds, strict=True):
+            if abs(speed) > top:
+                return Fault(FaultKind.OVERSPEED, f"{name} turns at {speed:.4g} rad/s, over {top:g} rad/s")
+        return None
+
+    def check_state(self, state: State) -> Fault | None:
+        height = state.base_position.item(2) - min(state.foot_position[:, 2].tolist()) + self._radius
+        cause = self._fall.cause(height, state.base_rotation.item(2, 2), state.q)
+        return None if cause is None else Fault(FaultKind.FALL, cause)
+
+    def check_solution(self, solved: bool) -> Fault | None:
+        self._failures = 0 if solved else self._failures + 1
+        if self._failures < self._settings.max_qp_failures:
+            return None
+        return Fault(FaultKind.QP_FAILURE, f"{self._failures} in a row")
+
+    def pass_on(self, torques: Array) -> None:
+        """Set ``torques`` to these, within the torque-speed curve."""
+        self._wanted[:] = torques
+        self._limit()
+
+    def damp(self) -> None:
+        np.multiply(self._speeds.clip(-1e6, 1e6), -self._settings.damping, out=self._wanted)
+        self._limit()
+
+    def _find_invalid(self, sensors: Sensors) -> Fault | None:
+        for name, size in zip(_SENSOR_FIELDS, self._shapes, strict=True):
+            values = getattr(sensors, name)
+            if type(values) is np.ndarray:
+                values = values.tolist()
+            if len(values) != size:
+                return Fault(FaultKind.INVALID_SENSORS, f"{name} has {len(values)} values; expected {size}")
+            if not math.isfinite(sum(values)):
+                labels = self._names if name.startswith("joint") else "xyz"
+                worst = labels[int(np.argmax(np.abs(values)))]
+                return Fault(FaultKind.INVALID_SENSORS, f"{name} is not finite at {worst}")
+        orientation = sensors.orientation
+        if orientation is not None and not (len(orientation) == 4 and 0.9 < math.hypot(*orientation) < 1.1):
+            return Fault(FaultKind.INVALID_SENSORS, f"orientation {np.asarray(orientation)} is not a unit quaternion")
+        return None
+
+
+@kernel
+def _limit(motors: Array, speeds: Array, wanted: Array, torques: Array) -> None:
+    for k in range(torques.shape[0]):
+        if math.isfinite(wanted[k]) and math.isfinite(speeds[k]):
+            lowest, highest = torque_range(motors[k], speeds[k])
+            torques[k] = min(max(wanted[k], lowest), highest)
+        else:
+            torques[k] = 0.0

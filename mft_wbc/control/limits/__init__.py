@@ -1,0 +1,1 @@
+"""The inequalities, (13) to (16)."""

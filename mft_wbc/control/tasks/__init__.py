@@ -1,0 +1,1 @@
+"""The terms of the cost, (8) to (10)."""

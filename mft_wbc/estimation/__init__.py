@@ -1,0 +1,7 @@
+"""Base state, passive joints and contact, from an IMU and the driven joints alone."""
+
+from mft_wbc.estimation._estimator import StateEstimator
+from mft_wbc.estimation._settings import EstimatorSettings
+from mft_wbc.estimation._state import Sensors, State
+
+__all__ = ["EstimatorSettings", "Sensors", "State", "StateEstimator"]

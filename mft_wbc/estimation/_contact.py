@@ -1,0 +1,55 @@
+"""Contact forces from joint torques.
+
+The joints' rows of (17) leave a residual M q̈ + H − Sₐᵀ τ that contact and loop forces must explain.
+The base's rows are left out, so a push on the torso is not mistaken for a contact.
+"""
+
+from typing import NamedTuple
+
+from mft_wbc._kernels import Array, Flags, Indices, kernel
+from mft_wbc._linalg import inner, solve_definite
+
+_REGULARISATION = 1e-7
+"""Picks the smallest forces where redundant loop rows or a straight leg leave a choice."""
+
+
+class ForceObserver(NamedTuple):
+    acceleration: Array
+    """q̈, to be filled in before each update."""
+    residual: Array
+    system: Array
+    driven: Indices
+    force_contact: Indices
+    force_axis: Indices
+
+
+@kernel
+def update_forces(
+    observer: ForceObserver,
+    mass: Array,
+    bias: Array,
+    contact_jacobian: Array,
+    loop_jacobian: Array,
+    torque: Array,
+    gain: float,
+) -> None:
+    """Low-pass the residual by ``gain``. The forces f end in the last column of ``observer.system``."""
+    residual, system = observer.residual, observer.system
+    base, count = mass.shape[0] - residual.shape[0], contact_jacobian.shape[0]
+    for j in range(residual.shape[0]):
+        residual[j] += gain * (inner(mass[base + j], observer.acceleration) + bias[base + j] - residual[j])
+    for k in range(torque.shape[0]):
+        residual[observer.driven[k] - base] -= gain * torque[k]
+    for i in range(system.shape[0]):
+        row = contact_jacobian[i, base:] if i < count else loop_jacobian[i - count, base:]
+        for k in range(i, system.shape[0]):
+            system[i, k] = inner(row, contact_jacobian[k, base:] if k < count else loop_jacobian[k - count, base:])
+        system[i, i] += _REGULARISATION
+        system[i, -1] = inner(row, residual)
+    solve_definite(system)
+
+
+@kernel
+def detect(contact_force: Array, threshold: float, in_contact: Flags) -> None:
+    for foot in range(in_contact.shape[0]):
+        in_contact[foot] = contact_force[foot, 2] > (threshold / 2 if in_contact[foot] else threshold)

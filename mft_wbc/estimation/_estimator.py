@@ -1,0 +1,307 @@
+"""The estimator: attitude, then the passive joints, then contact, then the base's motion.
+
+Kinematics and dynamics are computed once, for a base that turns as measured but sits at the origin
+with no linear velocity. Everything else follows by adding the filter's position and velocity.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from mft_wbc._kernels import Array, Flags, Indices, bind, kernel
+from mft_wbc._linalg import Vector, add, clear, column, copy, cross, inner, rotate, scaled, store, unrotate, vector
+from mft_wbc.estimation import _kalman
+from mft_wbc.estimation._attitude import Attitude, pitch_of, update_attitude
+from mft_wbc.estimation._contact import ForceObserver, detect, update_forces
+from mft_wbc.estimation._kalman import BIAS, FIRST_FOOT, NOTHING, POSITION, VELOCITY, Filter
+from mft_wbc.estimation._settings import EstimatorSettings
+from mft_wbc.estimation._state import Sensors, State
+from mft_wbc.model import Dynamics, Robot
+from mft_wbc.model._closure import Closure
+from mft_wbc.model._kinematics import BASE, FIRST_CONTACT, Frames
+from mft_wbc.model._tree import GRAVITY
+
+_MAX_GAP_S = 0.1
+"""After a longer gap between samples, the filters start afresh."""
+_SETTLING_SPEED = 0.15
+"""A loaded foot that seems to move faster than this (m/s) is landing or slipping, and is trusted less."""
+
+
+class _Sample(NamedTuple):
+    position: Array
+    velocity: Array
+    torque: Array
+    orientation: Array
+    gyro: Array
+    accelerometer: Array
+
+
+class _Terms(NamedTuple):
+    q: Array
+    v: Array
+    previous_v: Array
+    mass: Array
+    bias: Array
+    contact_jacobian: Array
+    loop_jacobian: Array
+    com: Array
+    momentum_matrix: Array
+
+
+class _Constants(NamedTuple):
+    planar: bool
+    mass: float
+    imu_position: Vector
+    force_time: float
+    contact_force: float
+    position_variance: float
+    velocity_variance: float
+    radius: Array
+    flat: Flags
+
+
+class _Output(NamedTuple):
+    q: Array
+    v: Array
+    base_position: Array
+    base_rotation: Array
+    base_velocity: Array
+    com_position: Array
+    com_velocity: Array
+    angular_momentum: Array
+    foot_position: Array
+    foot_velocity: Array
+    contact_force: Array
+    in_contact: Flags
+
+
+class StateEstimator:
+    """Turns ``Sensors`` into a ``State``. Its world starts below the base, level with the lowest foot's sole."""
+
+    def __init__(self, robot: Robot, settings: EstimatorSettings | None = None) -> None:
+        settings = settings or EstimatorSettings()
+        description, feet, driven = robot.description, len(robot.contact_names), len(robot.actuator_names)
+        self.state = State.blank(robot)
+        self._robot = robot
+        self._dynamics = dynamics = Dynamics(robot)
+        self._closure = Closure(robot, dynamics._kinematics, robot._passive_v)
+        self._sample = sample = _Sample(*(np.zeros(size) for size in (driven, driven, driven, 4, 3, 3)))
+        attitude = Attitude(
+            np.zeros(4),
+            Rotation.from_matrix(description.imu.rotation).as_quat(),
+            np.zeros(3),
+            np.zeros(3),
+            np.array([settings.orientation_time, settings.tilt_time]),
+        )
+        size = FIRST_FOOT + feet
+        noise = np.array([0.0, settings.accelerometer_noise, settings.bias_drift, *[settings.foot_slip] * feet])
+        kalman = Filter(np.zeros((size, 3)), np.zeros((size, size)), np.zeros(size), noise**2)
+        unknown = len(robot.force_axis) + len(dynamics.loops.gap)
+        observer = ForceObserver(
+            np.zeros(robot.nv),
+            np.zeros(robot.nv - robot._tree.base_nv),
+            np.zeros((unknown, unknown + 1)),
+            robot._driven_v,
+            robot.force_contact,
+            robot.force_axis,
+        )
+        terms = _Terms(
+            dynamics.q,
+            dynamics.v,
+            np.zeros(robot.nv),
+            dynamics.mass_matrix,
+            dynamics.bias,
+            dynamics.contact_jacobian,
+            dynamics.loops.jacobian,
+            dynamics.data.com[0],
+            dynamics.data.Ag,
+        )
+        constants = _Constants(
+            robot._planar,
+            robot.mass,
+            description.imu.position,
+            settings.force_time,
+            settings.contact_threshold * robot.mass * GRAVITY,
+            settings.leg_position_noise**2,
+            settings.leg_velocity_noise**2,
+            np.array([contact.radius for contact in description.contacts]),
+            np.array([contact.half_size is not None for contact in description.contacts]),
+        )
+        output = _Output(*(getattr(self.state, name) for name in _Output._fields))
+        joints = robot._driven_q, robot._driven_v, dynamics.q, dynamics.v
+        self._pose = bind(_pose, sample, attitude, kalman.mean, robot._planar, *joints, then=(True, 0.0))
+        self._fuse = bind(
+            _fuse, constants, sample.torque, attitude, terms, dynamics.frames, observer, kalman, output, then=(0.0,)
+        )
+        self._history = attitude.spin_in_base, observer.residual, terms.previous_v, kalman.mean, output.in_contact
+        self._stamp_ns: int | None = None
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget the past. The next sample starts the filters, with the robot taken to be at rest."""
+        self._stamp_ns = None
+        self._dynamics.q[:] = self._robot.home
+        for array in self._history:
+            array[:] = 0
+
+    def update(self, sensors: Sensors) -> State | None:
+        """Take in a sample. A repeated stamp changes nothing.
+
+        Returns None where the measured joints cannot close the loops or the estimate is not finite.
+        """
+        dt = 0.0 if self._stamp_ns is None else (sensors.stamp_ns - self._stamp_ns) * 1e-9
+        if dt == 0.0 and self._stamp_ns is not None:
+            return self.state
+        if not 0.0 <= dt <= _MAX_GAP_S:
+            self.reset()
+            dt = 0.0
+        self._stamp_ns = sensors.stamp_ns
+        position, velocity, torque, orientation, gyro, accelerometer = self._sample
+        position[:] = sensors.joint_position
+        velocity[:] = sensors.joint_velocity
+        torque[:] = sensors.joint_torque
+        gyro[:] = sensors.angular_velocity
+        accelerometer[:] = sensors.linear_acceleration
+        if sensors.orientation is not None:
+            orientation[:] = sensors.orientation
+        self._pose(sensors.orientation is not None, dt)
+        if self._closure.solve():
+            self._dynamics._compute()
+            if self._fuse(dt):
+                return self.state
+        self.reset()
+        return None
+
+
+@kernel
+def _pose(
+    sample: _Sample,
+    attitude: Attitude,
+    mean: Array,
+    planar: bool,
+    driven_q: Indices,
+    driven_v: Indices,
+    q: Array,
+    v: Array,
+    has_orientation: bool,
+    dt: float,
+) -> None:
+    """Set the base's attitude and the driven joints in q and v."""
+    update_attitude(attitude, sample.orientation, has_orientation, sample.gyro, sample.accelerometer, mean[BIAS], dt)
+    if planar:
+        store(q, (0.0, 0.0, pitch_of(attitude.quaternion)))
+        store(v, (0.0, 0.0, attitude.spin_in_base[1]))
+    else:
+        clear(q[:3])
+        copy(q[3:], attitude.quaternion)
+        copy(v[3:], attitude.spin_in_base)
+    for k in range(driven_q.shape[0]):
+        q[driven_q[k]] = sample.position[k]
+        v[driven_v[k]] = sample.velocity[k]
+
+
+@kernel
+def _fuse(
+    constants: _Constants,
+    torque: Array,
+    attitude: Attitude,
+    terms: _Terms,
+    frames: Frames,
+    observer: ForceObserver,
+    kalman: Filter,
+    state: _Output,
+    dt: float,
+) -> bool:
+    """Estimate contact and the base's motion. Returns whether the result is finite."""
+    imu = rotate(frames.rotation[BASE], constants.imu_position)
+    imu_velocity = cross(vector(frames.velocity[BASE], 3), imu)
+    acceleration = add(vector(attitude.specific_force), (0.0, 0.0, -GRAVITY))
+
+    _find_acceleration(constants, terms, frames, add(acceleration, vector(kalman.mean[BIAS]), -1.0), observer, dt)
+    gain = dt / (constants.force_time + dt)
+    update_forces(observer, terms.mass, terms.bias, terms.contact_jacobian, terms.loop_jacobian, torque, gain)
+    _forces_to_world(constants, frames, observer, state.contact_force)
+    detect(state.contact_force, constants.contact_force, state.in_contact)
+
+    if dt == 0.0:
+        lowest = math.inf
+        for foot in range(constants.radius.shape[0]):
+            lowest = min(lowest, frames.position[FIRST_CONTACT + foot, 2] - constants.radius[foot])
+        _kalman.restart(kalman, add(imu, (0.0, 0.0, -lowest)))
+    _kalman.predict(kalman, acceleration, dt)
+    for foot in range(constants.radius.shape[0]):
+        frame, index = FIRST_CONTACT + foot, FIRST_FOOT + foot
+        offset = add(vector(frames.position[frame]), imu, -1.0)
+        if dt == 0.0 or not state.in_contact[foot]:
+            _kalman.carry(kalman, index, offset, constants.position_variance)
+            continue
+        rolling = cross(vector(frames.velocity[frame], 3), (0.0, 0.0, constants.radius[foot]))
+        measured = add(add(rolling, imu_velocity), vector(frames.velocity[frame]), -1.0)
+        x, y, z = add(measured, vector(kalman.mean[VELOCITY]), -1.0)
+        doubt = 1.0 + (x * x + y * y + z * z) / _SETTLING_SPEED**2
+        store(kalman.mean[index], add(vector(kalman.mean[index]), rolling, dt))
+        kalman.covariance[index, index] += (doubt * doubt - 1.0) * dt * kalman.process_noise[index]
+        _kalman.correct(kalman, VELOCITY, NOTHING, measured, doubt * constants.velocity_variance)
+        _kalman.correct(kalman, index, POSITION, offset, constants.position_variance)
+
+    position = add(vector(kalman.mean[POSITION]), imu, -1.0)
+    velocity = add(vector(kalman.mean[VELOCITY]), imu_velocity, -1.0)
+    if constants.planar:
+        position, velocity = (position[0], 0.0, position[2]), (velocity[0], 0.0, velocity[2])
+    _publish(constants, terms, frames, position, velocity, state)
+    return math.isfinite(inner(state.q, state.q) + inner(state.v, state.v) + inner(observer.residual, observer.residual))
+
+
+@kernel
+def _find_acceleration(
+    constants: _Constants, terms: _Terms, frames: Frames, at_imu: Vector, observer: ForceObserver, dt: float
+) -> None:
+    """q̈: the base's linear part from the accelerometer, and the rest from differences of v."""
+    result, rotation = observer.acceleration, frames.rotation[BASE]
+    for j in range(result.shape[0]):
+        result[j] = (terms.v[j] - terms.previous_v[j]) / dt if dt > 0.0 else 0.0
+    copy(terms.previous_v, terms.v)
+    spin, imu = vector(frames.velocity[BASE], 3), rotate(rotation, constants.imu_position)
+    spin_rate = (0.0, result[2], 0.0) if constants.planar else rotate(rotation, vector(result, 3))
+    linear = add(at_imu, add(cross(spin_rate, imu), cross(spin, cross(spin, imu))), -1.0)
+    if constants.planar:
+        result[0], result[1] = linear[0], linear[2]
+    else:
+        store(result, unrotate(rotation, linear))
+
+
+@kernel
+def _forces_to_world(constants: _Constants, frames: Frames, observer: ForceObserver, forces: Array) -> None:
+    for foot in range(forces.shape[0]):
+        clear(forces[foot])
+    for k in range(observer.force_axis.shape[0]):
+        foot, axis, value = observer.force_contact[k], observer.force_axis[k], observer.system[k, -1]
+        if axis < 3 and constants.flat[foot]:
+            store(forces[foot], add(vector(forces[foot]), column(frames.rotation[FIRST_CONTACT + foot], axis), value))
+        elif axis < 3:
+            forces[foot, axis] = value
+
+
+@kernel
+def _publish(
+    constants: _Constants, terms: _Terms, frames: Frames, position: Vector, velocity: Vector, state: _Output
+) -> None:
+    copy(state.q, terms.q)
+    copy(state.v, terms.v)
+    if constants.planar:
+        state.q[0], state.q[1], state.v[0], state.v[1] = position[0], position[2], velocity[0], velocity[2]
+    else:
+        store(state.q, position)
+        store(state.v, unrotate(frames.rotation[BASE], velocity))
+    store(state.base_position, position)
+    store(state.base_velocity, velocity)
+    store(state.com_position, add(position, vector(terms.com)))
+    for k in range(3):
+        copy(state.base_rotation[k], frames.rotation[BASE, k])
+        state.com_velocity[k] = velocity[k] + inner(terms.v, terms.momentum_matrix[k]) / constants.mass
+        state.angular_momentum[k] = inner(terms.v, terms.momentum_matrix[3 + k])
+    for foot in range(state.in_contact.shape[0]):
+        store(state.foot_position[foot], add(position, vector(frames.position[FIRST_CONTACT + foot])))
+        store(state.foot_velocity[foot], add(velocity, vector(frames.velocity[FIRST_CONTACT + foot])))

@@ -1,0 +1,187 @@
+"""Walking in the sagittal plane: (21) for the base, (22) for the swing foot."""
+
+import math
+
+import numpy as np
+
+from mft_wbc.errors import InputError
+from mft_wbc.estimation import State
+from mft_wbc.model import Robot
+from mft_wbc.model._falls import lowest_height
+from mft_wbc.model._limb import LimbModel
+from mft_wbc.model._tree import GRAVITY
+from mft_wbc.planning import _pendulum, _swing
+from mft_wbc.planning._reference import Command, Reference
+from mft_wbc.planning._settings import PlannerSettings
+
+_START_TIME = 0.1
+"""Spent on both feet before the first step (s)."""
+_EARLIEST_LANDING = 0.6
+"""The phase of the swing before which a contact is a scuff, not a touch-down."""
+_DEEPEST_SEARCH = 0.3
+"""How far a late foot sinks before the step is ended anyway, as a share of the leg's reach."""
+_STRIDE = 0.55
+"""How far from the CoM a foot may land, as a share of the leg's reach."""
+_EASY_STRIDE = 0.4
+"""The share beyond which a step is cut short."""
+_HEIGHT_BANDWIDTH = 15.0
+"""Of the filter that smooths changes of command and of ground level (rad/s)."""
+_MAX_SPEED_ERROR = 0.15
+"""Larger errors of mean speed (m/s) come from pushes, and are clipped before they are integrated."""
+_MAX_TRIM = 0.6
+
+
+class WalkingPlanner:
+    """Steps on two point feet in turn.
+
+    A step runs from one touch-down to the next. The load first moves to the foot that has landed;
+    then the other swings, and the step ends when that foot feels the ground, early or late.
+
+    Attributes:
+        height_range: The lowest and highest height command that is followed (m).
+        steps: Touch-downs since the last reset.
+    """
+
+    def __init__(self, robot: Robot, settings: PlannerSettings | None = None) -> None:
+        if len(robot.contact_names) != 2 or not robot.description.limbs:
+            raise InputError(f"walking needs two limbs with a foot each; '{robot.description.name}' does not have them")
+        self.settings = settings or PlannerSettings()
+        self.reference = Reference(robot)
+        self._mass, self._home_height = robot.mass, robot.home_height
+        self._radius = robot.description.contacts[0].radius
+        limb = LimbModel(robot, robot.description.limbs[0])
+        self._reach = -float(limb.extension(-np.eye(len(limb.axes))[-1]).foot[-1])
+        self.height_range = (round(1.25 * lowest_height(robot), 3), math.floor(980 * self._reach) / 1000)
+        self._feet = [foot.reshape(9) for foot in self.reference.feet]
+        self.reset()
+
+    def reset(self) -> None:
+        """Start again from standing, at the next update."""
+        self.steps = 0
+        self._started = self._swinging = False
+        self._stance = 1
+        self._time = -_START_TIME
+        self._phase = self._speed = self._trim = self._height_velocity = 0.0
+        self._last_step = (0.0, 0.0)
+
+    def update(self, state: State, command: Command, dt: float) -> Reference:
+        """Advance by ``dt`` seconds. A command out of range is clamped, and one that is not finite ignored."""
+        feet = state.foot_position.tolist()
+        if not self._started:
+            self._start(state, feet)
+        self._time += dt
+        if self._swinging and self._has_landed(state):
+            self._touch_down(state, feet)
+        self._follow(command, dt)
+        if self._swinging:
+            self._swing(state, feet, dt)
+        elif self._time < self.settings.transfer_time:
+            self._transfer()
+        else:
+            self._lift_off(feet)
+        return self.reference
+
+    def _start(self, state: State, feet: list[list[float]]) -> None:
+        self._started = True
+        self._ground = min(foot[2] for foot in feet)
+        self._base_z = state.base_position.item(2)
+        self._height = self._base_z - self._ground
+        self._step_start = state.com_position.item(0)
+        self.reference.feet[:] = 0.0
+        self.reference.feet[:, 0] = feet
+        self.reference.support[:] = 1.0
+
+    def _follow(self, command: Command, dt: float) -> None:
+        """Take up the command gradually, and set the base's height (21)."""
+        settings = self.settings
+        speed = _clamp(command.speed, settings.max_speed) if math.isfinite(command.speed) else 0.0
+        self._speed += _clamp(speed - self._speed, settings.acceleration * dt)
+        height = self._home_height if command.height is None else command.height
+        if math.isfinite(height):
+            height = min(max(height, self.height_range[0]), self.height_range[1])
+            self._height += _clamp(height - self._height, settings.height_rate * dt)
+        error = self._ground + self._height - self._base_z
+        acceleration = _HEIGHT_BANDWIDTH * (_HEIGHT_BANDWIDTH * error - 2 * self._height_velocity)
+        self._height_velocity += dt * acceleration
+        self._base_z += dt * self._height_velocity
+        target = self.reference.base_height
+        target[0], target[1], target[2] = self._base_z, self._height_velocity, acceleration
+
+    def _transfer(self) -> None:
+        """Ramp the bounds on the normal forces. Squares keep the ramp gentle where it binds."""
+        share = max(self._time, 0.0) / self.settings.transfer_time
+        self.reference.support[self._stance] = share * share if self.steps else 1.0
+        self.reference.support[1 - self._stance] = (1 - share) ** 2
+
+    def _lift_off(self, feet: list[list[float]]) -> None:
+        swing = 1 - self._stance
+        self._swinging, self._phase, self._sunk = True, 0.0, 0.0
+        self._remaining = self.settings.step_time - self._time
+        self._foot_x, self._foot_speed, self._lift_off_z = feet[swing][0], 0.0, feet[swing][2]
+        self._ground = feet[self._stance][2]
+        self.reference.support[self._stance], self.reference.support[swing] = 1.0, 0.0
+        self.reference.feet[:, 0] = feet
+
+    def _has_landed(self, state: State) -> bool:
+        felt = self._phase > _EARLIEST_LANDING and state.in_contact.item(1 - self._stance)
+        return felt or self._sunk > _DEEPEST_SEARCH * self._reach
+
+    def _touch_down(self, state: State, feet: list[list[float]]) -> None:
+        com = state.com_position.item(0)
+        step = com - self._step_start - self._speed * self._time, self._time
+        error = (step[0] + self._last_step[0]) / (step[1] + self._last_step[1])  # over two, as steps may alternate
+        self._trim = _clamp(self._trim - self.settings.k_i * _clamp(error, _MAX_SPEED_ERROR), _MAX_TRIM)
+        self._last_step, self._step_start = step, com
+        self.steps += 1
+        self._stance, self._swinging, self._time = 1 - self._stance, False, 0.0
+        self._ground = feet[self._stance][2]
+        self.reference.feet[self._stance] = feet[self._stance], (0.0, 0.0, 0.0), (0.0, 0.0, 0.0)
+
+    def _swing(self, state: State, feet: list[list[float]], dt: float) -> None:
+        settings = self.settings
+        stance_x, _, stance_z = feet[self._stance]
+        com_x, _, com_z = state.com_position.tolist()
+        com_speed, _, com_rise = state.com_velocity.tolist()
+        offset, height = com_x - stance_x, max(com_z - stance_z + self._radius, 0.1 * self._reach)
+        # The angular momentum about the stance foot, as a speed: unlike the CoM's own speed, it is
+        # not disturbed by the swing of a heavy leg.
+        speed = com_speed + (state.angular_momentum.item(1) / self._mass - offset * com_rise) / height
+        omega = math.sqrt(GRAVITY / height)
+        desired = _pendulum.desired_speed(self._speed + self._trim, omega, settings.step_time, settings.k_v, settings.k_p)
+
+        self._remaining = remaining = max(self._remaining - dt, 0.0)
+        final_offset, final_speed = _pendulum.predict(offset, speed, omega, remaining)
+        ahead = _pendulum.placement(final_speed, desired, settings.k_v, settings.k_p)
+        target = stance_x + final_offset + _clamp(ahead, _STRIDE * self._reach)
+        if not settings.fixed_timing and max(abs(ahead), abs(final_offset)) > _EASY_STRIDE * self._reach:
+            self._hurry(target, dt)
+
+        x = _swing.approach(self._foot_x, self._foot_speed, target, remaining, dt)
+        self._foot_x, self._foot_speed, _ = x
+        rise = self._ground - self._lift_off_z
+        if remaining > dt:
+            rate = (1 - self._phase) / remaining
+            self._phase += rate * dt
+            z = _swing.lift(self._phase, rate, rise, settings.clearance, settings.landing_speed / max(rate, 1.0))
+        else:
+            self._phase = 1.0
+            self._sunk += settings.landing_speed * dt
+            z = rise - self._sunk, -settings.landing_speed, 0.0
+        foot = self._feet[1 - self._stance]
+        foot[0], foot[3], foot[6] = x
+        foot[2], foot[5], foot[8] = self._lift_off_z + z[0], z[1], z[2]
+
+    def _hurry(self, target: float, dt: float) -> None:
+        """Bring touch-down forward, as far as the foot can still get there."""
+        settings = self.settings
+        sooner = self._remaining - 8 * dt
+        if sooner < 0.05 or self._time + sooner < settings.min_step_time:
+            return
+        distance = target - self._foot_x
+        braking = (2 * self._foot_speed - 6 * distance / sooner) / sooner
+        if abs(braking) < settings.max_foot_acceleration:
+            self._remaining = sooner
+
+
+def _clamp(value: float, bound: float) -> float:
+    return bound if value > bound else -bound if value < -bound else value

@@ -1,0 +1,45 @@
+"""The ``planner`` section of a config."""
+
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from mft_wbc._settings import NonNegative, Positive, Record
+
+
+class PlannerSettings(Record):
+    """The gait."""
+
+    step_time: Positive = Field(0.35, le=2)
+    """From one touch-down to the next (s)."""
+    fixed_timing: bool = False
+    """True is the paper's gait, as `--fixed-timing` gives: no step is cut short to keep balance."""
+    min_step_time: Positive = 0.16
+    """The shortest that a step is cut to (s)."""
+    transfer_time: Positive = 0.03
+    """The ramp that moves the load from one foot to the other after a touch-down (s)."""
+    k_v: NonNegative = 0.16
+    """Gain of (22) on the predicted speed (s)."""
+    k_p: Positive = 0.08
+    """Gain of (22) on the predicted speed's error (s)."""
+    k_i: NonNegative = 0.25
+    """The share of a step's error in mean speed that is added to the desired speed."""
+    clearance: Positive = 0.06
+    """The swing foot's greatest height (m)."""
+    landing_speed: Positive = 0.25
+    """How fast the swing foot meets the ground, and sinks on when the ground is late (m/s)."""
+    max_foot_acceleration: Positive = 60.0
+    """What a step that is cut short may ask of the swing foot (m/s²)."""
+    max_speed: Positive = 2.0
+    """The largest speed command (m/s)."""
+    acceleration: Positive = 0.8
+    """How fast a new speed command is taken up (m/s²)."""
+    height_rate: Positive = 0.15
+    """How fast a new height command is taken up (m/s)."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        shortest = self.step_time if self.fixed_timing else min(self.step_time, self.min_step_time)
+        if 2 * self.transfer_time > shortest:
+            raise ValueError(f"transfer_time ({self.transfer_time}) must be at most half the shortest step ({shortest})")
+        return self

@@ -1,0 +1,8 @@
+"""The robot in MuJoCo, with the lag, noise and delay of real actuators and sensors."""
+
+from mft_wbc.simulation._run import simulate
+from mft_wbc.simulation._scenario import Push, Scenario
+from mft_wbc.simulation._summary import Summary
+from mft_wbc.simulation._terrain import Terrain
+
+__all__ = ["Push", "Scenario", "Summary", "Terrain", "simulate"]

@@ -1,0 +1,75 @@
+"""The test protocols, judged on the simulator's truth: falls, and the moment and outcome of a push."""
+
+from collections import deque
+from collections.abc import Sequence
+
+from mft_wbc.model import Robot
+from mft_wbc.model._falls import MAX_TILT, FallCriteria, lowest_height
+from mft_wbc.simulation._mujoco_plant import MujocoPlant
+from mft_wbc.simulation._scenario import TICK, Push
+from mft_wbc.simulation._terrain import Terrain
+
+_PUSH_TICKS = 10
+_STEPS_BEFORE_PUSH = 6
+_RECOVERY_TIME = 5.0
+_RECOVERED_SPEED = 0.1
+_SHORTEST_SWING_TICKS = 50
+"""A foot that is back on the ground sooner has bounced, not stepped."""
+
+
+class Referee:
+    """Call ``watch`` once per tick.
+
+    Attributes:
+        fall: Why the robot has fallen, or None.
+        height: Of the base above the ankle of the foot that landed last.
+        force: The push to apply over the coming tick (N).
+    """
+
+    def __init__(self, robot: Robot, plant: MujocoPlant, terrain: Terrain, pushes: Sequence[Push]) -> None:
+        self._plant, self._terrain = plant, terrain
+        self._criteria = FallCriteria(robot, lowest_height(robot), MAX_TILT)
+        self._waiting = list(pushes)
+        self._acting: list[tuple[int, float]] = []
+        self._air_ticks = [0] * len(robot.contact_names)
+        self._stance = 0
+        self._landings: deque[tuple[float, float]] = deque(maxlen=3)
+        self._judge_at: float | None = None
+        self.fall: str | None = None
+        self.recovered: bool | None = None
+        self.pushed = False
+        self.steps = 0
+        self.height = self.force = 0.0
+
+    def watch(self, tick: int, commanded_speed: float) -> None:
+        plant, time = self._plant, tick * TICK
+        x, _, z = plant.base_position.tolist()
+        touching = plant.touching()
+        for foot, air_ticks in enumerate(self._air_ticks):
+            self._air_ticks[foot] = 0 if foot in touching else air_ticks + 1
+            if foot in touching and air_ticks >= _SHORTEST_SWING_TICKS:
+                self._land(foot, time, x, commanded_speed)
+        if touching and self._stance not in touching and self._air_ticks[self._stance] >= _SHORTEST_SWING_TICKS // 5:
+            self._stance = min(touching)
+        self.height = z - plant.foot_height(self._stance)
+        self.fall = self._criteria.cause(z - self._terrain.height(x), plant.base_rotation.item(2, 2), plant.q)
+        if self._waiting or self._acting:
+            self._push(tick, time)
+
+    def _land(self, foot: int, time: float, x: float, commanded_speed: float) -> None:
+        self.steps += 1
+        self._stance = foot
+        self._landings.append((time, x))
+        if self._judge_at is not None and time >= self._judge_at:
+            then, there = self._landings[0]
+            self.recovered = time > then and abs((x - there) / (time - then) - commanded_speed) < _RECOVERED_SPEED
+            self._judge_at = None
+
+    def _push(self, tick: int, time: float) -> None:
+        lifting = self.steps >= _STEPS_BEFORE_PUSH and self._air_ticks[0] == 1 and self._stance != 0
+        for push in [push for push in self._waiting if (lifting if push.time is None else time >= push.time)]:
+            self._waiting.remove(push)
+            self._acting.append((tick + _PUSH_TICKS, push.impulse / (_PUSH_TICKS * TICK)))
+            self._judge_at, self.recovered, self.pushed = time + _RECOVERY_TIME, None, True
+        self._acting = [(end, force) for end, force in self._acting if tick < end]
+        self.force = sum(force for _, force in self._acting)

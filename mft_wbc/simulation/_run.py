@@ -1,0 +1,109 @@
+"""A controller and a simulated robot in lockstep."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from mft_wbc.config import Config
+from mft_wbc.control import FaultKind, WholeBodyController
+from mft_wbc.loop import ControlLoop, paused_gc
+from mft_wbc.simulation._hardware import START_NS, Actuators, SensorModel
+from mft_wbc.simulation._mujoco_plant import MujocoPlant
+from mft_wbc.simulation._referee import Referee
+from mft_wbc.simulation._scenario import TICK, TICK_NS, Scenario
+from mft_wbc.simulation._summary import Summary, Tally
+from mft_wbc.simulation._trace import BLOCK_TICKS, Block, trace_type
+
+
+def simulate(
+    scenario: Scenario | None = None, config: Config | None = None, *, controller: WholeBodyController | None = None
+) -> Summary:
+    """Walk in MuJoCo, from standing, and say how it went. ``controller`` is as for ``ControlLoop``."""
+    return Simulation(scenario or Scenario(), config or Config(), controller).run()
+
+
+class Simulation:
+    """One run. The controller gets the sensors' samples and the command, and nothing else."""
+
+    def __init__(self, scenario: Scenario, config: Config, controller: WholeBodyController | None = None) -> None:
+        self.scenario = scenario
+        self.loop = ControlLoop(config, controller=controller, stopwatch=time.perf_counter_ns)
+        robot, world = self.loop.robot, config.simulation
+        self.plant = plant = MujocoPlant(robot, scenario.terrain, world.friction, world.payload)
+        self._actuators = Actuators(robot, plant.v)
+        self._sensors = SensorModel(robot, world, scenario.seed, (plant.q, plant.v, plant.imu, self._actuators.torques))
+        self.referee = Referee(robot, plant, scenario.terrain, scenario.pushes)
+        self._tally = Tally(robot)
+        self.total_ticks = round(scenario.duration / TICK)
+        self.ticks = 0
+        self.loop.start()
+
+    @property
+    def finished(self) -> bool:
+        return self.ticks >= self.total_ticks or self.referee.fall is not None or self.loop.fault is not None
+
+    def run(self, observers: Sequence[Callable[[Block], None]] = (), block_ticks: int = BLOCK_TICKS) -> Summary:
+        """Run to the end, showing each block to the observers."""
+        for block in self.blocks(block_ticks):
+            for observe in observers:
+                observe(block)
+        return self.summary()
+
+    def blocks(self, block_ticks: int = BLOCK_TICKS) -> Iterator[Block]:
+        """Advance block by block. Garbage is collected only between blocks."""
+        block = np.zeros(block_ticks, trace_type(self.loop.robot))
+        columns = {name: block[name] for name in block.dtype.fields or ()}
+        while not self.finished:
+            count = 0
+            with paused_gc():
+                while count < block_ticks and not self.finished:
+                    self._tick(columns, count)
+                    count += 1
+            self._tally.add(block[:count])
+            yield block[:count]
+
+    def _tick(self, trace: dict[str, np.ndarray], row: int) -> None:
+        plant, referee, command = self.plant, self.referee, self.scenario.command
+        if callable(command):
+            command = command(self.ticks * TICK)
+        now_ns = START_NS + self.ticks * TICK_NS
+        sensors, trace["sensors"][row] = self._sensors.sample()
+        started_ns = time.perf_counter_ns()
+        tick = self.loop.tick(now_ns, sensors, command)
+        trace["tick_ns"][row] = time.perf_counter_ns() - started_ns
+        referee.watch(self.ticks, command.speed)
+
+        state, solution = tick.state, tick.solution
+        trace["now_ns"][row], trace["stamp_ns"][row], trace["wbc_ns"][row] = now_ns, sensors.stamp_ns, tick.wbc_ns
+        trace["command"][row] = command.speed, self.loop.robot.home_height if command.height is None else command.height
+        trace["torques"][row] = tick.torques
+        trace["estimated_velocity"][row] = state.base_velocity if state else np.nan
+        trace["estimated_force"][row] = state.contact_force if state else np.nan
+        trace["planned_forces"][row] = solution.forces if solution else np.nan
+        trace["qp_failed"][row] = solution is not None and not solution.solved
+        trace["q"][row], trace["v"][row], trace["base_position"][row] = plant.q, plant.v, plant.base_position
+        trace["height"][row], trace["loop_gap"][row], trace["push"][row] = referee.height, plant.loop_gap(), referee.force
+
+        plant.step(self._actuators.update(tick.torques), referee.force)
+        self.ticks += 1
+
+    def summary(self) -> Summary:
+        tally, referee, fault = self._tally, self.referee, self.loop.fault
+        fell = referee.fall is not None or (fault is not None and fault.kind is FaultKind.FALL)
+        distance, speed, height = tally.motion()
+        return Summary(
+            fell=fell,
+            fault=fault,
+            duration_s=round(tally.ticks * TICK, 3),
+            steps=referee.steps,
+            distance_m=distance,
+            mean_speed_m_s=speed,
+            mean_height_m=height,
+            min_lti=tally.min_lti,
+            max_loop_gap_m=tally.max_loop_gap,
+            qp_failures=tally.qp_failures,
+            recovered=False if referee.pushed and (fell or fault) else referee.recovered,
+            wbc_us=tally.wbc.microseconds(),
+            tick_us=tally.tick.microseconds(),
+        )

@@ -1,0 +1,50 @@
+"""What happens in a run."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from mft_wbc.errors import InputError
+from mft_wbc.planning import Command
+from mft_wbc.simulation._terrain import Terrain
+
+TICK_NS = 1_000_000
+TICK = TICK_NS * 1e-9
+MAX_DURATION = 86_400.0
+MAX_IMPULSE = 1000.0
+
+
+@dataclass(frozen=True)
+class Push:
+    """A horizontal impulse on the base's CoM, over 10 ms."""
+
+    impulse: float
+    """Forward is positive (N·s)."""
+    time: float | None = None
+    """When it starts (s). None is the protocol's moment: as the first foot lifts off, after six steps."""
+
+    def __post_init__(self) -> None:
+        if not abs(self.impulse) <= MAX_IMPULSE:
+            raise InputError(f"a push must be finite and at most {MAX_IMPULSE:g} N·s (got {self.impulse})")
+        if self.time is not None and not 0 <= self.time < math.inf:
+            raise InputError(f"a push's time must be finite and not negative (got {self.time})")
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """The same scenario and config always give the same run."""
+
+    duration: float = 10.0
+    """In simulated seconds. A fall or a fault ends the run sooner."""
+    command: Command | Callable[[float], Command] = field(default_factory=Command)
+    """One command, or a function from the time to a command."""
+    pushes: Sequence[Push] = ()
+    terrain: Terrain = field(default_factory=Terrain)
+    seed: int = 0
+    """Of the sensors' noise."""
+
+    def __post_init__(self) -> None:
+        if not 2 * TICK <= self.duration <= MAX_DURATION:
+            raise InputError(f"the duration must be from {2 * TICK:g} to {MAX_DURATION:g} s (got {self.duration})")
+        if self.seed < 0:
+            raise InputError(f"the seed must not be negative (got {self.seed})")
