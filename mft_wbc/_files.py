@@ -1,6 +1,7 @@
 """Reading users' text files, whichever way they were saved."""
 
 import codecs
+import io
 import warnings
 from pathlib import Path
 from typing import Any
@@ -63,6 +64,14 @@ def read_yaml(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> Any:
         raise InputError(f"{path}: holds {len(documents)} YAML documents; expected one")
     _check_size(path, documents)
     return documents[0] if documents else None
+
+
+def to_yaml(values: Any) -> str:
+    yaml, text = YAML(typ="safe", pure=True), io.StringIO()
+    yaml.default_flow_style = False
+    yaml.representer.sort_base_mapping_type_on_output = False
+    yaml.dump(values, text)
+    return text.getvalue()
 
 
 def _check_size(path: Path, document: Any) -> None:

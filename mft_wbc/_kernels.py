@@ -1,7 +1,11 @@
 """Compiled kernels: how they are declared, and how they are tied to their arrays."""
 
 import functools
+import hashlib
+import os
+import re
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -21,7 +25,31 @@ def kernel(function: _Function) -> _Function:
     A kernel has no Numba runtime, so it cannot allocate, and its arithmetic gives inf or NaN
     where Python would raise.
     """
-    return cast(_Function, numba.njit(cache=True, error_model="numpy", _nrt=False)(function))
+    previous = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(cache_folder() / "kernels" / _fingerprint(function.__module__))
+    try:
+        compiled = numba.njit(cache=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)(function)
+    finally:
+        numba.config.CACHE_DIR = previous
+    return cast(_Function, compiled)
+
+
+def cache_folder() -> Path:
+    """``$MFT_WBC_CACHE``, by default ``~/.cache/mft_wbc``. It is safe to delete."""
+    shared = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache") / "mft_wbc"
+    return Path(os.path.expanduser(os.environ.get("MFT_WBC_CACHE") or shared))  # noqa: PTH111 (never raises)
+
+
+@functools.cache
+def _fingerprint(module: str) -> str:
+    """Of a module's source and that of the private modules that it imports.
+
+    Numba notices changes only in a kernel's own file, and would keep stale copies of what it inlines.
+    """
+    source = Path(__file__).parents[1].joinpath(*module.split(".")).with_suffix(".py").read_bytes()
+    imported = re.findall(rb"^from (mft_wbc[\w.]*\._\w+) import", source, re.MULTILINE)
+    digest = hashlib.sha256(source + "".join(_fingerprint(name.decode()) for name in imported).encode())
+    return digest.hexdigest()[:16]
 
 
 def bind(function: Callable[..., Any], *arguments: Any, then: tuple[Any, ...] = ()) -> Callable[..., Any]:

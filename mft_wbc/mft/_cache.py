@@ -3,7 +3,6 @@
 import contextlib
 import dataclasses
 import hashlib
-import os
 import tempfile
 import zipfile
 from collections.abc import Callable
@@ -11,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from mft_wbc._kernels import cache_folder
 from mft_wbc.mft._grid import Grid
 from mft_wbc.mft._polyhedron import Polyhedron, build_polyhedron
 from mft_wbc.mft._settings import MftSettings
@@ -37,7 +37,7 @@ def preferable_polyhedra(
             progress((len(polyhedra) + share) / len(limbs))
 
     for index, limb in enumerate(limbs):
-        path = _folder() / f"{key}-{index}.npz"
+        path = cache_folder() / "polyhedra" / f"{key}-{index}.npz"
         polyhedron = _load(path, limb, settings)
         if polyhedron is None:
             polyhedron = build_polyhedron(robot, limb, settings, report)
@@ -45,11 +45,6 @@ def preferable_polyhedra(
         report(1.0)
         polyhedra.append(polyhedron)
     return tuple(polyhedra)
-
-
-def _folder() -> Path:
-    shared = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache") / "mft_wbc"
-    return Path(os.path.expanduser(os.environ.get("MFT_WBC_CACHE") or shared))  # noqa: PTH111 (never raises)
 
 
 def _key(robot: Robot, settings: MftSettings) -> str:

@@ -1,5 +1,6 @@
 """One parallel limb on a base that is held at the origin."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -112,12 +113,18 @@ class LimbModel:
 
     def transmission(self, postures: Array) -> tuple[Array, Array]:
         """``jacobian`` and ``crank_velocity`` for each row of q, wherever its base is."""
-        samples = []
+        samples = [self._sample() for _ in self._visit(postures)]
+        return self._transmission(*(np.array(values) for values in zip(*samples, strict=True)))[1:]
+
+    def feet(self, postures: Array) -> Array:
+        """The foot, seen from the base, for each row of q."""
+        return np.array([self._kinematics.frames.position[self.frame, self._axes] for _ in self._visit(postures)])
+
+    def _visit(self, postures: Array) -> Iterator[None]:
         for q in postures:
             self._kinematics.q[self._base_nq :] = q[self._base_nq :]
             self._kinematics.place()
-            samples.append(self._sample())
-        return self._transmission(*(np.array(values) for values in zip(*samples, strict=True)))[1:]
+            yield
 
     def _sample(self) -> tuple[Array, Array, Array, Array]:
         kinematics = self._kinematics

@@ -1,25 +1,75 @@
-"""The linear inverted pendulum about the stance foot, and the foot placement (22) on it."""
+"""The linear inverted pendulum about the stance foot, and the foot placement (22) on it.
+
+The pendulum's speed is the angular momentum about the stance foot over mass and height. Unlike the
+CoM's own speed, it is not disturbed by the swing of a heavy leg, and it carries over an impact.
+"""
 
 import math
 
+import numpy as np
+
+from mft_wbc.estimation import State
+from mft_wbc.model import Dynamics, Robot
+from mft_wbc.model._tree import GRAVITY
+from mft_wbc.planning._settings import PlannerSettings
+
+
+class Pendulum:
+    """Call ``observe`` on each tick, before the rest.
+
+    Attributes:
+        offset: Of the CoM ahead of the stance foot (m).
+        speed: The pendulum's speed (m/s).
+    """
+
+    def __init__(self, robot: Robot, settings: PlannerSettings) -> None:
+        self._mass, self._lowest = robot.mass, 0.1 * robot.home_height
+        self._radius = robot.description.contacts[0].radius
+        self._k_p = settings.k_p
+        self._gain = (settings.k_v + settings.k_p) / _speed_ratio(robot)
+        self._handover = settings.transfer_time / 2
+        self.offset = self.speed = self._sinking = 0.0
+        self._omega = 1.0
+
+    def observe(self, state: State, stance: list[float]) -> None:
+        x, _, z = state.com_position.tolist()
+        forward, _, upward = state.com_velocity.tolist()
+        height = max(z - stance[2] + self._radius, self._lowest)
+        self.offset = x - stance[0]
+        self.speed = forward + (state.angular_momentum.item(1) / self._mass - self.offset * upward) / height
+        self._sinking = -upward / height if upward < 0.0 else 0.0
+        self._omega = math.sqrt(GRAVITY / height)
+
+    def desired_speed(self, mean_speed: float, step_time: float) -> float:
+        """The pre-impact speed ẋ⁻* for which (22) repeats a step of this mean speed.
+
+        On that orbit the support changes with the CoM midway between the feet, shortly after the
+        touch-down. Unless k_v happens to suit the orbit, ẋ⁻* has to differ from the speed on it.
+        """
+        step, omega = mean_speed * step_time, self._omega
+        offset, speed = predict(step / 2, step / 2 * omega / math.tanh(omega * step_time / 2), omega, -self._handover)
+        return (self._gain * speed - (step - offset)) / self._k_p
+
+    def placement(self, remaining: float, desired_speed: float) -> tuple[float, float]:
+        """The CoM's offset at a touch-down in ``remaining`` seconds, and (22): how far ahead of it to land.
+
+        A sinking CoM loses speed at the impact, in proportion to the step's length.
+        """
+        offset, speed = predict(self.offset, self.speed, self._omega, remaining)
+        ahead = self._gain * (speed - self._sinking * offset) - self._k_p * desired_speed
+        return offset, ahead / (1 + self._gain * self._sinking)
+
 
 def predict(offset: float, speed: float, omega: float, time: float) -> tuple[float, float]:
-    """The CoM's offset from the stance foot, and its speed, after ``time``."""
+    """The offset and the speed after ``time``."""
     cosh, sinh = math.cosh(omega * time), math.sinh(omega * time)
     return offset * cosh + speed * sinh / omega, offset * omega * sinh + speed * cosh
 
 
-def desired_speed(mean_speed: float, omega: float, step_time: float, k_v: float, k_p: float) -> float:
-    """The pre-impact speed ẋ⁻* for which (22) repeats a step of this mean speed.
-
-    On that orbit the foot lands half a step ahead of the CoM, whose speed is that distance over
-    tanh(ωT/2)/ω. Unless k_v equals this ratio, ẋ⁻* has to differ from the speed on the orbit.
-    """
-    half_step = mean_speed * step_time / 2
-    on_orbit = half_step * omega / math.tanh(omega * step_time / 2)
-    return ((k_v + k_p) * on_orbit - half_step) / k_p
-
-
-def placement(speed: float, desired: float, k_v: float, k_p: float) -> float:
-    """(22): how far ahead of the CoM the foot should land."""
-    return k_v * speed + k_p * (speed - desired)
+def _speed_ratio(robot: Robot) -> float:
+    """The pendulum's speed over the CoM's when both feet are at rest, as they are at a touch-down."""
+    dynamics, base = Dynamics(robot), robot._tree.base_nv
+    held = np.r_[dynamics.contact_jacobian, dynamics.loops.jacobian]
+    v = np.r_[1.0, np.zeros(base - 1), np.linalg.lstsq(held[:, base:], -held[:, 0], rcond=None)[0]]
+    momentum = dynamics.data.Ag @ v
+    return float(1 + momentum[4] / (momentum[0] * dynamics.data.com[0][2]))

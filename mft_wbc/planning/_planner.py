@@ -9,8 +9,8 @@ from mft_wbc.estimation import State
 from mft_wbc.model import Robot
 from mft_wbc.model._falls import lowest_height
 from mft_wbc.model._limb import LimbModel
-from mft_wbc.model._tree import GRAVITY
-from mft_wbc.planning import _pendulum, _swing
+from mft_wbc.planning import _swing
+from mft_wbc.planning._pendulum import Pendulum
 from mft_wbc.planning._reference import Command, Reference
 from mft_wbc.planning._settings import PlannerSettings
 
@@ -24,6 +24,8 @@ _STRIDE = 0.55
 """How far from the CoM a foot may land, as a share of the leg's reach."""
 _EASY_STRIDE = 0.4
 """The share beyond which a step is cut short."""
+_LONGEST_STEP = 0.45
+"""At speeds that would need longer steps than this share of the reach, the steps quicken."""
 _HEIGHT_BANDWIDTH = 15.0
 """Of the filter that smooths changes of command and of ground level (rad/s)."""
 _MAX_SPEED_ERROR = 0.15
@@ -47,8 +49,8 @@ class WalkingPlanner:
             raise InputError(f"walking needs two limbs with a foot each; '{robot.description.name}' does not have them")
         self.settings = settings or PlannerSettings()
         self.reference = Reference(robot)
-        self._mass, self._home_height = robot.mass, robot.home_height
-        self._radius = robot.description.contacts[0].radius
+        self._home_height = robot.home_height
+        self._pendulum = Pendulum(robot, self.settings)
         limb = LimbModel(robot, robot.description.limbs[0])
         self._reach = -float(limb.extension(-np.eye(len(limb.axes))[-1]).foot[-1])
         self.height_range = (round(1.25 * lowest_height(robot), 3), math.floor(980 * self._reach) / 1000)
@@ -62,7 +64,7 @@ class WalkingPlanner:
         self._stance = 1
         self._time = -_START_TIME
         self._phase = self._speed = self._trim = self._height_velocity = 0.0
-        self._last_step = (0.0, 0.0)
+        self._last_step = self._aimed = (0.0, 0.0)
 
     def update(self, state: State, command: Command, dt: float) -> Reference:
         """Advance by ``dt`` seconds. A command out of range is clamped, and one that is not finite ignored."""
@@ -116,7 +118,10 @@ class WalkingPlanner:
     def _lift_off(self, feet: list[list[float]]) -> None:
         swing = 1 - self._stance
         self._swinging, self._phase, self._sunk = True, 0.0, 0.0
-        self._remaining = self.settings.step_time - self._time
+        self._step_time = self.settings.step_time
+        if not self.settings.fixed_timing and abs(self._speed) * self._step_time > _LONGEST_STEP * self._reach:
+            self._step_time = max(_LONGEST_STEP * self._reach / abs(self._speed), self.settings.min_step_time)
+        self._remaining = self._step_time - self._time
         self._foot_x, self._foot_speed, self._lift_off_z = feet[swing][0], 0.0, feet[swing][2]
         self._ground = feet[self._stance][2]
         self.reference.support[self._stance], self.reference.support[swing] = 1.0, 0.0
@@ -128,7 +133,8 @@ class WalkingPlanner:
 
     def _touch_down(self, state: State, feet: list[list[float]]) -> None:
         com = state.com_position.item(0)
-        step = com - self._step_start - self._speed * self._time, self._time
+        step = com - self._step_start - sum(self._aimed) / 2 * self._time, self._time
+        self._aimed = self._aimed[1], self._speed  # a step's speed comes from the two placements before it
         error = (step[0] + self._last_step[0]) / (step[1] + self._last_step[1])  # over two, as steps may alternate
         self._trim = _clamp(self._trim - self.settings.k_i * _clamp(error, _MAX_SPEED_ERROR), _MAX_TRIM)
         self._last_step, self._step_start = step, com
@@ -139,20 +145,12 @@ class WalkingPlanner:
 
     def _swing(self, state: State, feet: list[list[float]], dt: float) -> None:
         settings = self.settings
-        stance_x, _, stance_z = feet[self._stance]
-        com_x, _, com_z = state.com_position.tolist()
-        com_speed, _, com_rise = state.com_velocity.tolist()
-        offset, height = com_x - stance_x, max(com_z - stance_z + self._radius, 0.1 * self._reach)
-        # The angular momentum about the stance foot, as a speed: unlike the CoM's own speed, it is
-        # not disturbed by the swing of a heavy leg.
-        speed = com_speed + (state.angular_momentum.item(1) / self._mass - offset * com_rise) / height
-        omega = math.sqrt(GRAVITY / height)
-        desired = _pendulum.desired_speed(self._speed + self._trim, omega, settings.step_time, settings.k_v, settings.k_p)
-
+        pendulum = self._pendulum
+        pendulum.observe(state, feet[self._stance])
         self._remaining = remaining = max(self._remaining - dt, 0.0)
-        final_offset, final_speed = _pendulum.predict(offset, speed, omega, remaining)
-        ahead = _pendulum.placement(final_speed, desired, settings.k_v, settings.k_p)
-        target = stance_x + final_offset + _clamp(ahead, _STRIDE * self._reach)
+        desired = pendulum.desired_speed(self._speed + self._trim, self._step_time)
+        final_offset, ahead = pendulum.placement(remaining, desired)
+        target = feet[self._stance][0] + final_offset + _clamp(ahead, _STRIDE * self._reach)
         if not settings.fixed_timing and max(abs(ahead), abs(final_offset)) > _EASY_STRIDE * self._reach:
             self._hurry(target, dt)
 

@@ -6,12 +6,12 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.spatial.transform import Rotation
 
 from mft_wbc.model import Contact, Joint, Link, Placement, RobotDescription
 from mft_wbc.model._tree import GRAVITY
 from mft_wbc.simulation._terrain import Terrain
+from mft_wbc.simulation._xml import numbers
 
 TIMESTEP = 0.0005
 _GROUND = {"contype": "0", "conaffinity": "1", "rgba": "0.75 0.75 0.72 1"}
@@ -23,11 +23,11 @@ def to_mjcf(description: RobotDescription, terrain: Terrain, friction: float) ->
     """Bodies, joints and motors keep their names. A loop's sites are ``NAME/a`` and ``NAME/b``."""
     root = Element("mujoco", model=description.name)
     SubElement(root, "compiler", angle="radian", balanceinertia="true")
-    gravity = _text((0, 0, -GRAVITY))
-    SubElement(root, "option", timestep=_text(TIMESTEP), gravity=gravity, cone="elliptic", impratio="10")
+    gravity = numbers((0, 0, -GRAVITY))
+    SubElement(root, "option", timestep=numbers(TIMESTEP), gravity=gravity, cone="elliptic", impratio="10")
     default = SubElement(root, "default")
     # Hard feet on hard ground, and steel pins: MuJoCo's defaults would yield by millimetres.
-    SubElement(default, "geom", friction=_text((friction, 0, 0)), solref="0.005 1", solimp="0.95 0.99 0.001")
+    SubElement(default, "geom", friction=numbers((friction, 0, 0)), solref="0.005 1", solimp="0.95 0.99 0.001")
     SubElement(default, "equality", solref="0.002 1", solimp="0.99 0.999 0.001")
     world = SubElement(root, "worldbody")
     SubElement(world, "light", directional="true", dir="0.3 0.6 -1")
@@ -56,7 +56,7 @@ def to_mjcf(description: RobotDescription, terrain: Terrain, friction: float) ->
         SubElement(equality, kind, name=loop.name, site1=f"{loop.name}/a", site2=f"{loop.name}/b")
     motors = SubElement(root, "actuator")
     for actuator in description.actuators:
-        limits = _text((-actuator.max_torque, actuator.max_torque))
+        limits = numbers((-actuator.max_torque, actuator.max_torque))
         SubElement(motors, "motor", name=actuator.joint, joint=actuator.joint, ctrlrange=limits)
     sensors = SubElement(root, "sensor")
     SubElement(sensors, "framequat", name="orientation", objtype="site", objname="imu")
@@ -68,20 +68,20 @@ def to_mjcf(description: RobotDescription, terrain: Terrain, friction: float) ->
 
 def _add_body(parent: Element, link: Link, placement: Placement) -> Element:
     body = SubElement(parent, "body", _pose(placement), name=link.name)
-    inertia = _text((*link.inertia, *link.inertia_products))
-    SubElement(body, "inertial", pos=_text(link.com), mass=_text(link.mass), fullinertia=inertia)
+    inertia = numbers((*link.inertia, *link.inertia_products))
+    SubElement(body, "inertial", pos=numbers(link.com), mass=numbers(link.mass), fullinertia=inertia)
     for shape in link.shapes:
-        look = {"size": _text(shape.radius), "contype": "0", "conaffinity": "0", "rgba": "0.25 0.45 0.7 1"}
+        look = {"size": numbers(shape.radius), "contype": "0", "conaffinity": "0", "rgba": "0.25 0.45 0.7 1"}
         if shape.start == shape.end:
-            SubElement(body, "geom", look, type="sphere", pos=_text(shape.start))
+            SubElement(body, "geom", look, type="sphere", pos=numbers(shape.start))
         else:
-            SubElement(body, "geom", look, type="capsule", fromto=_text((*shape.start, *shape.end)))
+            SubElement(body, "geom", look, type="capsule", fromto=numbers((*shape.start, *shape.end)))
     return body
 
 
 def _add_joint(body: Element, joint: Joint) -> None:
     kind = {"revolute": "hinge", "prismatic": "slide", "ball": "ball"}[joint.kind]
-    values = {name: _text(getattr(joint, name)) for name in ("axis", "damping", "armature", "stiffness")}
+    values = {name: numbers(getattr(joint, name)) for name in ("axis", "damping", "armature", "stiffness")}
     SubElement(body, "joint", values, name=joint.name, type=kind)
 
 
@@ -89,12 +89,12 @@ def _add_foot(body: Element, contact: Contact) -> None:
     SubElement(body, "site", _pose(contact.placement), name=f"{contact.name}/contact")
     look = {"name": f"{contact.name}/foot", "contype": "1", "conaffinity": "0", "rgba": "0.85 0.4 0.1 1"}
     if contact.half_size is None:
-        SubElement(body, "geom", look | _pose(contact.placement), type="sphere", size=_text(max(contact.radius, 1e-4)))
+        SubElement(body, "geom", look | _pose(contact.placement), type="sphere", size=numbers(max(contact.radius, 1e-4)))
         return
     half_thickness = 0.005
     centre = np.array(contact.placement.position) + half_thickness * contact.placement.rotation[:, 2]
-    size = _text([max(half, 1e-4) for half in (*contact.half_size, half_thickness)])
-    SubElement(body, "geom", look | _pose(contact.placement), type="box", size=size, pos=_text(centre))
+    size = numbers([max(half, 1e-4) for half in (*contact.half_size, half_thickness)])
+    SubElement(body, "geom", look | _pose(contact.placement), type="box", size=size, pos=numbers(centre))
 
 
 def _add_ground(root: Element, world: Element, terrain: Terrain) -> None:
@@ -104,7 +104,7 @@ def _add_ground(root: Element, world: Element, terrain: Terrain) -> None:
     SubElement(assets, "material", name="ground", texture="ground", texrepeat="2 2", texuniform="true")
     points = terrain.points
     lowest, depth = points[:, 1].min(), np.ptp(points[:, 1])
-    SubElement(world, "geom", _GROUND, type="plane", size="0 0 1", pos=_text((0, 0, lowest)), material="ground")
+    SubElement(world, "geom", _GROUND, type="plane", size="0 0 1", pos=numbers((0, 0, lowest)), material="ground")
     points = np.r_[[points[0] - (1000.0, 0.0)], points, [points[-1] + (1000.0, 0.0)]]
     for start, end in itertools.pairwise(points):
         run, rise = end - start
@@ -114,13 +114,9 @@ def _add_ground(root: Element, world: Element, terrain: Terrain) -> None:
         half = _SLAB if rise else _SLAB + depth / 2
         x, z = (start + end) / 2 + half * np.array([math.sin(slope), -math.cos(slope)])
         pose = _pose(Placement(position=(x, 0.0, z), rpy=(0.0, -slope, 0.0)))
-        SubElement(world, "geom", _GROUND | pose, type="box", size=_text((math.hypot(run, rise) / 2, 1.0, half)))
+        SubElement(world, "geom", _GROUND | pose, type="box", size=numbers((math.hypot(run, rise) / 2, 1.0, half)))
 
 
 def _pose(placement: Placement) -> dict[str, str]:
     quaternion = np.roll(Rotation.from_matrix(placement.rotation).as_quat(), 1)
-    return {"pos": _text(placement.position), "quat": _text(quaternion)}
-
-
-def _text(values: ArrayLike) -> str:
-    return " ".join(repr(float(value)) for value in np.atleast_1d(values))
+    return {"pos": numbers(placement.position), "quat": numbers(quaternion)}

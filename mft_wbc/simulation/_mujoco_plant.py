@@ -83,6 +83,10 @@ class MujocoPlant:
             self.v[:3] = self.v[:3] @ self.base_rotation
         self.imu[:3], self.imu[3], self.imu[4:7] = self._sensors[1:4], self._sensors[0], self._sensors[4:7]
 
+    def pitch_and_speed(self) -> tuple[float, float]:
+        """The base's pitch, and its velocity along the world's x."""
+        return math.atan2(-self.base_rotation.item(2, 0), self.base_rotation.item(2, 2)), self._qvel.item(0)
+
     def foot_height(self, contact: int) -> float:
         """z of a contact's frame."""
         return self._sites.item(self._feet[contact], 2)

@@ -24,6 +24,7 @@ class Referee:
         fall: Why the robot has fallen, or None.
         height: Of the base above the ankle of the foot that landed last.
         force: The push to apply over the coming tick (N).
+        pushes: The time and impulse of each push so far.
     """
 
     def __init__(self, robot: Robot, plant: MujocoPlant, terrain: Terrain, pushes: Sequence[Push]) -> None:
@@ -37,7 +38,7 @@ class Referee:
         self._judge_at: float | None = None
         self.fall: str | None = None
         self.recovered: bool | None = None
-        self.pushed = False
+        self.pushes: list[tuple[float, float]] = []
         self.steps = 0
         self.height = self.force = 0.0
 
@@ -70,6 +71,7 @@ class Referee:
         for push in [push for push in self._waiting if (lifting if push.time is None else time >= push.time)]:
             self._waiting.remove(push)
             self._acting.append((tick + _PUSH_TICKS, push.impulse / (_PUSH_TICKS * TICK)))
-            self._judge_at, self.recovered, self.pushed = time + _RECOVERY_TIME, None, True
+            self._judge_at, self.recovered = time + _RECOVERY_TIME, None
+            self.pushes.append((time, push.impulse))
         self._acting = [(end, force) for end, force in self._acting if tick < end]
         self.force = sum(force for _, force in self._acting)

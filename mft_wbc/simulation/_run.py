@@ -1,7 +1,7 @@
 """A controller and a simulated robot in lockstep."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -34,7 +34,7 @@ class Simulation:
         self._actuators = Actuators(robot, plant.v)
         self._sensors = SensorModel(robot, world, scenario.seed, (plant.q, plant.v, plant.imu, self._actuators.torques))
         self.referee = Referee(robot, plant, scenario.terrain, scenario.pushes)
-        self._tally = Tally(robot)
+        self.tally = Tally(robot)
         self.total_ticks = round(scenario.duration / TICK)
         self.ticks = 0
         self.loop.start()
@@ -43,11 +43,9 @@ class Simulation:
     def finished(self) -> bool:
         return self.ticks >= self.total_ticks or self.referee.fall is not None or self.loop.fault is not None
 
-    def run(self, observers: Sequence[Callable[[Block], None]] = (), block_ticks: int = BLOCK_TICKS) -> Summary:
-        """Run to the end, showing each block to the observers."""
-        for block in self.blocks(block_ticks):
-            for observe in observers:
-                observe(block)
+    def run(self) -> Summary:
+        for _ in self.blocks():
+            pass
         return self.summary()
 
     def blocks(self, block_ticks: int = BLOCK_TICKS) -> Iterator[Block]:
@@ -60,7 +58,7 @@ class Simulation:
                 while count < block_ticks and not self.finished:
                     self._tick(columns, count)
                     count += 1
-            self._tally.add(block[:count])
+            self.tally.add(block[:count])
             yield block[:count]
 
     def _tick(self, trace: dict[str, np.ndarray], row: int) -> None:
@@ -83,18 +81,20 @@ class Simulation:
         trace["planned_forces"][row] = solution.forces if solution else np.nan
         trace["qp_failed"][row] = solution is not None and not solution.solved
         trace["q"][row], trace["v"][row], trace["base_position"][row] = plant.q, plant.v, plant.base_position
-        trace["height"][row], trace["loop_gap"][row], trace["push"][row] = referee.height, plant.loop_gap(), referee.force
+        trace["height"][row], trace["loop_gap"][row] = referee.height, plant.loop_gap()
+        trace["base_pitch"][row], trace["base_speed"][row] = plant.pitch_and_speed()
 
         plant.step(self._actuators.update(tick.torques), referee.force)
         self.ticks += 1
 
     def summary(self) -> Summary:
-        tally, referee, fault = self._tally, self.referee, self.loop.fault
+        tally, referee, fault = self.tally, self.referee, self.loop.fault
         fell = referee.fall is not None or (fault is not None and fault.kind is FaultKind.FALL)
         distance, speed, height = tally.motion()
         return Summary(
             fell=fell,
             fault=fault,
+            cause=str(fault) if fault else referee.fall and f"fall: {referee.fall}; {self.loop.controller.explain()}",
             duration_s=round(tally.ticks * TICK, 3),
             steps=referee.steps,
             distance_m=distance,
@@ -103,7 +103,7 @@ class Simulation:
             min_lti=tally.min_lti,
             max_loop_gap_m=tally.max_loop_gap,
             qp_failures=tally.qp_failures,
-            recovered=False if referee.pushed and (fell or fault) else referee.recovered,
+            recovered=False if referee.pushes and (fell or fault) else referee.recovered,
             wbc_us=tally.wbc.microseconds(),
             tick_us=tally.tick.microseconds(),
         )

@@ -23,6 +23,8 @@ class Summary:
 
     fell: bool
     fault: Fault | None
+    cause: str | None
+    """In words, why the run ended early."""
     duration_s: float
     steps: int
     distance_m: float
@@ -56,6 +58,11 @@ class Timings:
             bins = np.minimum(np.log(durations_ns) * self._BINS_PER_E, len(self._counts) - 1).astype(int)
             np.add.at(self._counts, bins, 1)
             self._longest = max(self._longest, int(durations_ns.max()))
+
+    def exceedance(self) -> tuple[Array, Array]:
+        """Durations (µs), and the share of all that lasted at least as long."""
+        used = np.flatnonzero(self._counts)
+        return np.exp(used / self._BINS_PER_E) / 1000, np.cumsum(self._counts[used][::-1])[::-1] / max(self._counts.sum(), 1)
 
     def microseconds(self) -> dict[str, float]:
         total = np.cumsum(self._counts)

@@ -32,7 +32,8 @@ def trace_type(robot: Robot) -> np.dtype:
             ("base_position", float, 3),
             ("height", float),
             ("loop_gap", float),
-            ("push", float),
+            ("base_pitch", float),
+            ("base_speed", float),
         ],
         align=True,
     )

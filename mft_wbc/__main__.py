@@ -1,0 +1,5 @@
+"""``python -m mft_wbc`` is ``mft-wbc``."""
+
+from mft_wbc.cli import main
+
+main()

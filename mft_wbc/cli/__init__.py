@@ -1,0 +1,40 @@
+"""The ``mft-wbc`` command. Each command imports what it needs when it runs, so that help comes at once."""
+
+import sys
+
+import typer
+
+from mft_wbc import __version__
+from mft_wbc.cli._check import check
+from mft_wbc.cli._mft_space import mft_space
+from mft_wbc.cli._walk import walk
+from mft_wbc.errors import MftWbcError
+
+__all__ = ["main"]
+
+_app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+for _command in (walk, mft_space, check):
+    _app.command()(_command)
+
+
+@_app.callback(invoke_without_command=True)
+def _root(version: bool = typer.Option(False, "--version", help="Print the version.")) -> None:
+    """Whole-body control with motion/force transmissibility for robots with parallel legs.
+
+    Exits 0 on success, 1 where the robot fell or a fault latched, and 2 on bad input.
+    """
+    if version:
+        print(__version__)
+        raise typer.Exit
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command line, by default the process's own, and exit."""
+    try:
+        _app(arguments, prog_name="mft-wbc")
+    except MftWbcError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except OSError as error:
+        print(f"error: {f'{error.filename}: ' if error.filename else ''}{error.strerror or error}", file=sys.stderr)
+        sys.exit(2)

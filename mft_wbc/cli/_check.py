@@ -1,0 +1,63 @@
+"""``mft-wbc check``."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from mft_wbc.cli import _common
+from mft_wbc.cli._common import JsonOption
+from mft_wbc.errors import InputError
+
+
+def check(
+    path: Annotated[Path, typer.Argument(metavar="PATH", help="A config or a bag.")], as_json: JsonOption = False
+) -> None:
+    """Say what was understood of a file, or what is wrong with it."""
+    from mft_wbc.recording._bag_reader import looks_like_bag
+
+    if looks_like_bag(path):
+        _check_bag(path, as_json)
+    elif path.suffix.lower() in (".urdf", ".xml", ".xacro", ".sdf", ".mjcf"):
+        raise InputError(f"{path}: {path.suffix} files are not read; describe the robot under 'robot' in a config")
+    else:
+        _check_config(path, as_json)
+
+
+def _check_config(path: Path, as_json: bool) -> None:
+    config = _common.read_config(path)
+    with _common.progress_bars() as bars, _common.blame(path):
+        robot = _common.load_robot(config)
+        polyhedra = _common.find_polyhedra(robot, config, bars) if config.mft.enabled else ()
+    changed = config.model_dump(mode="json", exclude_unset=True)
+    result = {
+        "kind": "config",
+        "nv": robot.nv,
+        "actuators": len(robot.actuator_names),
+        "loops": len(robot.description.loops),
+        "mobility": robot.mobility,
+        "mass_kg": round(robot.mass, 9),
+        "home_height_m": round(robot.home_height, 6),
+    }
+    facts = {name: value for name, value in result.items() if name != "kind"}
+    facts |= {f"MFT coverage, {polyhedron.limb}": f"{polyhedron.coverage:.1%}" for polyhedron in polyhedra}
+    _common.show(as_json, result | {"overrides": changed}, f"{path}: a config", facts | _flattened(changed))
+
+
+def _flattened(section: dict[str, object], prefix: str = "") -> dict[str, object]:
+    flat: dict[str, object] = {}
+    for key, value in section.items():
+        flat |= _flattened(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
+    return flat
+
+
+def _check_bag(path: Path, as_json: bool) -> None:
+    from mft_wbc.recording._bag_reader import Bag
+
+    bag = Bag(path)
+    with _common.progress_bars() as bars:
+        counts = Counter(message.topic for message in bars.track(bag.messages(), bag.declared, description="Reading"))
+    topics = {topic: counts[topic] for topic in sorted(bag.topics)}
+    facts = {topic: f"{count} of {bag.topics[topic]}" for topic, count in topics.items()}
+    _common.show(as_json, {"kind": "bag", "topics": topics}, f"{path}: a bag of {counts.total()} messages", facts)

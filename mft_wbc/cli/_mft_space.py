@@ -1,0 +1,34 @@
+"""``mft-wbc mft-space``."""
+
+import json
+
+from mft_wbc.cli import _common
+from mft_wbc.cli._common import RUNS, ConfigOption, JsonOption, OutOption
+
+
+def mft_space(config: ConfigOption = None, out: OutOption = RUNS, as_json: JsonOption = False) -> None:
+    """Find each leg's MFT preferable space and its polyhedron, and draw them."""
+    from mft_wbc.recording._figures import save_png
+    from mft_wbc.recording._space_plot import space_figure
+
+    settings = _common.read_config(config)
+    with _common.progress_bars() as bars, _common.blame(config):
+        robot = _common.load_robot(settings)
+        polyhedra = _common.find_polyhedra(robot, settings, bars)
+    legs = {
+        polyhedron.limb: {
+            "A": polyhedron.A.tolist(),
+            "b": polyhedron.b.tolist(),
+            "coverage": polyhedron.coverage,
+            "shortfall": polyhedron.shortfall,
+            "coordinates": list(limb.joints if polyhedron.space == "joint" else limb.axes),
+        }
+        for limb, polyhedron in zip(robot.description.limbs, polyhedra, strict=True)
+    }
+    folder = _common.new_run_folder(out, "mft-space")
+    figure, table = folder / "mft-space.png", folder / "mft-space.json"
+    save_png(space_figure(robot, polyhedra), figure)
+    table.write_text(json.dumps({"legs": legs}, indent=2), encoding="utf-8")
+    facts = {p.limb: f"{len(p.b)} faces hold {p.coverage:.1%} of the preferable grid points" for p in polyhedra}
+    heading = f"The MFT preferable space, in {settings.mft.space} space"
+    _common.show(as_json, {"legs": legs, "figure": str(figure)}, heading, facts | {"Figure": figure, "Faces": table})

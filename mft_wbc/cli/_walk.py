@@ -1,0 +1,142 @@
+"""``mft-wbc walk``."""
+
+import contextlib
+import dataclasses
+import enum
+import signal
+import threading
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from rich.progress import Progress
+
+from mft_wbc.cli import _common
+from mft_wbc.cli._common import RUNS, ConfigOption, JsonOption, OutOption, blame, stage
+from mft_wbc.errors import InputError, _unknown_name
+
+if TYPE_CHECKING:
+    from mft_wbc.planning import Command, WalkingPlanner
+    from mft_wbc.recording._history import History
+    from mft_wbc.simulation import Terrain
+    from mft_wbc.simulation._run import Simulation
+
+
+class _Simulator(enum.StrEnum):
+    MUJOCO = "mujoco"
+
+
+def walk(
+    config: ConfigOption = None,
+    speed: Annotated[float, typer.Option(metavar="M_S", help="Forward speed; 0 steps in place.")] = 0.0,
+    height: Annotated[float | None, typer.Option(metavar="M", help="Of the hips above the stance ankle.")] = None,
+    duration: Annotated[float, typer.Option(metavar="S", help="Simulated time.")] = 10.0,
+    terrain: Annotated[str, typer.Option(metavar="flat|rough", help="The ground; the controller is blind to it.")] = "flat",
+    push: Annotated[float, typer.Option(metavar="N_S", help="An impulse after six steps; negative is backward.")] = 0.0,
+    friction: Annotated[float | None, typer.Option(metavar="MU", help="Of the simulated ground.")] = None,
+    payload: Annotated[float | None, typer.Option(metavar="KG", help="Added to the simulated torso.")] = None,
+    no_mft: Annotated[bool, typer.Option("--no-mft", help="Drop the MFT polyhedron from the QP.")] = False,
+    fixed_timing: Annotated[bool, typer.Option("--fixed-timing", help="The paper's gait.")] = False,
+    solver: Annotated[str | None, typer.Option(metavar="NAME", help="daqp, proxqp, osqp, or one of qpsolvers'.")] = None,
+    simulator: Annotated[_Simulator, typer.Option(help="What moves the robot.")] = _Simulator.MUJOCO,
+    seed: Annotated[int, typer.Option(metavar="N", min=0, help="Of the sensors' noise and of the rubble.")] = 0,
+    out: OutOption = RUNS,
+    view: Annotated[bool, typer.Option("--view", help="Watch in MuJoCo's viewer, in real time.")] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Walk in simulation. Leaves a rosbag2 and an HTML report."""
+    from mft_wbc.planning import Command
+    from mft_wbc.recording._walk_report import facts, verdict, write_walk_report
+    from mft_wbc.simulation import Push, Scenario
+    from mft_wbc.simulation._run import Simulation
+    from mft_wbc.simulation._viewer import require_display
+
+    settings = _common.read_config(
+        config,
+        {
+            "--friction": ("simulation.friction", friction),
+            "--payload": ("simulation.payload", payload),
+            "--no-mft": ("mft.enabled", False if no_mft else None),
+            "--fixed-timing": ("planner.fixed_timing", fixed_timing or None),
+            "--solver": ("controller.solver", solver),
+        },
+    )
+    command = Command(speed, height)
+    scenario = Scenario(duration, command, [Push(push)] if push else [], _terrain(terrain, seed), seed)
+    if view:
+        require_display()
+    with _common.progress_bars() as bars:
+        with blame(config):
+            robot = _common.load_robot(settings)
+            try:
+                polyhedra = _common.find_polyhedra(robot, settings, bars)
+            except InputError:
+                if settings.mft.enabled:
+                    raise
+                polyhedra = ()  # only the report would have drawn them
+            with stage(bars, "Compiling (slow only once)"):
+                simulation = Simulation(scenario, settings)
+        _check_command(command, simulation.loop.planner)
+        folder = _common.new_run_folder(out, "walk")
+        bag, report = folder / "bag", folder / "report.html"
+        with _stop_requests() as stop:
+            history = _record(simulation, bag, view, stop, bars)
+            with stage(bars, "Writing the report"):
+                write_walk_report(report, simulation, history, polyhedra)
+
+    summary = simulation.summary()
+    if push and not simulation.referee.pushes and not summary.cause:
+        typer.echo("warning: the run ended before the push, which comes after six steps; raise --duration", err=True)
+    result = dataclasses.asdict(summary) | {"fault": summary.fault and summary.fault.kind, "bag": str(bag), "report": str(report)}
+    went_well, sentence = verdict(summary)
+    _common.show(as_json, result, sentence, facts(summary) | {"Bag": bag, "Report": report})
+    raise typer.Exit(130 if stop.is_set() else 0 if went_well else 1)
+
+
+def _terrain(name: str, seed: int) -> "Terrain":
+    from mft_wbc.simulation import Terrain
+
+    if name not in ("flat", "rough"):
+        raise _unknown_name("--terrain", name, ("flat", "rough"))
+    return Terrain.rough(seed) if name == "rough" else Terrain()
+
+
+def _check_command(command: "Command", planner: "WalkingPlanner") -> None:
+    """The planner would clamp these; someone who typed them wants to be told."""
+    top, (lowest, highest) = planner.settings.max_speed, planner.height_range
+    if not abs(command.speed) <= top:
+        raise InputError(f"--speed: must be from {-top:g} to {top:g} m/s, by planner.max_speed (got {command.speed})")
+    if command.height is not None and not lowest <= command.height <= highest:
+        raise InputError(f"--height: this robot walks from {lowest:g} to {highest:g} m (got {command.height})")
+
+
+@contextlib.contextmanager
+def _stop_requests() -> Iterator[threading.Event]:
+    """Turn SIGINT and SIGTERM into an event, so that an interrupted run keeps its bag and report."""
+    stop = threading.Event()
+    previous = {number: signal.signal(number, lambda *_: stop.set()) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield stop
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)
+
+
+def _record(simulation: "Simulation", path: Path, view: bool, stop: threading.Event, bars: Progress) -> "History":
+    from mft_wbc.recording._bag_writer import BagWriter
+    from mft_wbc.recording._history import History
+    from mft_wbc.simulation._trace import BLOCK_TICKS, trace_type
+    from mft_wbc.simulation._viewer import FRAME_TICKS, viewer
+
+    loop = simulation.loop
+    history, task = History(trace_type(loop.robot)), bars.add_task("Walking", total=simulation.total_ticks)
+    window = viewer(simulation.plant) if view else contextlib.nullcontext(lambda: True)
+    with BagWriter(path, loop.robot, loop.config) as bag, window as still_open, _common.redrawn_by_hand(bars):
+        for block in simulation.blocks(FRAME_TICKS if view else BLOCK_TICKS):
+            bag.add(block)
+            history.add(block)
+            bars.update(task, advance=len(block), refresh=simulation.ticks % BLOCK_TICKS < len(block))
+            if stop.is_set() or not still_open():
+                break
+    return history

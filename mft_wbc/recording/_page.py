@@ -1,0 +1,26 @@
+"""Self-contained HTML pages. Every value is escaped."""
+
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=jinja2.StrictUndefined
+)
+
+
+def write_page(
+    path: Path,
+    title: str,
+    verdict: tuple[bool, str],
+    facts: dict[str, str],
+    figures: dict[str, str],
+    config: str,
+    animation: dict[str, Any] | None = None,
+) -> None:
+    """``verdict`` is whether all went well and a sentence; ``figures`` maps headings to image URLs."""
+    page = _TEMPLATES.get_template("page.html").render(
+        title=title, verdict=verdict, facts=facts, figures=figures, config=config, animation=animation
+    )
+    path.write_text(page, encoding="utf-8", errors="replace")

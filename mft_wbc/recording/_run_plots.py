@@ -1,0 +1,59 @@
+"""A run's time series and timings."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from mft_wbc._kernels import Array
+from mft_wbc.model import Robot
+from mft_wbc.recording._figures import new_figure, styled
+from mft_wbc.recording._history import History
+from mft_wbc.simulation._hardware import START_NS
+from mft_wbc.simulation._summary import Tally
+from mft_wbc.simulation._trace import Block
+
+_COMMAND = {"color": "black", "linestyle": "--", "label": "command"}
+
+
+def seconds(trace: Block) -> Array:
+    return (trace["now_ns"] - START_NS) * 1e-9
+
+
+@styled
+def series_figure(robot: Robot, history: History) -> Figure:
+    """The whole run on the left, and every tick of its end on the right."""
+    figure, axes = new_figure(5, 2, row_height=1.9, sharex="col", width_ratios=(2, 1))
+    for column, trace, title in zip(axes.T, (history.whole, history.ending), ("The run", "Its end"), strict=True):
+        height, pitch, speed, torque, force = column
+        time = seconds(trace)
+        height.plot(time, trace["height"], label="true")
+        height.plot(time, trace["command"][:, 1], **_COMMAND)
+        pitch.plot(time, trace["base_pitch"], label="true")
+        speed.plot(time, trace["base_speed"], label="true")
+        speed.plot(time, trace["estimated_velocity"][:, 0], label="estimated", linewidth=0.6)
+        speed.plot(time, trace["command"][:, 0], **_COMMAND)
+        torque.plot(time, trace["torques"], label=robot.actuator_names)
+        for foot, name in enumerate(robot.contact_names):
+            normal = np.flatnonzero((robot.force_contact == foot) & (robot.force_axis == 2))[0]
+            force.plot(time, trace["planned_forces"][:, normal], color=f"C{foot}", label=f"{name}, planned")
+            force.plot(time, trace["estimated_force"][:, foot, 2], ":", color=f"C{foot}", label=f"{name}, estimated")
+        height.set_title(title)
+        force.set_xlabel("time (s)")
+    labels = "height (m)", "pitch (rad)", "speed (m/s)", "torque (N·m)", "normal force (N)"
+    for (left, right), label in zip(axes, labels, strict=True):
+        left.set_ylabel(label)
+        right.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+    return figure
+
+
+@styled
+def timing_figure(tally: Tally) -> Figure:
+    figure, ((axis,),) = new_figure(1, 1, row_height=2.6)
+    axis.loglog(*tally.wbc.exceedance(), label="whole-body QP, dynamics included")
+    axis.loglog(*tally.tick.exceedance(), label="whole tick")
+    axis.axvline(1000, color="black", linestyle="--", label="1 kHz")
+    for scale in (axis.xaxis, axis.yaxis):
+        scale.set_major_formatter("{x:g}")
+        scale.set_minor_formatter("")
+    axis.set(xlabel="time (µs)", ylabel="share of ticks that took longer")
+    axis.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+    return figure

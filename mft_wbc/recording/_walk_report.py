@@ -1,0 +1,75 @@
+"""The report of a walk."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mft_wbc._files import to_yaml
+from mft_wbc.mft import Polyhedron
+from mft_wbc.recording._figures import data_url
+from mft_wbc.recording._history import FRAME_TICKS, History
+from mft_wbc.recording._page import write_page
+from mft_wbc.recording._run_plots import seconds, series_figure, timing_figure
+from mft_wbc.recording._skeleton import Skeleton
+from mft_wbc.recording._space_plot import path_figure
+from mft_wbc.simulation import Summary
+from mft_wbc.simulation._run import Simulation
+from mft_wbc.simulation._scenario import TICK
+
+_PUSH_SHOWN_S = 0.3
+
+
+def verdict(summary: Summary) -> tuple[bool, str]:
+    if summary.cause:
+        return False, f"Ended at {summary.duration_s:g} s by {summary.cause}."
+    return True, f"Walked for {summary.duration_s:g} s with no fall and no fault."
+
+
+def facts(summary: Summary) -> dict[str, str]:
+    """The run's figures, worded for people."""
+    table = {
+        "Distance": f"{summary.distance_m:.2f} m in {summary.steps} steps",
+        "Mean speed, second half": f"{summary.mean_speed_m_s:.3f} m/s",
+        "Mean height, second half": f"{summary.mean_height_m:.3f} m",
+        "Lowest LTI": f"{summary.min_lti:.2f}",
+        "Widest loop gap": f"{1000 * summary.max_loop_gap_m:.3f} mm",
+        "QP failures": str(summary.qp_failures),
+    }
+    for name, times in (("QP", summary.wbc_us), ("Tick", summary.tick_us)):
+        table[f"{name}: median / p99 / max"] = "{p50:.0f} / {p99:.0f} / {max:.0f} µs".format_map(times)
+    if summary.recovered is not None:
+        table["Recovered from the push"] = "yes" if summary.recovered else "no"
+    return table
+
+
+def write_walk_report(path: Path, simulation: Simulation, history: History, polyhedra: Sequence[Polyhedron]) -> None:
+    robot, summary = simulation.loop.robot, simulation.summary()
+    figures = {"Height, pitch, speed, torques and forces": data_url(series_figure(robot, history))}
+    if polyhedra:
+        figures["The legs over the MFT polyhedron"] = data_url(path_figure(robot, polyhedra, history.frames["q"]))
+    figures["Tick times"] = data_url(timing_figure(simulation.tally))
+    table = facts(summary) | {"Seed": str(simulation.scenario.seed)}
+    config = to_yaml(simulation.loop.config.model_dump(mode="json"))
+    write_page(path, f"{robot.description.name}: walk", verdict(summary), table, figures, config, _animation(simulation, history))
+
+
+def _animation(simulation: Simulation, history: History) -> dict[str, Any]:
+    robot, terrain = simulation.loop.robot, simulation.scenario.terrain
+    skeleton, trace = Skeleton(robot), np.concatenate([history.frames, history.ending[-1:]])
+    frames = []
+    for row, time in zip(trace, seconds(trace).tolist(), strict=True):
+        x, _, z = row["base_position"].round(4).tolist()
+        ground = np.mean([terrain.height(x + ahead) for ahead in np.linspace(-1, 1, 1 if terrain.is_level else 41)])
+        push = sum(impulse for start, impulse in simulation.referee.pushes if 0 <= time - start < _PUSH_SHOWN_S)
+        capsules = skeleton.at(row["q"]).reshape(-1, 4).round(4).tolist()
+        frames.append({"time": round(time, 3), "x": x, "z": z, "ground": round(ground, 4), "push": push, "capsules": capsules})
+    return {
+        "period": FRAME_TICKS * TICK,
+        "size": robot.home_height,
+        "radii": skeleton.radii,
+        "colours": skeleton.colours,
+        "terrain": terrain.points.tolist(),
+        "frames": frames,
+    }

@@ -1,0 +1,62 @@
+"""A description's spanning tree as URDF."""
+
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element, SubElement
+
+from mft_wbc.errors import InputError
+from mft_wbc.model import Joint, Link, Placement, RobotDescription
+from mft_wbc.simulation._xml import numbers
+
+_UNBOUNDED = 1e6
+
+
+def to_urdf(description: RobotDescription) -> str:
+    """A planar base becomes three joints from ``world``. Contacts and loop ends become massless links,
+    named ``NAME`` for a contact and ``NAME_a`` and ``NAME_b`` for a loop."""
+    root = Element("robot", name=description.name)
+    joints = list(description.joints)
+    if description.base == "planar":
+        for name in ("world", "boom_x", "boom_z"):
+            SubElement(root, "link", name=name)
+        joints[:0] = [
+            Joint(name="base_x", parent="world", child="boom_x", kind="prismatic", axis=(1, 0, 0)),
+            Joint(name="base_z", parent="boom_x", child="boom_z", kind="prismatic", axis=(0, 0, 1)),
+            Joint(name="base_pitch", parent="boom_z", child=description.links[0].name, axis=(0, 1, 0)),
+        ]
+    for link in description.links:
+        _add_link(root, link)
+    motors = {motor.joint: motor for motor in description.actuators}
+    for joint in joints:
+        if joint.kind == "ball":
+            raise InputError(f"URDF has no ball joint, which '{joint.name}' is")
+        element = _add_joint(root, joint.name, joint.kind, joint.parent, joint.child, joint.placement)
+        SubElement(element, "axis", xyz=numbers(joint.axis))
+        SubElement(element, "dynamics", damping=numbers(joint.damping))
+        motor = motors.get(joint.name)
+        effort, speed = (motor.max_torque, motor.max_speed) if motor else (_UNBOUNDED, _UNBOUNDED)
+        values = (*(joint.limits or (-_UNBOUNDED, _UNBOUNDED)), effort, speed)
+        SubElement(element, "limit", dict(zip(("lower", "upper", "effort", "velocity"), map(numbers, values), strict=True)))
+    frames = [(contact.name, contact.link, contact.placement) for contact in description.contacts]
+    for loop in description.loops:
+        frames += [(f"{loop.name}_a", loop.link_a, loop.placement_a), (f"{loop.name}_b", loop.link_b, loop.placement_b)]
+    for name, parent, placement in frames:
+        SubElement(root, "link", name=name)
+        _add_joint(root, f"{name}_mount", "fixed", parent, name, placement)
+    ElementTree.indent(root)
+    return ElementTree.tostring(root, encoding="unicode")
+
+
+def _add_link(root: Element, link: Link) -> None:
+    inertial = SubElement(SubElement(root, "link", name=link.name), "inertial")
+    SubElement(inertial, "origin", xyz=numbers(link.com))
+    SubElement(inertial, "mass", value=numbers(link.mass))
+    entries = map(numbers, (*link.inertia, *link.inertia_products))
+    SubElement(inertial, "inertia", dict(zip(("ixx", "iyy", "izz", "ixy", "ixz", "iyz"), entries, strict=True)))
+
+
+def _add_joint(root: Element, name: str, kind: str, parent: str, child: str, placement: Placement) -> Element:
+    element = SubElement(root, "joint", name=name, type=kind)
+    SubElement(element, "parent", link=parent)
+    SubElement(element, "child", link=child)
+    SubElement(element, "origin", xyz=numbers(placement.position), rpy=numbers(placement.rpy))
+    return element

@@ -1,0 +1,9 @@
+"""What the model writers share."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+def numbers(values: ArrayLike) -> str:
+    """One or more numbers as an attribute's text, without loss."""
+    return " ".join(repr(float(value)) for value in np.atleast_1d(values))
