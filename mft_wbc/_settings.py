@@ -1,10 +1,15 @@
 """The base of every validated record: settings and descriptions."""
 
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from mft_wbc.errors import InputError, _unknown_name
+
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(BaseModel)
 
 LARGEST = 1e12
 """No number in a record is larger, which keeps squares and products finite."""
@@ -23,7 +28,7 @@ Count = Annotated[int, BeforeValidator(_not_a_flag)]
 Vector3 = tuple[Number, Number, Number]
 
 
-class _Checked(type(BaseModel)):  # type: ignore[misc]
+class _Checked(ModelMetaclass):
     """Makes ``Record(...)`` raise this package's error, with every cause under its dotted key."""
 
     def __call__(cls, /, *arguments: Any, **values: Any) -> Any:

@@ -53,8 +53,9 @@ class ControlLoop:
         self.config = config = config or Config()
         self.robot = robot = controller.robot if controller else Robot(config.robot.describe())
         self.estimator = StateEstimator(robot, config.estimator)
-        self.planner = WalkingPlanner(robot, config.planner)
         self.controller = controller or _configured_controller(robot, config)
+        spaces = [limit for limit in self.controller.limits if isinstance(limit, PreferableSpace)]
+        self.planner = WalkingPlanner(robot, config.planner, [p for space in spaces for p in space.polyhedra])
         self._supervisor = Supervisor(robot, config.supervisor)
         self._stopwatch = stopwatch
         self._tick = Tick(self._supervisor.torques)

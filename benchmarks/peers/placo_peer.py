@@ -35,7 +35,9 @@ class Placo:
             solver.add_task_contact(loop)
         self.height = self._tracking(solver.add_position_task(setup["base"], np.zeros(3)), "z", "height")
         self._tracking(solver.add_orientation_task(setup["base"], np.eye(3)), "y", "pitch")
-        self.feet = [self._tracking(solver.add_position_task(name, np.zeros(3)), "xyz", "swing") for name in setup["feet"]]
+        self.feet = [
+            self._tracking(solver.add_position_task(name, np.zeros(3)), "xyz", "swing") for name in setup["feet"]
+        ]
         self.contacts = [solver.add_unilateral_point_contact(foot) for foot in self.feet]
         for contact in self.contacts:
             contact.mu, contact.weight_forces = gains["friction"], gains["force_weight"]

@@ -35,7 +35,9 @@ class Tsid:
         self.swings, self.contacts = [], []
         for name in setup["feet"]:
             self.swings.append(self._tracking(name, [1, 0, 1, 0, 0, 0], gains["swing_kp"], gains["swing_kd"]))
-            contact = tsid.ContactPoint(f"{name} contact", robot, name, np.array([0, 0, 1.0]), gains["friction"], 0, 1e3)
+            contact = tsid.ContactPoint(
+                f"{name} contact", robot, name, np.array([0, 0, 1.0]), gains["friction"], 0, 1e3
+            )
             contact.setKp(np.zeros(3))
             contact.setKd(np.full(3, gains["stance_kd"]))
             contact.useLocalFrame(False)

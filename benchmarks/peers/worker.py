@@ -25,7 +25,9 @@ class Peer(Protocol):
 def serve(make_peer: Callable[[Path, dict[str, Any], dict[str, np.ndarray]], Peer]) -> None:
     """Answer each line ``START STOP`` with the ticks' times and torques."""
     folder = Path(sys.argv[1])
-    peer = make_peer(folder / "robot.urdf", json.loads((folder / "setup.json").read_text()), dict(np.load(folder / "walk.npz")))
+    peer = make_peer(
+        folder / "robot.urdf", json.loads((folder / "setup.json").read_text()), dict(np.load(folder / "walk.npz"))
+    )
     gc.disable()
     print("ready", flush=True)
     for line in sys.stdin:

@@ -32,13 +32,17 @@ def walk(
     speed: Annotated[float, typer.Option(metavar="M_S", help="Forward speed; 0 steps in place.")] = 0.0,
     height: Annotated[float | None, typer.Option(metavar="M", help="Of the hips above the stance ankle.")] = None,
     duration: Annotated[float, typer.Option(metavar="S", help="Simulated time.")] = 10.0,
-    terrain: Annotated[str, typer.Option(metavar="flat|rough", help="The ground; the controller is blind to it.")] = "flat",
+    terrain: Annotated[
+        str, typer.Option(metavar="flat|rough", help="The ground; the controller is blind to it.")
+    ] = "flat",
     push: Annotated[float, typer.Option(metavar="N_S", help="An impulse after six steps; negative is backward.")] = 0.0,
     friction: Annotated[float | None, typer.Option(metavar="MU", help="Of the simulated ground.")] = None,
     payload: Annotated[float | None, typer.Option(metavar="KG", help="Added to the simulated torso.")] = None,
     no_mft: Annotated[bool, typer.Option("--no-mft", help="Drop the MFT polyhedron from the QP.")] = False,
     fixed_timing: Annotated[bool, typer.Option("--fixed-timing", help="The paper's gait.")] = False,
-    solver: Annotated[str | None, typer.Option(metavar="NAME", help="daqp, proxqp, osqp, or one of qpsolvers'.")] = None,
+    solver: Annotated[
+        str | None, typer.Option(metavar="NAME", help="daqp, proxqp, osqp, or one of qpsolvers'.")
+    ] = None,
     simulator: Annotated[_Simulator, typer.Option(help="What moves the robot.")] = _Simulator.MUJOCO,
     seed: Annotated[int, typer.Option(metavar="N", min=0, help="Of the sensors' noise and of the rubble.")] = 0,
     out: OutOption = RUNS,
@@ -88,7 +92,11 @@ def walk(
     summary = simulation.summary()
     if push and not simulation.referee.pushes and not summary.cause:
         typer.echo("warning: the run ended before the push, which comes after six steps; raise --duration", err=True)
-    result = dataclasses.asdict(summary) | {"fault": summary.fault and summary.fault.kind, "bag": str(bag), "report": str(report)}
+    result = dataclasses.asdict(summary) | {
+        "fault": summary.fault and summary.fault.kind,
+        "bag": str(bag),
+        "report": str(report),
+    }
     went_well, sentence = verdict(summary)
     _common.show(as_json, result, sentence, facts(summary) | {"Bag": bag, "Report": report})
     raise typer.Exit(130 if stop.is_set() else 0 if went_well else 1)

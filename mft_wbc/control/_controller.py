@@ -1,14 +1,14 @@
 """The whole-body QP: Formulation 1, (8) to (16)."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from mft_wbc._kernels import Array, Indices, bind, kernel
 from mft_wbc._linalg import copy, inner
-from mft_wbc.control._conflicts import conflicting_rows
+from mft_wbc.control._diagnosis import binding_rows, broken_rows, conflicting_rows
 from mft_wbc.control._problem import Problem, assemble
 from mft_wbc.control._terms import Context, Limit, LimitRows, Task, TaskRows
 from mft_wbc.control.solvers import _make_solver
@@ -65,7 +65,11 @@ class WholeBodyController:
         self._problem = Problem(np.zeros((size, size)), np.zeros(size), *bounds, np.array(softness), equalities)
 
         shared = reference.support, robot.force_contact, context.previous_forces
-        fills = [dynamics._compute, chain.update, bind(_fill_dynamics, bounds, chain.unactuated, chain.torque, *shared)]
+        fills: list[Callable[[], None] | None] = [
+            dynamics._compute,
+            chain.update,
+            bind(_fill_dynamics, bounds, chain.unactuated, chain.torque, *shared),
+        ]
         self._task_rows = [TaskRows(*block) for block in _blocks(cost, 0, weights)]
         fills += [task.bind(rows, context) for task, rows in zip(self.tasks, self._task_rows, strict=True)]
         blocks = _blocks(bounds, equalities, names)
@@ -98,15 +102,13 @@ class WholeBodyController:
         """Why the last step failed, or which limits bound its solution. It is slow, so ask only when needed."""
         problem = self._problem
         if self._solution.solved:
-            values = problem.matrix @ self._x
-            room = np.minimum(problem.upper - values, values - problem.lower)
-            idle = problem.matrix[:, self.robot.nv :].any(axis=1) & ~(np.abs(problem.matrix) @ np.abs(self._x) > 1e-9)
-            rows = [row for row in np.flatnonzero((room < 1e-6) & ~idle) if row >= problem.equalities]
-            return f"limits in force: {self._list(rows) or 'none'}"
+            return f"limits in force: {self._list(binding_rows(problem, self._x, self.robot.nv)) or 'none'}"
         if not self._assemble():
-            broken = ~np.isfinite(problem.matrix).all(axis=1) | np.isnan(problem.lower) | np.isnan(problem.upper)
-            names = [t.name for t, rows in zip(self.tasks, self._task_rows, strict=True) if not np.isfinite(np.c_[rows]).all()]
-            return f"values that are not finite in: {', '.join(filter(None, [*names, self._list(np.flatnonzero(broken))]))}"
+            tasks = zip(self.tasks, self._task_rows, strict=True)
+            names = [task.name for task, rows in tasks if not np.isfinite(np.c_[rows]).all()]
+            return (
+                f"values that are not finite in: {', '.join(filter(None, [*names, self._list(broken_rows(problem))]))}"
+            )
         if rows := conflicting_rows(problem):
             return f"constraints in conflict: {self._list(rows)}"
         return "the constraints can be met, but the solver did not converge"

@@ -102,10 +102,14 @@ class Supervisor:
         if before_ns is not None and now_ns < before_ns:
             return Fault(FaultKind.TIME_BACKWARDS, f"the clock went back by {(before_ns - now_ns) * 1e-9:.6g} s")
         if last_ns is not None and stamp_ns < last_ns:
-            return Fault(FaultKind.TIME_BACKWARDS, f"the sensors' stamp went back by {(last_ns - stamp_ns) * 1e-9:.6g} s")
+            return Fault(
+                FaultKind.TIME_BACKWARDS, f"the sensors' stamp went back by {(last_ns - stamp_ns) * 1e-9:.6g} s"
+            )
         if not fresh:
             age = (now_ns - stamp_ns) * 1e-9
-            return Fault(FaultKind.STALE_SENSORS, f"the sample is stamped {abs(age):.4g} s {'ago' if age > 0 else 'ahead'}")
+            return Fault(
+                FaultKind.STALE_SENSORS, f"the sample is stamped {abs(age):.4g} s {'ago' if age > 0 else 'ahead'}"
+            )
         if last_ns is not None and stamp_ns - last_ns > self._timeout_ns:
             return Fault(FaultKind.STALE_SENSORS, f"no sample came for {(stamp_ns - last_ns) * 1e-9:.4g} s")
         return invalid

@@ -24,7 +24,13 @@ class Attitude(NamedTuple):
 
 @kernel
 def update_attitude(
-    attitude: Attitude, measured: Array, has_orientation: bool, gyro: Array, accelerometer: Array, bias: Array, dt: float
+    attitude: Attitude,
+    measured: Array,
+    has_orientation: bool,
+    gyro: Array,
+    accelerometer: Array,
+    bias: Array,
+    dt: float,
 ) -> None:
     """Advance by ``dt``; a ``dt`` of zero starts afresh.
 

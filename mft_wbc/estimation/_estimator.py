@@ -11,7 +11,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from mft_wbc._kernels import Array, Flags, Indices, bind, kernel
-from mft_wbc._linalg import Vector, add, clear, column, copy, cross, inner, rotate, scaled, store, unrotate, vector
+from mft_wbc._linalg import Vector, add, clear, column, copy, cross, inner, rotate, store, unrotate, vector
 from mft_wbc.estimation import _kalman
 from mft_wbc.estimation._attitude import Attitude, pitch_of, update_attitude
 from mft_wbc.estimation._contact import ForceObserver, detect, update_forces
@@ -251,7 +251,9 @@ def _fuse(
     if constants.planar:
         position, velocity = (position[0], 0.0, position[2]), (velocity[0], 0.0, velocity[2])
     _publish(constants, terms, frames, position, velocity, state)
-    return math.isfinite(inner(state.q, state.q) + inner(state.v, state.v) + inner(observer.residual, observer.residual))
+    return math.isfinite(
+        inner(state.q, state.q) + inner(state.v, state.v) + inner(observer.residual, observer.residual)
+    )
 
 
 @kernel

@@ -64,9 +64,7 @@ class Judge:
         return transmission >= self.settings.min_lti and capacity <= self.max_raci
 
 
-def survey(
-    judge: Judge, progress: Callable[[float], None]
-) -> tuple[Grid, list[LimbPosture], list[LimbPosture]]:
+def survey(judge: Judge, progress: Callable[[float], None]) -> tuple[Grid, list[LimbPosture], list[LimbPosture]]:
     """Flood the reachable space from the home posture.
 
     Returns the grid, the postures of its rows, and postures just inside the preferable space's edge,
@@ -109,7 +107,9 @@ def survey(
         for neighbour in _neighbours(cell)
         if neighbour not in good
     ]
-    foot, driven = (np.array([getattr(p, name) for p in postures]).reshape(-1, dimension) for name in ("foot", "driven"))
+    foot, driven = (
+        np.array([getattr(p, name) for p in postures]).reshape(-1, dimension) for name in ("foot", "driven")
+    )
     transmission, capacity = np.reshape(values, (-1, 2)).T
     return Grid(foot, driven, transmission, capacity, within_limits, passes), postures, edge
 

@@ -80,7 +80,7 @@ def build_polyhedron(robot: Robot, limb: Limb, settings: MftSettings, progress: 
 @functools.lru_cache(maxsize=2)
 def _fit_once(good: bytes, bad: bytes, dimension: int, faces: int) -> tuple[Array, Array]:
     """Twin limbs have the same points, and so share one fit."""
-    return fit_polyhedron(*(np.frombuffer(x).reshape(-1, dimension) for x in (good, bad)), faces=faces)
+    return fit_polyhedron(np.frombuffer(good).reshape(-1, dimension), np.frombuffer(bad).reshape(-1, dimension), faces)
 
 
 def _pull_in(judge: Judge, normals: Array, offsets: Array, good: Array, postures: list[LimbPosture]) -> Array:
@@ -94,7 +94,11 @@ def _pull_in(judge: Judge, normals: Array, offsets: Array, good: Array, postures
         samples = np.concatenate(
             [corners] + [(1 - shares) * corners[a] + shares * corners[b] for a, b, *_ in ConvexHull(corners).simplices]
         )
-        failing = [x for x, k in zip(samples, nearest.query(samples)[1], strict=True) if not judge.passes(solve(x, postures[k]))]
+        failing = [
+            x
+            for x, k in zip(samples, nearest.query(samples)[1], strict=True)
+            if not judge.passes(solve(x, postures[k]))
+        ]
         if not failing:
             return offsets
         offsets = offsets - step * (np.array(failing) @ normals.T > offsets - 1e-9).any(axis=0)

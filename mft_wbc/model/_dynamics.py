@@ -107,7 +107,9 @@ def _fill(
     for row in range(contact_jacobian.shape[0]):
         contact, axis = contacts.force_contact[row], contacts.force_axis[row]
         jacobian = frames.jacobian[FIRST_CONTACT + contact]
-        ground = frames.rotation[FIRST_CONTACT + contact] if contacts.flat[contact] else contacts.ground_rotation[contact]
+        ground = (
+            frames.rotation[FIRST_CONTACT + contact] if contacts.flat[contact] else contacts.ground_rotation[contact]
+        )
         force = moment = (0.0, 0.0, 0.0)
         if axis < 3:
             force = column(ground, axis)

@@ -129,7 +129,12 @@ class LimbModel:
     def _sample(self) -> tuple[Array, Array, Array, Array]:
         kinematics = self._kinematics
         foot = kinematics.frames.jacobian[self.frame, self._axes]
-        return kinematics.loops.jacobian.copy(), foot, self._twists[self.driven_v], self._placements[self._crank_ends, 3]
+        return (
+            kinematics.loops.jacobian.copy(),
+            foot,
+            self._twists[self.driven_v],
+            self._placements[self._crank_ends, 3],
+        )
 
     def _transmission(self, loops: Array, foot: Array, twists: Array, ends: Array) -> tuple[Array, Array, Array]:
         """v, the foot's velocity and the cranks' per unit of driven speed, for one sample or a batch."""

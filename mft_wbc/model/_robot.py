@@ -91,7 +91,9 @@ class Robot:
         worst = int(np.abs(gap).argmax())
         if abs(gap[worst]) > 1e-8:
             name = self.description.loops[kinematics.loop_of_row[worst]].name
-            raise InputError(f"loop '{name}' cannot close at the joints' home positions: {abs(gap[worst]):.3g} m is left")
+            raise InputError(
+                f"loop '{name}' cannot close at the joints' home positions: {abs(gap[worst]):.3g} m is left"
+            )
 
     def _count_constraints(self, jacobian: Array) -> int:
         rank, passive_rank = (

@@ -1,18 +1,18 @@
 """Walking in the sagittal plane: (21) for the base, (22) for the swing foot."""
 
 import math
-
-import numpy as np
+from collections.abc import Sequence
 
 from mft_wbc.errors import InputError
 from mft_wbc.estimation import State
+from mft_wbc.mft import Polyhedron
 from mft_wbc.model import Robot
 from mft_wbc.model._falls import lowest_height
-from mft_wbc.model._limb import LimbModel
-from mft_wbc.planning import _swing
 from mft_wbc.planning._pendulum import Pendulum
 from mft_wbc.planning._reference import Command, Reference
 from mft_wbc.planning._settings import PlannerSettings
+from mft_wbc.planning._swing import SETTLE_TIME, Swing
+from mft_wbc.planning._workspace import Workspace
 
 _START_TIME = 0.1
 """Spent on both feet before the first step (s)."""
@@ -21,16 +21,22 @@ _EARLIEST_LANDING = 0.6
 _DEEPEST_SEARCH = 0.3
 """How far a late foot sinks before the step is ended anyway, as a share of the leg's reach."""
 _STRIDE = 0.55
-"""How far from the CoM a foot may land, as a share of the leg's reach."""
-_EASY_STRIDE = 0.4
-"""The share beyond which a step is cut short."""
+"""How far from the CoM a foot may land, as a share of the reach."""
+_QUICK_STRIDE = 0.39
+"""The same where steps may quicken: several short steps lose less height than one lunge."""
+_EASY_STRIDE = 0.3
+"""A step is cut short when either foot would end up farther from the CoM than this share of the reach."""
 _LONGEST_STEP = 0.45
 """At speeds that would need longer steps than this share of the reach, the steps quicken."""
 _HEIGHT_BANDWIDTH = 15.0
-"""Of the filter that smooths changes of command and of ground level (rad/s)."""
+"""Of the filter that smooths changes of the base's height (rad/s)."""
 _MAX_SPEED_ERROR = 0.15
 """Larger errors of mean speed (m/s) come from pushes, and are clipped before they are integrated."""
 _MAX_TRIM = 0.6
+_TRAILING_TIME = 0.04
+"""How long past a touch-down the trailing foot must still fit in the workspace (s)."""
+_DEEPEST_CROUCH = 0.7
+"""The lowest that a stride may bring the base, as a share of the reach."""
 
 
 class WalkingPlanner:
@@ -44,26 +50,30 @@ class WalkingPlanner:
         steps: Touch-downs since the last reset.
     """
 
-    def __init__(self, robot: Robot, settings: PlannerSettings | None = None) -> None:
+    def __init__(
+        self, robot: Robot, settings: PlannerSettings | None = None, polyhedra: Sequence[Polyhedron] = ()
+    ) -> None:
+        """Unless the timing is fixed, the base is lowered so that each stride stays inside ``polyhedra``."""
         if len(robot.contact_names) != 2 or not robot.description.limbs:
             raise InputError(f"walking needs two limbs with a foot each; '{robot.description.name}' does not have them")
         self.settings = settings or PlannerSettings()
         self.reference = Reference(robot)
         self._home_height = robot.home_height
         self._pendulum = Pendulum(robot, self.settings)
-        limb = LimbModel(robot, robot.description.limbs[0])
-        self._reach = -float(limb.extension(-np.eye(len(limb.axes))[-1]).foot[-1])
-        self.height_range = (round(1.25 * lowest_height(robot), 3), math.floor(980 * self._reach) / 1000)
+        self._workspace = Workspace(robot, polyhedra)
+        self._reach = self._workspace.reach
+        self.height_range = (round(1.25 * lowest_height(robot), 3), math.floor(1000 * self._workspace.tallest) / 1000)
         self._feet = [foot.reshape(9) for foot in self.reference.feet]
         self.reset()
 
     def reset(self) -> None:
         """Start again from standing, at the next update."""
         self.steps = 0
-        self._started = self._swinging = False
+        self._started = False
+        self._swing: Swing | None = None
         self._stance = 1
         self._time = -_START_TIME
-        self._phase = self._speed = self._trim = self._height_velocity = 0.0
+        self._speed = self._trim = self._height_velocity = 0.0
         self._last_step = self._aimed = (0.0, 0.0)
 
     def update(self, state: State, command: Command, dt: float) -> Reference:
@@ -72,15 +82,15 @@ class WalkingPlanner:
         if not self._started:
             self._start(state, feet)
         self._time += dt
-        if self._swinging and self._has_landed(state):
+        if self._swing and self._has_landed(self._swing, state):
             self._touch_down(state, feet)
-        self._follow(command, dt)
-        if self._swinging:
-            self._swing(state, feet, dt)
+        if self._swing:
+            self._step(self._swing, state, feet, dt)
         elif self._time < self.settings.transfer_time:
             self._transfer()
         else:
             self._lift_off(feet)
+        self._follow(command, dt)
         return self.reference
 
     def _start(self, state: State, feet: list[list[float]]) -> None:
@@ -116,20 +126,20 @@ class WalkingPlanner:
         self.reference.support[1 - self._stance] = (1 - share) ** 2
 
     def _lift_off(self, feet: list[list[float]]) -> None:
-        swing = 1 - self._stance
-        self._swinging, self._phase, self._sunk = True, 0.0, 0.0
-        self._step_time = self.settings.step_time
-        if not self.settings.fixed_timing and abs(self._speed) * self._step_time > _LONGEST_STEP * self._reach:
-            self._step_time = max(_LONGEST_STEP * self._reach / abs(self._speed), self.settings.min_step_time)
-        self._remaining = self._step_time - self._time
-        self._foot_x, self._foot_speed, self._lift_off_z = feet[swing][0], 0.0, feet[swing][2]
+        settings, swing = self.settings, 1 - self._stance
+        self._step_time = settings.step_time
+        if not settings.fixed_timing and abs(self._speed) * self._step_time > _LONGEST_STEP * self._reach:
+            self._step_time = max(
+                _LONGEST_STEP * self._reach / abs(self._speed), min(settings.min_step_time, self._step_time)
+            )
+        self._swing = Swing(settings, feet[swing], self._step_time - self._time)
         self._ground = feet[self._stance][2]
         self.reference.support[self._stance], self.reference.support[swing] = 1.0, 0.0
         self.reference.feet[:, 0] = feet
 
-    def _has_landed(self, state: State) -> bool:
-        felt = self._phase > _EARLIEST_LANDING and state.in_contact.item(1 - self._stance)
-        return felt or self._sunk > _DEEPEST_SEARCH * self._reach
+    def _has_landed(self, swing: Swing, state: State) -> bool:
+        felt = swing.phase > _EARLIEST_LANDING and state.in_contact.item(1 - self._stance)
+        return felt or swing.sunk > _DEEPEST_SEARCH * self._reach
 
     def _touch_down(self, state: State, feet: list[list[float]]) -> None:
         com = state.com_position.item(0)
@@ -139,46 +149,32 @@ class WalkingPlanner:
         self._trim = _clamp(self._trim - self.settings.k_i * _clamp(error, _MAX_SPEED_ERROR), _MAX_TRIM)
         self._last_step, self._step_start = step, com
         self.steps += 1
-        self._stance, self._swinging, self._time = 1 - self._stance, False, 0.0
+        self._stance, self._swing, self._time = 1 - self._stance, None, 0.0
         self._ground = feet[self._stance][2]
         self.reference.feet[self._stance] = feet[self._stance], (0.0, 0.0, 0.0), (0.0, 0.0, 0.0)
 
-    def _swing(self, state: State, feet: list[list[float]], dt: float) -> None:
-        settings = self.settings
-        pendulum = self._pendulum
-        pendulum.observe(state, feet[self._stance])
-        self._remaining = remaining = max(self._remaining - dt, 0.0)
+    def _step(self, swing: Swing, state: State, feet: list[list[float]], dt: float) -> None:
+        settings, pendulum, stance = self.settings, self._pendulum, feet[self._stance]
+        pendulum.observe(state, stance)
         desired = pendulum.desired_speed(self._speed + self._trim, self._step_time)
-        final_offset, ahead = pendulum.placement(remaining, desired)
-        target = feet[self._stance][0] + final_offset + _clamp(ahead, _STRIDE * self._reach)
-        if not settings.fixed_timing and max(abs(ahead), abs(final_offset)) > _EASY_STRIDE * self._reach:
-            self._hurry(target, dt)
-
-        x = _swing.approach(self._foot_x, self._foot_speed, target, remaining, dt)
-        self._foot_x, self._foot_speed, _ = x
-        rise = self._ground - self._lift_off_z
-        if remaining > dt:
-            rate = (1 - self._phase) / remaining
-            self._phase += rate * dt
-            z = _swing.lift(self._phase, rate, rise, settings.clearance, settings.landing_speed / max(rate, 1.0))
-        else:
-            self._phase = 1.0
-            self._sunk += settings.landing_speed * dt
-            z = rise - self._sunk, -settings.landing_speed, 0.0
-        foot = self._feet[1 - self._stance]
-        foot[0], foot[3], foot[6] = x
-        foot[2], foot[5], foot[8] = self._lift_off_z + z[0], z[1], z[2]
-
-    def _hurry(self, target: float, dt: float) -> None:
-        """Bring touch-down forward, as far as the foot can still get there."""
-        settings = self.settings
-        sooner = self._remaining - 8 * dt
-        if sooner < 0.05 or self._time + sooner < settings.min_step_time:
-            return
-        distance = target - self._foot_x
-        braking = (2 * self._foot_speed - 6 * distance / sooner) / sooner
-        if abs(braking) < settings.max_foot_acceleration:
-            self._remaining = sooner
+        late = 0.0 if swing.remaining else SETTLE_TIME
+        behind, ahead = pendulum.placement(swing.remaining + late, desired)
+        spread = max(abs(ahead), abs(behind))
+        stride = _STRIDE if settings.fixed_timing else _QUICK_STRIDE
+        target = stance[0] + behind + _clamp(ahead, stride * self._reach)
+        if not settings.fixed_timing:
+            sooner = swing.remaining - 8 * dt
+            hurry = (
+                spread > _EASY_STRIDE * self._reach
+                and sooner > SETTLE_TIME
+                and self._time + sooner > settings.min_step_time
+            )
+            if hurry and swing.effort(target, sooner) < settings.max_foot_acceleration:
+                swing.remaining = sooner
+            else:
+                wide = max(abs(ahead), abs(behind) + _TRAILING_TIME * abs(pendulum.speed))
+                self._height = min(self._height, max(self._workspace.height_at(wide), _DEEPEST_CROUCH * self._reach))
+        swing.advance(target, self._ground, dt, self._feet[1 - self._stance])
 
 
 def _clamp(value: float, bound: float) -> float:

@@ -14,9 +14,9 @@ class PlannerSettings(Record):
     """From one touch-down to the next (s)."""
     fixed_timing: bool = False
     """True is the paper's gait, as `--fixed-timing` gives: no step is cut short to keep balance."""
-    min_step_time: Positive = 0.16
+    min_step_time: Positive = 0.12
     """The shortest that a step is cut to (s)."""
-    transfer_time: Positive = 0.03
+    transfer_time: Positive = 0.02
     """The ramp that moves the load from one foot to the other after a touch-down (s)."""
     k_v: NonNegative = 0.16
     """Gain of (22) on the predicted speed (s)."""
@@ -26,9 +26,9 @@ class PlannerSettings(Record):
     """The share of a step's error in mean speed that is added to the desired speed."""
     clearance: Positive = 0.06
     """The swing foot's greatest height (m)."""
-    landing_speed: Positive = 0.25
+    landing_speed: Positive = 0.35
     """How fast the swing foot meets the ground, and sinks on when the ground is late (m/s)."""
-    max_foot_acceleration: Positive = 60.0
+    max_foot_acceleration: Positive = 120.0
     """What a step that is cut short may ask of the swing foot (m/s²)."""
     max_speed: Positive = 2.0
     """The largest speed command (m/s)."""
@@ -41,5 +41,7 @@ class PlannerSettings(Record):
     def _ordered(self) -> Self:
         shortest = self.step_time if self.fixed_timing else min(self.step_time, self.min_step_time)
         if 2 * self.transfer_time > shortest:
-            raise ValueError(f"transfer_time ({self.transfer_time}) must be at most half the shortest step ({shortest})")
+            raise ValueError(
+                f"transfer_time ({self.transfer_time}) must be at most half the shortest step ({shortest})"
+            )
         return self

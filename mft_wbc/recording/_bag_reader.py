@@ -77,7 +77,9 @@ class Bag:
             except Exception as error:  # a damaged file fails in as many ways as it has parsers
                 raise InputError(f"{file}: damaged or not a rosbag2 file: {error or type(error).__name__}") from None
         if self.declared is not None and count < self.declared:
-            raise InputError(f"{self.path}: metadata.yaml declares {self.declared} messages, but the files hold {count}")
+            raise InputError(
+                f"{self.path}: metadata.yaml declares {self.declared} messages, but the files hold {count}"
+            )
 
 
 def _declared_count(path: Path) -> int | None:
@@ -87,7 +89,9 @@ def _declared_count(path: Path) -> int | None:
     try:
         return int(metadata["rosbag2_bagfile_information"]["message_count"])
     except (KeyError, TypeError, ValueError):
-        raise InputError(f"{path}: has no rosbag2_bagfile_information.message_count; delete it to read the bag") from None
+        raise InputError(
+            f"{path}: has no rosbag2_bagfile_information.message_count; delete it to read the bag"
+        ) from None
 
 
 def _natural(file: Path) -> list[str]:

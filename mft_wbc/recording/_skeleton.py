@@ -19,13 +19,17 @@ class Skeleton:
         for contact in description.contacts:
             centre, along = np.array(contact.placement.position), contact.placement.rotation[:, 0]
             half = along * (contact.half_size or (0.0,))[0]
-            parts.append((ids[contact.link], tuple(centre - half), tuple(centre + half), max(contact.radius, 0.005), True))
+            parts.append(
+                (ids[contact.link], tuple(centre - half), tuple(centre + half), max(contact.radius, 0.005), True)
+            )
         pin.forwardKinematics(self._model, self._data, robot.home)
         depth = [round(self._data.oMi[part[0]].translation[1], 6) for part in parts]
         order = sorted(range(len(parts)), key=lambda k: -depth[k])
         self._parts = [(parts[k][0], np.array(parts[k][1:3])) for k in order]
         self.radii = [parts[k][3] for k in order]
-        self.colours = [_FOOT if parts[k][4] else _FAR if depth[k] > 0 else _NEAR if depth[k] < 0 else _BODY for k in order]
+        self.colours = [
+            _FOOT if parts[k][4] else _FAR if depth[k] > 0 else _NEAR if depth[k] < 0 else _BODY for k in order
+        ]
 
     def at(self, q: Array) -> Array:
         """(capsules, 2, 2): each capsule's two ends as (x, z)."""

@@ -42,7 +42,11 @@ def path_figure(robot: Robot, polyhedra: Sequence[Polyhedron], postures: Array) 
             axis.plot(*path.T, color="#c0392b", linewidth=0.7)
         centre, half = (path.min(axis=0) + path.max(axis=0)) / 2, 0.7 * np.ptp(path, axis=0).max() + 0.01
         axes[0].set_title(limb.name)
-        axes[1].set(title=f"{limb.name}, close", xlim=centre[0] + np.array([-half, half]), ylim=centre[1] + np.array([-half, half]))
+        axes[1].set(
+            title=f"{limb.name}, close",
+            xlim=centre[0] + np.array([-half, half]),
+            ylim=centre[1] + np.array([-half, half]),
+        )
     return figure
 
 
@@ -57,7 +61,8 @@ def _draw(axis: Axes, limb: Limb, polyhedron: Polyhedron, space: str) -> None:
             (grid.preferable & ~held, "#e0a81a", "preferable, outside the polyhedron"),
             (grid.preferable & held, _GREEN, "preferable, inside"),
         ):
-            axis.scatter(*points[chosen].T, s=5, color=colour, linewidths=0, label=label, rasterized=True)
+            x, y = points[chosen].T
+            axis.scatter(x, y, s=5, color=colour, linewidths=0, label=label, rasterized=True)
     if space == polyhedron.space:
         corners = polyhedron.vertices()[:, [0, -1]]
         axis.fill(*corners[ConvexHull(corners).vertices].T, fill=False, edgecolor="black", linewidth=1.2)

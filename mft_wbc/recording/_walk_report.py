@@ -52,7 +52,15 @@ def write_walk_report(path: Path, simulation: Simulation, history: History, poly
     figures["Tick times"] = data_url(timing_figure(simulation.tally))
     table = facts(summary) | {"Seed": str(simulation.scenario.seed)}
     config = to_yaml(simulation.loop.config.model_dump(mode="json"))
-    write_page(path, f"{robot.description.name}: walk", verdict(summary), table, figures, config, _animation(simulation, history))
+    write_page(
+        path,
+        f"{robot.description.name}: walk",
+        verdict(summary),
+        table,
+        figures,
+        config,
+        _animation(simulation, history),
+    )
 
 
 def _animation(simulation: Simulation, history: History) -> dict[str, Any]:
@@ -64,7 +72,9 @@ def _animation(simulation: Simulation, history: History) -> dict[str, Any]:
         ground = np.mean([terrain.height(x + ahead) for ahead in np.linspace(-1, 1, 1 if terrain.is_level else 41)])
         push = sum(impulse for start, impulse in simulation.referee.pushes if 0 <= time - start < _PUSH_SHOWN_S)
         capsules = skeleton.at(row["q"]).reshape(-1, 4).round(4).tolist()
-        frames.append({"time": round(time, 3), "x": x, "z": z, "ground": round(ground, 4), "push": push, "capsules": capsules})
+        frames.append(
+            {"time": round(time, 3), "x": x, "z": z, "ground": round(ground, 4), "push": push, "capsules": capsules}
+        )
     return {
         "period": FRAME_TICKS * TICK,
         "size": robot.home_height,

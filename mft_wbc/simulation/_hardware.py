@@ -19,7 +19,9 @@ class Actuators:
     def __init__(self, robot: Robot, v: Array) -> None:
         """``v`` is the plant's own array, read on every update."""
         self.torques, self._command = np.zeros((2, len(robot.actuator_names)))
-        gains = np.array([-math.expm1(-TICK / motor.lag) if motor.lag else 1.0 for motor in robot.description.actuators])
+        gains = np.array(
+            [-math.expm1(-TICK / motor.lag) if motor.lag else 1.0 for motor in robot.description.actuators]
+        )
         self._respond = bind(_respond, robot._motors, gains, v, robot._driven_v, self._command, self.torques)
 
     def update(self, command: Array) -> Array:

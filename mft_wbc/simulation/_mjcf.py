@@ -89,7 +89,9 @@ def _add_foot(body: Element, contact: Contact) -> None:
     SubElement(body, "site", _pose(contact.placement), name=f"{contact.name}/contact")
     look = {"name": f"{contact.name}/foot", "contype": "1", "conaffinity": "0", "rgba": "0.85 0.4 0.1 1"}
     if contact.half_size is None:
-        SubElement(body, "geom", look | _pose(contact.placement), type="sphere", size=numbers(max(contact.radius, 1e-4)))
+        SubElement(
+            body, "geom", look | _pose(contact.placement), type="sphere", size=numbers(max(contact.radius, 1e-4))
+        )
         return
     half_thickness = 0.005
     centre = np.array(contact.placement.position) + half_thickness * contact.placement.rotation[:, 2]

@@ -98,7 +98,9 @@ class MujocoPlant:
 
     def touching(self) -> set[int]:
         """The contacts that touch the ground."""
-        return {self._foot_of_geom[geom] for geom in self.data.contact.geom.ravel().tolist() if geom in self._foot_of_geom}
+        return {
+            self._foot_of_geom[geom] for geom in self.data.contact.geom.ravel().tolist() if geom in self._foot_of_geom
+        }
 
 
 def _layout(robot: Robot, model: mujoco.MjModel) -> tuple[np.ndarray, np.ndarray]:

@@ -62,12 +62,16 @@ class Timings:
     def exceedance(self) -> tuple[Array, Array]:
         """Durations (µs), and the share of all that lasted at least as long."""
         used = np.flatnonzero(self._counts)
-        return np.exp(used / self._BINS_PER_E) / 1000, np.cumsum(self._counts[used][::-1])[::-1] / max(self._counts.sum(), 1)
+        return np.exp(used / self._BINS_PER_E) / 1000, np.cumsum(self._counts[used][::-1])[::-1] / max(
+            self._counts.sum(), 1
+        )
 
     def microseconds(self) -> dict[str, float]:
         total = np.cumsum(self._counts)
         values = {
-            f"p{share:g}": min(np.exp((np.searchsorted(total, total[-1] * share / 100) + 0.5) / self._BINS_PER_E), self._longest)
+            f"p{share:g}": min(
+                np.exp((np.searchsorted(total, total[-1] * share / 100) + 0.5) / self._BINS_PER_E), self._longest
+            )
             for share in (50, 99, 99.9)
         }
         return {name: round(float(value) / 1000, 1) for name, value in {**values, "max": self._longest}.items()}
@@ -106,4 +110,6 @@ class Tally:
         middle = self._checkpoints[(len(self._checkpoints) - 1) // 2]
         ticks, travel, heights = (self._latest - middle).tolist()
         distance = float(self._latest[1] - self._checkpoints[0, 1])
-        return (distance, travel / (ticks * TICK), heights / ticks) if ticks else (distance, 0.0, float(self._height_sum))
+        return (
+            (distance, travel / (ticks * TICK), heights / ticks) if ticks else (distance, 0.0, float(self._height_sum))
+        )

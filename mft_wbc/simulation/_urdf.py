@@ -35,7 +35,9 @@ def to_urdf(description: RobotDescription) -> str:
         motor = motors.get(joint.name)
         effort, speed = (motor.max_torque, motor.max_speed) if motor else (_UNBOUNDED, _UNBOUNDED)
         values = (*(joint.limits or (-_UNBOUNDED, _UNBOUNDED)), effort, speed)
-        SubElement(element, "limit", dict(zip(("lower", "upper", "effort", "velocity"), map(numbers, values), strict=True)))
+        SubElement(
+            element, "limit", dict(zip(("lower", "upper", "effort", "velocity"), map(numbers, values), strict=True))
+        )
     frames = [(contact.name, contact.link, contact.placement) for contact in description.contacts]
     for loop in description.loops:
         frames += [(f"{loop.name}_a", loop.link_a, loop.placement_a), (f"{loop.name}_b", loop.link_b, loop.placement_b)]

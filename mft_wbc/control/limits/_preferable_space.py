@@ -20,7 +20,9 @@ class PreferableSpace(Limit):
     error and ``weight``, in s⁴/rad² or s⁴/m², compares with theirs.
     """
 
-    def __init__(self, polyhedra: Polyhedron | Sequence[Polyhedron], weight: float = 1e3, horizon: float = 0.05) -> None:
+    def __init__(
+        self, polyhedra: Polyhedron | Sequence[Polyhedron], weight: float = 1e3, horizon: float = 0.05
+    ) -> None:
         require(self, positive=True, weight=weight, horizon=horizon)
         self.polyhedra = (polyhedra,) if isinstance(polyhedra, Polyhedron) else tuple(polyhedra)
         self.weight, self.horizon = float(weight), float(horizon)

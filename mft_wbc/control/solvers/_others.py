@@ -74,10 +74,11 @@ def _osqp(rows: int, size: int) -> _Backend:
         sparse.csc_matrix(np.ones((rows, size))),
         -np.ones(rows),
         np.ones(rows),
-        eps_abs=_TOLERANCE,
-        eps_rel=_TOLERANCE,
         eps_prim_inf=1e-9,
         max_iter=20_000,
+        polishing=True,
+        polish_refine_iter=10,
+        delta=1e-9,
         scaling=0,
         check_termination=10,
         adaptive_rho_interval=30,  # by iterations, not by the clock, so that runs repeat
@@ -87,10 +88,20 @@ def _osqp(rows: int, size: int) -> _Backend:
     def solve(matrix: Array, lower: Array, upper: Array) -> Array | None:
         solver.update(l=lower, u=upper)
         solver.update(Ax=matrix.ravel(order="F"))
-        result = solver.solve(raise_error=False)
+        for tolerance in (1e-4, 1e-6, _TOLERANCE):  # polishing is exact once the active set is right
+            solver.update_settings(eps_abs=tolerance, eps_rel=tolerance)
+            result = solver.solve(raise_error=False)
+            if _optimal(matrix, lower, upper, result.x, result.y):
+                return result.x
         return result.x if result.info.status in ("solved", "solved inaccurate") else None
 
     return solve
+
+
+def _optimal(matrix: Array, lower: Array, upper: Array, y: Array, multipliers: Array) -> bool:
+    values = matrix @ y
+    complementarity = values - np.clip(values + multipliers, lower, upper)
+    return bool(max(np.abs(complementarity).max(), np.abs(y + multipliers @ matrix).max()) < _TOLERANCE)
 
 
 def _proxqp(rows: int, size: int, equalities: int) -> _Backend:
@@ -121,7 +132,13 @@ def _qpsolvers(name: str, equalities: int) -> _Backend:
         size, finite = matrix.shape[1], bounds < _FAR
         with warnings.catch_warnings(action="ignore"):
             return qpsolvers.solve_qp(
-                np.eye(size), np.zeros(size), faces[finite], bounds[finite], matrix[:equalities], upper[:equalities], solver=name
+                np.eye(size),
+                np.zeros(size),
+                faces[finite],
+                bounds[finite],
+                matrix[:equalities],
+                upper[:equalities],
+                solver=name,
             )
 
     return solve

@@ -1,11 +1,25 @@
-"""Which constraints make a QP infeasible."""
+"""Which constraints bound a solution, or kept the QP from having one."""
 
 import daqp
 import numpy as np
 
-from mft_wbc._kernels import Flags
+from mft_wbc._kernels import Array, Flags
 from mft_wbc.control._problem import Problem
 from mft_wbc.control.solvers._daqp import EQUALITY
+
+
+def binding_rows(problem: Problem, x: Array, first_force: int) -> list[int]:
+    """Inequalities that x meets or exceeds, leaving out those on forces that are zero anyway."""
+    values = problem.matrix @ x
+    binding = np.minimum(problem.upper - values, values - problem.lower) < 1e-6
+    binding &= ~problem.matrix[:, first_force:].any(axis=1) | (np.abs(problem.matrix) @ np.abs(x) > 1e-9)
+    binding[: problem.equalities] = False
+    return np.flatnonzero(binding).tolist()
+
+
+def broken_rows(problem: Problem) -> list[int]:
+    broken = ~np.isfinite(problem.matrix).all(axis=1) | np.isnan(problem.lower) | np.isnan(problem.upper)
+    return np.flatnonzero(broken).tolist()
 
 
 def conflicting_rows(problem: Problem) -> list[int]:

@@ -1,0 +1,52 @@
+"""Writes docs/config.md from the settings' own docstrings."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from mft_wbc._files import MAX_TEXT_BYTES, MAX_YAML_DEPTH, MAX_YAML_VALUES
+from mft_wbc.config import Config
+
+INTRODUCTION = f"""\
+# Config
+
+<!-- Written by docs/tools/config_page.py: edit the settings' docstrings and run `make docs`. -->
+
+`--config FILE` takes YAML or JSON that overrides only the keys that it names. Units are SI.
+`mft-wbc check FILE` says what was understood.
+
+```yaml
+robot:
+  five_bar: {{thigh_length: 0.20, calf_length: 0.32}}
+mft: {{min_lti: 0.65}}
+```
+
+A file may be UTF-8, UTF-16 or UTF-32 with any line ends, and `1e3` is a number. An unknown or repeated key is
+refused, and so is a decimal comma. The limits are {MAX_TEXT_BYTES // 1024} KiB, {MAX_YAML_VALUES:,} values and
+{MAX_YAML_DEPTH} levels. The optional key `format` is this format's version, {Config().format}.
+"""
+
+
+def sections(record: BaseModel, name: str) -> Iterator[str]:
+    rows, children = [], []
+    for key, field in type(record).model_fields.items():
+        value = getattr(record, key)
+        if isinstance(value, BaseModel):
+            children += sections(value, f"{name}.{key}".lstrip("."))
+        else:
+            assert field.description, f"{name}.{key} has no docstring"
+            rows.append(f"| `{key}` | `{json.dumps(value)}` | {' '.join(field.description.split())} |\n")
+    if name and rows:
+        summary = " ".join(type(record).__doc__.split())
+        yield f"\n## `{name}`\n\n{summary}\n\n| Key | Default | Meaning |\n|---|---|---|\n" + "".join(rows)
+    yield from children
+
+
+def page() -> str:
+    return INTRODUCTION + "".join(sections(Config(), ""))
+
+
+if __name__ == "__main__":
+    (Path(__file__).parents[1] / "config.md").write_text(page(), encoding="utf-8")

@@ -1,0 +1,26 @@
+import os
+from pathlib import Path
+
+import pytest
+
+from mft_wbc.mft import preferable_polyhedra
+from mft_wbc.model import FiveBarBiped, Robot
+
+
+@pytest.fixture(scope="session")
+def biped():
+    return Robot(FiveBarBiped().describe())
+
+
+@pytest.fixture(scope="session")
+def hexagons(biped):
+    return preferable_polyhedra(biped)
+
+
+@pytest.fixture(scope="session")
+def data():
+    """Robots, bags and stances made by other people."""
+    folder = Path(os.environ.get("MFT_WBC_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
+    if not folder.is_dir():
+        pytest.skip("third-party test data not found; set MFT_WBC_TEST_DATA")
+    return folder

@@ -1,0 +1,1 @@
+"""Robots, oracles and helpers that several tests share."""

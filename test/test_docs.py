@@ -1,0 +1,31 @@
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+
+from mft_wbc.config import load_config
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def test_the_config_page_is_current():
+    page = runpy.run_path(ROOT / "docs/tools/config_page.py")["page"]()
+    assert (ROOT / "docs/config.md").read_text() == page, "run make docs"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere_and_python_blocks_run(page, tmp_path, monkeypatch):
+    text = page.read_text()
+    for target in re.findall(r"\]\((?!http)([^)#]+)", text):
+        assert (page.parent / target).exists(), target
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for block in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
+        exec(block, names)
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("examples/configs/*.yaml")), ids=lambda path: path.name)
+def test_example_configs_load(path):
+    assert load_config(path).model_fields_set

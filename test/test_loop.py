@@ -1,0 +1,140 @@
+"""The supervisor's promises, tested through the tick."""
+
+import dataclasses
+import gc
+
+import numpy as np
+import pytest
+from numba.core import event
+from support.runs import traced
+
+from mft_wbc.control import FaultKind, Mode
+from mft_wbc.estimation import Sensors
+from mft_wbc.loop import ControlLoop, paused_gc
+from mft_wbc.planning import Command
+from mft_wbc.simulation._hardware import unpack_sensors
+
+MS = 1_000_000
+SPEEDS = np.array([1.0, -1.0, 0.5, -0.5])
+
+
+def sample(loop, tick, **changes):
+    at_rest = Sensors(
+        tick * MS,
+        loop.robot.home[3::2].copy(),
+        SPEEDS.copy(),
+        np.zeros(4),
+        np.array([0, 0, 0, 1.0]),
+        np.zeros(3),
+        np.array([0, 0, 9.81]),
+    )
+    return dataclasses.replace(at_rest, **changes)
+
+
+@pytest.fixture
+def loop():
+    loop = ControlLoop()
+    loop.start()
+    for tick in range(100, 105):
+        assert loop.tick(tick * MS, sample(loop, tick), Command()).mode is Mode.RUNNING
+    return loop
+
+
+def test_it_starts_stopped_and_damps():
+    loop = ControlLoop()
+    assert not loop.tick(0, None, Command()).torques.any()
+    tick = loop.tick(MS, sample(loop, 1), Command(0.5))
+    assert (tick.mode, tick.fault, tick.solution) == (Mode.STOPPED, None, None)
+    assert tick.torques == pytest.approx(-1.5 * SPEEDS)
+    assert tick.state is not None
+
+
+@pytest.mark.parametrize(
+    ("now", "changes", "kind", "detail"),
+    [
+        (105, {"joint_position": np.array([0.7, np.nan, 0.7, -0.7])}, FaultKind.INVALID_SENSORS, "left_rear_hip"),
+        (105, {"joint_velocity": np.array([])}, FaultKind.INVALID_SENSORS, "0 values; expected 4"),
+        (105, {"linear_acceleration": np.array([0, 0, np.inf])}, FaultKind.INVALID_SENSORS, "linear_acceleration"),
+        (105, {"orientation": np.zeros(4)}, FaultKind.INVALID_SENSORS, "unit quaternion"),
+        (130, {"stamp_ns": 104 * MS}, FaultKind.STALE_SENSORS, "0.026 s ago"),
+        (130, {}, FaultKind.STALE_SENSORS, "no sample came"),
+        (50, {}, FaultKind.TIME_BACKWARDS, "clock"),
+        (105, {"stamp_ns": 103 * MS}, FaultKind.TIME_BACKWARDS, "stamp"),
+        (105, {"joint_velocity": np.array([0, 0, -40.0, 0])}, FaultKind.OVERSPEED, "right_fore_hip"),
+        (105, {"joint_position": np.array([1.9, -1.9, 1.9, -1.9])}, FaultKind.FALL, "below 0.22"),
+        (105, {"angular_velocity": np.array([0, 3000.0, 0])}, FaultKind.FALL, ""),
+        (105, {"joint_torque": None}, FaultKind.INTERNAL_ERROR, "TypeError"),
+    ],
+)
+def test_each_fault_is_named_and_latches_until_reset(loop, now, changes, kind, detail):
+    tick = loop.tick(now * MS, sample(loop, now, **changes), Command())
+    assert (tick.mode, tick.fault.kind) == (Mode.FAULT, kind)
+    assert detail in tick.fault.detail
+    assert not loop.start()
+    loop.stop()
+    for later in (200, 201):
+        tick = loop.tick(later * MS, sample(loop, later), Command())
+    assert tick.fault.kind is kind
+    assert tick.torques == pytest.approx(-1.5 * SPEEDS)
+    loop.reset()
+    assert loop.tick(MS, sample(loop, 1), Command()).mode is Mode.STOPPED
+    assert loop.start()
+    assert loop.tick(2 * MS, sample(loop, 2), Command()).solution.solved
+
+
+@pytest.mark.parametrize(
+    ("changes", "detail"),
+    [({"orientation": np.array([0, np.sin(0.42), 0, np.cos(0.42)])}, "tilted"), (None, "through straight")],
+)
+def test_the_other_kinds_of_fall(changes, detail):
+    loop = ControlLoop()
+    loop.start()
+    for tick in range(400):
+        opening = np.array([1, -1, 1, -1]) * (0.7 - 0.002 * tick)
+        loop.tick(tick * MS, sample(loop, tick, **(changes or {"joint_position": opening})), Command())
+    assert loop.fault.kind is FaultKind.FALL
+    assert detail in loop.fault.detail
+
+
+def test_estop_latches_even_while_stopped(loop):
+    loop.stop()
+    loop.estop()
+    assert not loop.start()
+    assert loop.tick(105 * MS, sample(loop, 105), Command()).fault.kind is FaultKind.ESTOP
+
+
+def test_stale_speeds_are_not_damped_against(loop):
+    assert not loop.tick(500 * MS, sample(loop, 104), Command()).torques.any()
+
+
+def test_no_input_makes_a_tick_raise_or_exceed_a_limit():
+    loop, random = ControlLoop(), np.random.default_rng(0)
+    fields = [field.name for field in dataclasses.fields(Sensors)][1:]
+    for tick in range(3000):
+        if loop.mode is not Mode.RUNNING and random.random() < 0.7:
+            loop.reset()
+            loop.start()
+        sensors = sample(loop, tick)
+        values = getattr(sensors, random.choice(fields))
+        values[random.integers(len(values))] = random.choice(
+            [np.nan, np.inf, 1e300, 1e9, 25, 3, 0.3, 0]
+        ) * random.choice([1, -1])
+        result = loop.tick(tick * MS, sensors, Command(*random.choice([np.nan, np.inf, -1e9, 0.4], 2)))
+        assert result.fault is None or result.fault.kind is not FaultKind.INTERNAL_ERROR, result.fault
+        speeds = np.nan_to_num(sensors.joint_velocity)
+        assert (result.torques <= np.interp(speeds, [15, 30], [40, 0]) + 1e-9).all()
+        assert (-result.torques <= np.interp(-speeds, [15, 30], [40, 0]) + 1e-9).all()
+
+
+def test_ticks_repeat_exactly_compile_nothing_and_leave_no_garbage():
+    _, trace = traced(2.0, Command(0.5))
+    loop, samples = ControlLoop(), [unpack_sensors(row["sensors"], int(row["stamp_ns"])) for row in trace]
+    torques = np.zeros((len(trace), 4))
+    loop.start()
+    gc.collect()
+    with event.install_recorder("numba:compiler_lock") as compilations, paused_gc():
+        for index, (now_ns, sensors) in enumerate(zip(trace["now_ns"].tolist(), samples, strict=True)):
+            torques[index] = loop.tick(now_ns, sensors, Command(0.5)).torques
+        assert gc.collect() == 0
+    assert not compilations.buffer
+    assert (torques == trace["torques"]).all()
