@@ -25,10 +25,19 @@ def kernel(function: _Function) -> _Function:
     A kernel has no Numba runtime, so it cannot allocate, and its arithmetic gives inf or NaN
     where Python would raise.
     """
+    return _compiled(function, allocates=False)
+
+
+def allocating_kernel(function: _Function) -> _Function:
+    """The same for code outside the tick, which may make arrays."""
+    return _compiled(function, allocates=True)
+
+
+def _compiled(function: _Function, allocates: bool) -> _Function:
     previous = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(cache_folder() / "kernels" / _fingerprint(function.__module__))
     try:
-        compiled = numba.njit(cache=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)(function)
+        compiled = numba.njit(cache=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=allocates)(function)
     finally:
         numba.config.CACHE_DIR = previous
     return cast(_Function, compiled)

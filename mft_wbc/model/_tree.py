@@ -67,6 +67,14 @@ class Tree:
             mask[joint.idx_v : joint.idx_v + joint.nv] = True
         return mask
 
+    def branch(self, link: str) -> Indices:
+        """The entries of v in the limb that holds the link: all that joints and loops tie to it, short of the base."""
+        description, limb = self.description, {link}
+        ties = [{j.parent, j.child} for j in description.joints] + [{x.link_a, x.link_b} for x in description.loops]
+        for _ in ties:
+            limb.update(*(tie for tie in ties if tie & limb - {description.links[0].name}))
+        return self.velocity_indices([joint.name for joint in description.joints if joint.child in limb])
+
 
 def se3(placement: Placement) -> pin.SE3:
     return pin.SE3(placement.rotation, np.array(placement.position))

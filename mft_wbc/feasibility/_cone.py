@@ -1,0 +1,74 @@
+"""The contact wrench cone, in span and in face form."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial import ConvexHull, QhullError
+
+from mft_wbc._kernels import Array
+from mft_wbc.errors import InputError
+from mft_wbc.feasibility._convex_set import ConvexSet, checked_vector
+from mft_wbc.feasibility._lifting import Lifting
+from mft_wbc.feasibility._simplex import start
+from mft_wbc.feasibility._stance import Stance, generators
+
+MAX_EXTREME_RAYS = 200
+
+
+class WrenchCone(ConvexSet):
+    """Every wrench (force, then moment) that contacts can give within their friction pyramids.
+
+    Attributes:
+        rays: The span form: the cone is their sums with coefficients that are not negative.
+    """
+
+    def __init__(self, stance: Stance, about: Array) -> None:
+        x, y, z = np.mean([contact.position for contact in stance.contacts] or [about], axis=0).tolist()
+        local, corners, _ = generators(stance, (x, y, z))
+        length = max(float(np.abs(corners).max(initial=0.0)), 1e-3)
+        self._local = local / np.repeat([1.0, length], 3)[:, None]
+        self._to_world = np.diag(np.repeat([1.0, length], 3))
+        self._to_world[3:, :3] = np.cross(np.array([x, y, z]) - about, np.eye(3)).T
+        self.rays: Array = (self._to_world @ self._local).T
+        units = np.repeat([1.0, max(length, float(np.abs(self._to_world[3:, :3]).max()))], 3)
+        super().__init__(Lifting.cone(self.rays.T / units[:, None]), units)
+
+    def faces(self) -> Array:
+        """The face form: F with F w ≤ 0. An equality gives two opposite rows, and force closure none."""
+        rays = (self._local / np.linalg.norm(self._local, axis=0)).T
+        _, spectrum, basis = np.linalg.svd(np.r_[rays, np.zeros((6, 6))], full_matrices=False)
+        rank = int((spectrum > 1e-9 * spectrum[0]).sum())
+        whiten = basis[:rank] / spectrum[:rank, None]
+        faces = np.r_[_solid_faces(rays @ whiten.T) @ whiten, basis[rank:], -basis[rank:]] @ np.linalg.inv(self._to_world)
+        return faces / np.linalg.norm(faces, axis=1, keepdims=True)
+
+
+def contact_wrench_cone(stance: Stance, about: ArrayLike = (0.0, 0.0, 0.0)) -> WrenchCone:
+    """(10), with moments about the point ``about``. Force limits play no part."""
+    return WrenchCone(stance, checked_vector("about", about, 3))
+
+
+def _solid_faces(rays: Array) -> Array:
+    """Of a cone that spans its space: the faces through the origin of the hull of the origin and the rays."""
+    size = rays.shape[1]
+    if size == 0:
+        return np.zeros((0, 0))
+    rays = rays / np.linalg.norm(rays, axis=1, keepdims=True)
+    if start(np.ascontiguousarray(rays.T), -rays.mean(axis=0))[2]:  # it holds a line through its interior
+        return np.zeros((0, size))
+    if size == 1:
+        return -rays[:1]
+    needed = np.ones(len(rays), dtype=bool)
+    for index, ray in enumerate(rays):
+        needed[index] = False
+        needed[index] = not start(np.ascontiguousarray(rays[needed].T), ray.copy())[2]
+        if needed[: index + 1].sum() > MAX_EXTREME_RAYS:
+            raise InputError(f"the cone has over {MAX_EXTREME_RAYS} extreme rays, the limit for its face form")
+    rays = rays[needed]
+    points = np.r_[np.zeros((1, size)), rays]
+    try:
+        hull = ConvexHull(points)
+    except QhullError:
+        hull = ConvexHull(points, qhull_options="QJ")
+    faces = hull.equations[np.abs(hull.equations[:, -1]) < 1e-8, :-1]
+    # Qhull gives a face once for each simplex of it; a face is known by the rays that it holds.
+    return faces[np.unique(np.abs(faces @ rays.T) < 1e-8, axis=0, return_index=True)[1]]
