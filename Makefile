@@ -20,10 +20,12 @@ lint: .venv/installed-dev
 docs: .venv/installed
 	$(BIN)/python docs/tools/config_page.py
 	$(BIN)/python docs/tools/pictures.py
+	$(BIN)/python docs/tools/feasibility_pictures.py
 
 benchmark: .venv/installed-dev
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/memory.py
+	$(BIN)/python benchmarks/feasibility.py
 	$(BIN)/python benchmarks/walking.py
 
 clean:

@@ -14,7 +14,9 @@ X, Y = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0)
 def _link(name: str, mass: float, end: tuple[float, float, float], centre: float, gyration: float) -> Link:
     inertia = mass * gyration**2
     shapes = (Shape(start=(0, 0, 0), end=end, radius=0.012 * mass**0.5),)
-    return Link(name=name, mass=mass, com=tuple(centre * np.array(end)), inertia=(inertia, inertia, inertia / 4), shapes=shapes)
+    return Link(
+        name=name, mass=mass, com=tuple(centre * np.array(end)), inertia=(inertia, inertia, inertia / 4), shapes=shapes
+    )
 
 
 def _robot(name: str, base: str, angles: dict[str, tuple[float, float]]) -> Robot:
@@ -33,11 +35,24 @@ def _robot(name: str, base: str, angles: dict[str, tuple[float, float]]) -> Robo
         for joint, axis, angle, position, body in chain if spatial else chain[1:4]:
             child, is_foot = f"{side}_{joint}", joint == ("ankle_roll" if spatial else "ankle")
             links.append(_link(child, *((1.015, (0.1, 0, -ANKLE), 0.5, 0.08) if is_foot else body)))
-            joints.append(Joint(name=child, parent=parent, child=child, axis=axis, home=angle, placement=Placement(position=position)))
+            joints.append(
+                Joint(
+                    name=child,
+                    parent=parent,
+                    child=child,
+                    axis=axis,
+                    home=angle,
+                    placement=Placement(position=position),
+                )
+            )
             parent = child
-        contacts.append(Contact(name=side, link=parent, placement=Placement(position=(0.06, 0, -ANKLE)), half_size=(0.13, 0.05)))
+        contacts.append(
+            Contact(name=side, link=parent, placement=Placement(position=(0.06, 0, -ANKLE)), half_size=(0.13, 0.05))
+        )
     motors = [Actuator(joint=j.name, max_torque=TORQUE, corner_speed=10, max_speed=20, motor_inertia=1) for j in joints]
-    return Robot(RobotDescription(name=name, base=base, links=links, joints=joints, actuators=motors, contacts=contacts))
+    return Robot(
+        RobotDescription(name=name, base=base, links=links, joints=joints, actuators=motors, contacts=contacts)
+    )
 
 
 def stair_climber() -> Robot:

@@ -12,7 +12,7 @@ from mft_wbc.control._supervisor import Supervisor
 from mft_wbc.estimation import Sensors, State, StateEstimator
 from mft_wbc.mft import preferable_polyhedra
 from mft_wbc.model import Robot
-from mft_wbc.planning import Command, Reference, WalkingPlanner
+from mft_wbc.planning import Command, Reference, SupportAnswer, SupportQuery, WalkingPlanner
 
 __all__ = ["ControlLoop", "Tick", "paused_gc"]
 
@@ -30,6 +30,8 @@ class Tick:
     reference: Reference | None = None
     solution: Solution | None = None
     """None, like the reference, where the QP did not run."""
+    query: SupportQuery | None = None
+    """A question about the coming stance. Have a provider answer it outside the tick, and pass that to ``answer``."""
     wbc_ns: int = 0
     """The time that the whole-body controller took, by the loop's stopwatch."""
 
@@ -87,7 +89,7 @@ class ControlLoop:
         self._running = False
 
     def estop(self) -> None:
-        """Latch the e-stop fault. This alone may be called from another thread."""
+        """Latch the e-stop fault. It may be called from any thread."""
         self._latch(Fault(FaultKind.ESTOP, "requested"))
 
     def reset(self) -> None:
@@ -97,10 +99,14 @@ class ControlLoop:
         self.estimator.reset()
         self._supervisor.reset()
 
+    def answer(self, answer: SupportAnswer) -> None:
+        """Hand in the answer to a ``Tick.query``, from any thread. One that comes late, or never, does no harm."""
+        self.planner._link.deliver(answer)
+
     def tick(self, now_ns: int, sensors: Sensors | None, command: Command) -> Tick:
         """Compute the torques for the newest sample. It never raises: whatever goes wrong latches a fault."""
         tick = self._tick
-        tick.state = tick.reference = tick.solution = None
+        tick.state = tick.reference = tick.solution = tick.query = None
         tick.wbc_ns = 0
         try:
             fault = self._advance(tick, now_ns, sensors, command)
@@ -132,6 +138,7 @@ class ControlLoop:
         dt = 0.0 if self._planned_ns is None else (now_ns - self._planned_ns) * 1e-9
         self._planned_ns = now_ns
         tick.reference = reference = self.planner.update(state, command, dt)
+        tick.query = self.planner._link.outgoing
         started_ns = self._stopwatch()
         tick.solution = self.controller.step(state, reference)
         tick.wbc_ns = self._stopwatch() - started_ns

@@ -127,7 +127,7 @@ def test_no_input_makes_a_tick_raise_or_exceed_a_limit():
 
 
 def test_ticks_repeat_exactly_compile_nothing_and_leave_no_garbage():
-    _, trace = traced(2.0, Command(0.5))
+    _, trace = traced(2.0, Command(0.5), {"planner": {"support_area": False}})
     loop, samples = ControlLoop(), [unpack_sensors(row["sensors"], int(row["stamp_ns"])) for row in trace]
     torques = np.zeros((len(trace), 4))
     loop.start()

@@ -12,17 +12,37 @@ from mft_wbc.errors import InputError
 
 
 def check(
-    path: Annotated[Path, typer.Argument(metavar="PATH", help="A config or a bag.")], as_json: JsonOption = False
+    path: Annotated[Path, typer.Argument(metavar="PATH", help="A config, a stance or a bag.")],
+    as_json: JsonOption = False,
 ) -> None:
     """Say what was understood of a file, or what is wrong with it."""
+    from mft_wbc._files import read_yaml
+    from mft_wbc.feasibility._stance_file import looks_like_stance
     from mft_wbc.recording._bag_reader import looks_like_bag
 
     if looks_like_bag(path):
         _check_bag(path, as_json)
     elif path.suffix.lower() in (".urdf", ".xml", ".xacro", ".sdf", ".mjcf"):
         raise InputError(f"{path}: {path.suffix} files are not read; describe the robot under 'robot' in a config")
+    elif looks_like_stance(read_yaml(path)):
+        _check_stance(path, as_json)
     else:
         _check_config(path, as_json)
+
+
+def _check_stance(path: Path, as_json: bool) -> None:
+    from mft_wbc.feasibility import load_stance, support_area
+
+    stance = load_stance(path)
+    margin = support_area(stance, "static").margin(stance.com[:2])
+    result = {"mass_kg": stance.mass, "com": stance.com, "contacts": len(stance.contacts), "balanced": margin > -1e-9}
+    details = {
+        contact.name
+        or f"contact {index}": f"{f'rectangle of half size {contact.half_size}' if contact.half_size else 'point'} "
+        f"at {contact.position}, friction {contact.friction:g}"
+        for index, contact in enumerate(stance.contacts)
+    }
+    _common.show(as_json, {"kind": "stance", **result}, f"{path}: a stance", details | result)
 
 
 def _check_config(path: Path, as_json: bool) -> None:

@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import json
+import math
 import time
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -98,6 +99,11 @@ def new_run_folder(parent: Path, command: str) -> Path:
             folder.mkdir()
             break
     return folder
+
+
+def finite(value: float) -> float | None:
+    """JSON has no infinity."""
+    return value if math.isfinite(value) else None
 
 
 def show(as_json: bool, result: Mapping[str, Any], heading: str, facts: Mapping[str, object]) -> None:

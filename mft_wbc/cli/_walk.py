@@ -17,7 +17,7 @@ from mft_wbc.cli._common import RUNS, ConfigOption, JsonOption, OutOption, blame
 from mft_wbc.errors import InputError, _unknown_name
 
 if TYPE_CHECKING:
-    from mft_wbc.planning import Command, WalkingPlanner
+    from mft_wbc.planning import Command
     from mft_wbc.recording._history import History
     from mft_wbc.simulation import Terrain
     from mft_wbc.simulation._run import Simulation
@@ -31,6 +31,7 @@ def walk(
     config: ConfigOption = None,
     speed: Annotated[float, typer.Option(metavar="M_S", help="Forward speed; 0 steps in place.")] = 0.0,
     height: Annotated[float | None, typer.Option(metavar="M", help="Of the hips above the stance ankle.")] = None,
+    stand: Annotated[bool, typer.Option("--stand", help="Stop stepping and balance on staggered feet.")] = False,
     duration: Annotated[float, typer.Option(metavar="S", help="Simulated time.")] = 10.0,
     terrain: Annotated[
         str, typer.Option(metavar="flat|rough", help="The ground; the controller is blind to it.")
@@ -66,7 +67,9 @@ def walk(
             "--solver": ("controller.solver", solver),
         },
     )
-    command = Command(speed, height)
+    if stand and speed:
+        raise InputError("--stand and --speed exclude each other")
+    command = Command(speed, height, stand)
     scenario = Scenario(duration, command, [Push(push)] if push else [], _terrain(terrain, seed), seed)
     if view:
         require_display()
@@ -81,7 +84,7 @@ def walk(
                 polyhedra = ()  # only the report would have drawn them
             with stage(bars, "Compiling (slow only once)"):
                 simulation = Simulation(scenario, settings)
-        _check_command(command, simulation.loop.planner)
+        _check_command(command, settings.planner.max_speed, simulation.loop.planner.height_range)
         folder = _common.new_run_folder(out, "walk")
         bag, report = folder / "bag", folder / "report.html"
         with _stop_requests() as stop:
@@ -91,7 +94,10 @@ def walk(
 
     summary = simulation.summary()
     if push and not simulation.referee.pushes and not summary.cause:
-        typer.echo("warning: the run ended before the push, which comes after six steps; raise --duration", err=True)
+        typer.echo(
+            "warning: the run ended before the push, which comes after six steps or 2 s of standing; raise --duration",
+            err=True,
+        )
     result = dataclasses.asdict(summary) | {
         "fault": summary.fault and summary.fault.kind,
         "bag": str(bag),
@@ -110,9 +116,9 @@ def _terrain(name: str, seed: int) -> "Terrain":
     return Terrain.rough(seed) if name == "rough" else Terrain()
 
 
-def _check_command(command: "Command", planner: "WalkingPlanner") -> None:
+def _check_command(command: "Command", top: float, heights: tuple[float, float]) -> None:
     """The planner would clamp these; someone who typed them wants to be told."""
-    top, (lowest, highest) = planner.settings.max_speed, planner.height_range
+    lowest, highest = heights
     if not abs(command.speed) <= top:
         raise InputError(f"--speed: must be from {-top:g} to {top:g} m/s, by planner.max_speed (got {command.speed})")
     if command.height is not None and not lowest <= command.height <= highest:

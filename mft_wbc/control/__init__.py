@@ -9,6 +9,7 @@ from mft_wbc.control.limits._joint_limits import JointLimits
 from mft_wbc.control.limits._preferable_space import PreferableSpace
 from mft_wbc.control.limits._torque_limits import TorqueLimits
 from mft_wbc.control.tasks._base import BaseHeight, BasePitch
+from mft_wbc.control.tasks._com_acceleration import ComAcceleration
 from mft_wbc.control.tasks._contact_force_cost import ContactForceCost
 from mft_wbc.control.tasks._foot_position import FootPosition
 from mft_wbc.control.tasks._loop_closure import LoopClosure
@@ -16,6 +17,7 @@ from mft_wbc.control.tasks._loop_closure import LoopClosure
 __all__ = [
     "BaseHeight",
     "BasePitch",
+    "ComAcceleration",
     "ContactForceCost",
     "Context",
     "ControllerSettings",

@@ -111,7 +111,8 @@ class WholeBodyController:
             )
         if rows := conflicting_rows(problem):
             return f"constraints in conflict: {self._list(rows)}"
-        return "the constraints can be met, but the solver did not converge"
+        hint = "; the tasks leave some motion free, so add one" if np.linalg.cond(problem.hessian) > 1e12 else ""
+        return f"the constraints can be met, but the solver did not converge{hint}"
 
     def _list(self, rows: Iterable[int]) -> str:
         groups: dict[str, dict[str, None]] = {}

@@ -11,6 +11,7 @@ from mft_wbc.control.limits._joint_limits import JointLimits
 from mft_wbc.control.limits._torque_limits import TorqueLimits
 from mft_wbc.control.solvers import _check_solver
 from mft_wbc.control.tasks._base import BaseHeight, BasePitch
+from mft_wbc.control.tasks._com_acceleration import ComAcceleration
 from mft_wbc.control.tasks._contact_force_cost import ContactForceCost
 from mft_wbc.control.tasks._foot_position import FootPosition
 from mft_wbc.control.tasks._loop_closure import LoopClosure
@@ -33,6 +34,8 @@ class ControllerSettings(Record):
     """Stiffness of the pitch (1/s²)."""
     pitch_kd: NonNegative = BasePitch.kd
     """Damping of the pitch (1/s)."""
+    com_weight: NonNegative = ComAcceleration.weight
+    """On the CoM's forward acceleration while standing (s⁴/m²)."""
     swing_weight: NonNegative = FootPosition.swing_weight
     """On a swing foot's acceleration (s⁴/m²)."""
     swing_kp: NonNegative = FootPosition.kp
@@ -64,6 +67,7 @@ class ControllerSettings(Record):
         return [
             BaseHeight(self.height_weight, self.height_kp, self.height_kd),
             BasePitch(self.pitch_weight, self.pitch_kp, self.pitch_kd),
+            ComAcceleration(self.com_weight),
             *(FootPosition(contact, *foot) for contact in contacts),
             LoopClosure(self.loop_weight),
             ContactForceCost(self.force_weight, self.force_change_weight),

@@ -91,8 +91,8 @@ class SupportArea:
 
     @property
     def vertices(self) -> Array:
-        """Of the first region, like ``rays``."""
-        return self.regions[0].vertices if self.regions else _NO_RAYS
+        """Of the first region, like ``rays``. The whole plane has none."""
+        return self.regions[0].vertices if self.regions and len(self.rays) < 4 else _NO_RAYS
 
     @property
     def rays(self) -> Array:
@@ -102,7 +102,7 @@ class SupportArea:
     def area(self) -> float:
         """In m²; inf if it is unbounded, unless it lies on one line."""
         if len(self.rays):
-            across = np.r_[self.vertices - self.vertices[0], self.rays] @ _left(self.rays)[0]
+            across = np.r_[self.vertices - self.vertices[:1], self.rays] @ _left(self.rays)[0]
             return math.inf if np.abs(across).max() > _CLOSE else 0.0
         centred = self.vertices - self.vertices[:1]
         return float((np.roll(centred, -1, axis=0) * _left(centred)).sum() / 2) if len(centred) > 2 else 0.0

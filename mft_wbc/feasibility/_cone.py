@@ -22,7 +22,7 @@ class WrenchCone(ConvexSet):
     """
 
     def __init__(self, stance: Stance, about: Array) -> None:
-        x, y, z = np.mean([contact.position for contact in stance.contacts] or [about], axis=0).tolist()
+        x, y, z = np.mean([contact.position for contact in stance.contacts] or [tuple(about)], axis=0).tolist()
         local, corners, _ = generators(stance, (x, y, z))
         length = max(float(np.abs(corners).max(initial=0.0)), 1e-3)
         self._local = local / np.repeat([1.0, length], 3)[:, None]
@@ -38,7 +38,9 @@ class WrenchCone(ConvexSet):
         _, spectrum, basis = np.linalg.svd(np.r_[rays, np.zeros((6, 6))], full_matrices=False)
         rank = int((spectrum > 1e-9 * spectrum[0]).sum())
         whiten = basis[:rank] / spectrum[:rank, None]
-        faces = np.r_[_solid_faces(rays @ whiten.T) @ whiten, basis[rank:], -basis[rank:]] @ np.linalg.inv(self._to_world)
+        faces = np.r_[_solid_faces(rays @ whiten.T) @ whiten, basis[rank:], -basis[rank:]] @ np.linalg.inv(
+            self._to_world
+        )
         return faces / np.linalg.norm(faces, axis=1, keepdims=True)
 
 

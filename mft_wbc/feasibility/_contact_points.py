@@ -24,7 +24,9 @@ class ContactPoint(NamedTuple):
     drift: Array
 
 
-def contact_points(dynamics: Dynamics, index: int, ground: Array, friction: float, sides: int) -> Iterator[ContactPoint]:
+def contact_points(
+    dynamics: Dynamics, index: int, ground: Array, friction: float, sides: int
+) -> Iterator[ContactPoint]:
     """A point contact keeps its name. A rectangle gives ``NAME/toe`` and ``NAME/heel``, and in space
     ``NAME/toe_left`` and so on."""
     robot, frames, frame = dynamics.robot, dynamics.frames, FIRST_CONTACT + index

@@ -82,5 +82,5 @@ def checked_vector(name: str, values: ArrayLike, size: int) -> Array:
     except (TypeError, ValueError):
         vector = np.zeros(0)
     if vector.shape != (size,) or not math.isfinite(sum(vector.tolist())):
-        raise InputError(f"{name} must be {size} finite numbers (got {values})")
+        raise InputError(f"{name} must be {size} finite numbers (got {values!s})")
     return vector

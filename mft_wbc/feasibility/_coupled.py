@@ -27,7 +27,8 @@ class Response(NamedTuple):
 
 def respond(dynamics: Dynamics, sticking: Sequence[ContactPoint], opening: Sequence[ContactPoint]) -> Response:
     robot, loops = dynamics.robot, dynamics.loops
-    free, forced = np.eye(robot.nv), np.zeros(robot.nv)
+    free = np.eye(robot.nv)
+    forced: np.ndarray = np.zeros(robot.nv)
     if len(loops.gap):
         free = null_space(loops.jacobian, rcond=RANK_TOLERANCE)
         forced = -np.linalg.lstsq(loops.jacobian, loops.drift, rcond=RANK_TOLERANCE)[0]

@@ -43,7 +43,9 @@ class Polytope:
         """Zero for a flat polytope. It takes long above four dimensions."""
         if self.dimension < self.vertices.shape[1]:
             return 0.0
-        return float(np.ptp(self.vertices) if self.dimension == 1 else ConvexHull(self.vertices, qhull_options="QJ").volume)
+        return float(
+            np.ptp(self.vertices) if self.dimension == 1 else ConvexHull(self.vertices, qhull_options="QJ").volume
+        )
 
 
 def enumerate_polytope(lifting: Lifting, units: Array) -> Polytope:
@@ -68,7 +70,9 @@ def enumerate_polytope(lifting: Lifting, units: Array) -> Polytope:
     lengths = np.linalg.norm(normals / units, axis=1)
     equalities = np.linalg.qr((hull.flat / units).T)[0].T
     offsets = (1 + normals @ centre) / lengths
-    return Polytope(vertices, normals / units / lengths[:, None], offsets, equalities, equalities @ (centre * units), dimension)
+    return Polytope(
+        vertices, normals / units / lengths[:, None], offsets, equalities, equalities @ (centre * units), dimension
+    )
 
 
 def _cut_box(lifting: Lifting, centre: Array, axes: Array, random: np.random.Generator) -> tuple[Array, Array]:

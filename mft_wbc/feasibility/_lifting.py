@@ -41,7 +41,9 @@ class Lifting(NamedTuple):
         for low, high in zip(lower.tolist(), upper.tolist(), strict=True):
             if np.isfinite(low) and np.isfinite(high):
                 size = max(high - low, 1.0)
-                parts.append(cls(np.ones((1, 2)), np.array([(high - low) / size]), np.array([[size, 0.0]]), np.array([low])))
+                parts.append(
+                    cls(np.ones((1, 2)), np.array([(high - low) / size]), np.array([[size, 0.0]]), np.array([low]))
+                )
             elif np.isfinite(low) or np.isfinite(high):
                 sign, end = (1.0, low) if np.isfinite(low) else (-1.0, high)
                 parts.append(cls(np.zeros((0, 1)), np.zeros(0), np.array([[sign]]), np.array([end])))

@@ -10,7 +10,12 @@ from mft_wbc.feasibility._lifting import Lifting
 
 
 def force_polytope(
-    jacobian: ArrayLike, lower: ArrayLike, upper: ArrayLike, bias: ArrayLike | None = None, *, pseudo_inverse: bool = False
+    jacobian: ArrayLike,
+    lower: ArrayLike,
+    upper: ArrayLike,
+    bias: ArrayLike | None = None,
+    *,
+    pseudo_inverse: bool = False,
 ) -> ConvexSet:
     """The forces f on a limb's end for which the torques ``bias`` − Jᵀ f are within their bounds.
 
@@ -34,6 +39,6 @@ def force_polytope(
 def balancing(jacobian: Array, torques: Lifting, pseudo_inverse: bool) -> Lifting:
     """The forces f with Jᵀ f among ``torques``."""
     if pseudo_inverse:
-        return torques.mapped(np.linalg.pinv(jacobian.T, rcond=1e-9))
+        return torques.mapped(np.linalg.pinv(jacobian.T, rcond=1e-9).astype(float))
     anything = np.full(len(jacobian), np.inf)
     return Lifting.box(-anything, anything).within(jacobian.T, torques)

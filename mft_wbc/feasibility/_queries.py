@@ -13,7 +13,9 @@ SAME_POINT = 1e-10
 
 
 @allocating_kernel
-def support(tableau: Array, basis: Indices, matrix: Array, bound: Array, output: Array, direction: Array, result: Array) -> bool:
+def support(
+    tableau: Array, basis: Indices, matrix: Array, bound: Array, output: Array, direction: Array, result: Array
+) -> bool:
     """Move to the farthest point along ``direction``. Returns False, with a ray in ``result``, if there is none."""
     cost = np.zeros(tableau.shape[1] - 1)
     for k in range(output.shape[0]):

@@ -82,15 +82,21 @@ class RobotStance:
         ground_rotation: ArrayLike | None = None,
     ) -> None:
         if not (0 <= friction <= 100 and 3 <= sides <= MAX_SIDES):
-            raise InputError(f"friction must be from 0 to 100 and sides from 3 to {MAX_SIDES} (got {friction}, {sides})")
+            raise InputError(
+                f"friction must be from 0 to 100 and sides from 3 to {MAX_SIDES} (got {friction}, {sides})"
+            )
         self.robot = robot
         ground = np.array([np.eye(3)] * len(robot.contact_names) if ground_rotation is None else ground_rotation, float)
         self._dynamics = dynamics = Dynamics(robot, ground)
         q = robot.home if q is None else checked_vector("q", q, robot.nq)
-        dynamics.update(pin.normalize(robot.model, q), np.zeros(robot.nv) if v is None else checked_vector("v", v, robot.nv))
+        dynamics.update(
+            pin.normalize(robot.model, q), np.zeros(robot.nv) if v is None else checked_vector("v", v, robot.nv)
+        )
         if (gap := np.abs(dynamics.loops.gap).max(initial=0.0)) > 1e-3:
             raise InputError(f"q leaves a loop open by {gap:.3g}")
-        self._touching = [robot.contact_index(name) for name in dict.fromkeys(robot.contact_names if contacts is None else contacts)]
+        self._touching = [
+            robot.contact_index(name) for name in dict.fromkeys(robot.contact_names if contacts is None else contacts)
+        ]
         if not self._touching:
             raise InputError("a stance needs at least one contact")
         self._points = [p for k in self._touching for p in contact_points(dynamics, k, ground[k], friction, sides)]
@@ -98,7 +104,9 @@ class RobotStance:
         self.com: Array = dynamics.data.com[0].copy()
         self._weight = robot.mass * GRAVITY
         self._length = max(max(float(np.abs(point.position - self.com).max()) for point in self._points), 1e-3)
-        bounds = np.array([torque_range(*pair) for pair in zip(robot._motors, dynamics.v[robot._driven_v], strict=True)])
+        bounds = np.array(
+            [torque_range(*pair) for pair in zip(robot._motors, dynamics.v[robot._driven_v], strict=True)]
+        )
         for name, limit in (torque_limits or {}).items():
             if name not in robot.actuator_names:
                 raise _unknown_name("driven joint", name, robot.actuator_names)
@@ -161,7 +169,9 @@ class RobotStance:
             raise InputError("the method 'orsolino' has no accelerations, so it cannot open a contact")
         else:
             wrenches = self._limb_sum()
-        return wrenches.within(np.eye(6), self._cone(sticking, self.com)) if friction and method != "exact" else wrenches
+        return (
+            wrenches.within(np.eye(6), self._cone(sticking, self.com)) if friction and method != "exact" else wrenches
+        )
 
     def _coupled(self, sticking: list[ContactPoint], lifted: list[ContactPoint], same_forces: bool) -> Lifting:
         response, torques = respond(self._dynamics, sticking, lifted), Lifting.box(*self._torque_bounds)
@@ -174,7 +184,9 @@ class RobotStance:
         felt = torques.mapped(forces[:, :-1], forces[:, -1])
         grasp = np.concatenate([self._shift(point.position - self.com)[:, :3] for point in sticking], axis=1)
         if same_forces:
-            return Lifting.cone(block_diag(*(point.rays for point in sticking))).within(response.felt, felt).mapped(grasp)
+            return (
+                Lifting.cone(block_diag(*(point.rays for point in sticking))).within(response.felt, felt).mapped(grasp)
+            )
         return felt.mapped(grasp @ response.felt.T)
 
     def _limb_sum(self) -> Lifting:

@@ -30,7 +30,7 @@ class StanceContact(Record):
     """Along the frame's x and y (m). None makes a point."""
     friction: NonNegative = Field(le=100)
     force_limits: tuple[tuple[Number, Number, Number, Number], ...] = ()
-    """Rows (a_x, a_y, a_z, b) of a·f ≤ b on the contact's whole force in the world (N), such as a limb's torques set."""
+    """Rows (a_x, a_y, a_z, b) of a·f ≤ b on the contact's force in the world (N), such as a limb's torques set."""
     name: str = ""
 
 
@@ -51,7 +51,9 @@ class Stance(Record):
     def _within_limits(self) -> Self:
         rays = sum(self.sides * (4 if contact.half_size else 1) for contact in self.contacts)
         if rays > MAX_RAYS:
-            raise ValueError(f"the contacts' corners times the pyramids' sides make {rays} rays; the limit is {MAX_RAYS}")
+            raise ValueError(
+                f"the contacts' corners times the pyramids' sides make {rays} rays; the limit is {MAX_RAYS}"
+            )
         if sum(len(contact.force_limits) for contact in self.contacts) > MAX_FORCE_LIMITS:
             raise ValueError(f"the contacts have more force_limits than the limit of {MAX_FORCE_LIMITS} rows")
         return self
@@ -81,7 +83,9 @@ def _generators(contacts: Array, sides: int, about: Vector) -> tuple[Array, Arra
         for corner in range(1 if half_x < 0 else 4):
             point = add((x, y, z), about, -1.0)
             if half_x >= 0:
-                point = add(add(point, along, half_x * (1 - 2 * (corner // 2))), across, half_y * (1 - 2 * (corner % 2)))
+                point = add(
+                    add(point, along, half_x * (1 - 2 * (corner // 2))), across, half_y * (1 - 2 * (corner % 2))
+                )
             for side in range(sides):
                 angle = np.pi * (2 * side + 1) / sides
                 force = add(add(normal, along, friction * np.cos(angle)), across, friction * np.sin(angle))

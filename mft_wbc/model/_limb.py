@@ -1,6 +1,6 @@
 """One parallel limb on a base that is held at the origin."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +32,20 @@ class LimbPosture(NamedTuple):
     """The torques that hold the limb's own weight."""
     overreach: float
     """How far the worst joint is past its limit, as a share of its range; negative within the limits."""
+
+
+def posture_with_feet(robot: Robot, feet: Sequence[Array]) -> Array:
+    """q with the base level and each limb's foot at a position in the base's frame; the lowest sole is on z = 0."""
+    q = robot.home.copy()
+    for limb, foot in zip(robot.description.limbs, feet, strict=True):
+        model = LimbModel(robot, limb)
+        target = np.array([foot[axis] if axis != 1 else model.home.foot[1] for axis in model.axes])
+        posture = model.nearest(target)
+        if np.abs(posture.foot - target).max() > 1e-6:
+            raise InputError(f"limb '{limb.name}' cannot reach {np.round(target, 3).tolist()} within its joint limits")
+        q[robot._tree.base_nq :] += (posture.q - model.home.q)[robot._tree.base_nq :]
+    q[1 if robot._planar else 2] -= min(foot[2] for foot in feet) + robot.home_height
+    return q
 
 
 class LimbModel:
@@ -78,6 +92,16 @@ class LimbModel:
         self._kinematics.q[:] = start.q
         self._inverse.target[:] = foot
         return self._solved(self._inverse)
+
+    def nearest(self, foot: Array) -> LimbPosture:
+        """The posture with the foot there, or else as far toward it from home as the limb gets, to 1 part in 32."""
+        posture, share, step = self.home, 0.0, 1.0
+        while share < 1.0 and step > 0.02:
+            further = self.reach_for(self.home.foot + (share + step) * (foot - self.home.foot), posture)
+            if further is not None and further.overreach <= 0:
+                posture, share = further, share + step
+            step /= 2
+        return posture
 
     def drive_to(self, driven: Array, start: LimbPosture) -> LimbPosture | None:
         """The posture near ``start`` with these driven positions, or None where the loop cannot close."""

@@ -3,5 +3,14 @@
 from mft_wbc.planning._planner import WalkingPlanner
 from mft_wbc.planning._reference import Command, Reference
 from mft_wbc.planning._settings import PlannerSettings
+from mft_wbc.planning._support import SupportAnswer, SupportProvider, SupportQuery
 
-__all__ = ["Command", "PlannerSettings", "Reference", "WalkingPlanner"]
+__all__ = [
+    "Command",
+    "PlannerSettings",
+    "Reference",
+    "SupportAnswer",
+    "SupportProvider",
+    "SupportQuery",
+    "WalkingPlanner",
+]

@@ -20,6 +20,7 @@ class Pendulum:
     Attributes:
         offset: Of the CoM ahead of the stance foot (m).
         speed: The pendulum's speed (m/s).
+        omega: Its natural rate (1/s).
     """
 
     def __init__(self, robot: Robot, settings: PlannerSettings) -> None:
@@ -29,7 +30,7 @@ class Pendulum:
         self._gain = (settings.k_v + settings.k_p) / _speed_ratio(robot)
         self._handover = settings.transfer_time / 2
         self.offset = self.speed = self._sinking = 0.0
-        self._omega = 1.0
+        self.omega = 1.0
 
     def observe(self, state: State, stance: list[float]) -> None:
         x, _, z = state.com_position.tolist()
@@ -38,7 +39,11 @@ class Pendulum:
         self.offset = x - stance[0]
         self.speed = forward + (state.angular_momentum.item(1) / self._mass - self.offset * upward) / height
         self._sinking = -upward / height if upward < 0.0 else 0.0
-        self._omega = math.sqrt(GRAVITY / height)
+        self.omega = math.sqrt(GRAVITY / height)
+
+    def capture_point(self, time: float) -> float:
+        """Ahead of the stance foot, after ``time`` on it."""
+        return (self.offset + self.speed / self.omega) * math.exp(self.omega * time)
 
     def desired_speed(self, mean_speed: float, step_time: float) -> float:
         """The pre-impact speed ẋ⁻* for which (22) repeats a step of this mean speed.
@@ -46,7 +51,7 @@ class Pendulum:
         On that orbit the support changes with the CoM midway between the feet, shortly after the
         touch-down. Unless k_v happens to suit the orbit, ẋ⁻* has to differ from the speed on it.
         """
-        step, omega = mean_speed * step_time, self._omega
+        step, omega = mean_speed * step_time, self.omega
         offset, speed = predict(step / 2, step / 2 * omega / math.tanh(omega * step_time / 2), omega, -self._handover)
         return (self._gain * speed - (step - offset)) / self._k_p
 
@@ -55,7 +60,7 @@ class Pendulum:
 
         A sinking CoM loses speed at the impact, in proportion to the step's length.
         """
-        offset, speed = predict(self.offset, self.speed, self._omega, remaining)
+        offset, speed = predict(self.offset, self.speed, self.omega, remaining)
         ahead = self._gain * (speed - self._sinking * offset) - self._k_p * desired_speed
         return offset, ahead / (1 + self._gain * self._sinking)
 

@@ -16,6 +16,8 @@ class Command:
     """Mean forward speed (m/s)."""
     height: float | None = None
     """Of the base above the stance ankle (m). None is the robot's home height."""
+    stand: bool = False
+    """Stop stepping and balance on staggered feet. The speed is then ignored."""
 
 
 @dataclass(frozen=True, slots=True, init=False)
@@ -26,6 +28,8 @@ class Reference:
     """z, then its velocity and acceleration."""
     base_pitch: Array
     """The angle, then its velocity and acceleration."""
+    com_acceleration: Array
+    """The CoM's forward acceleration, then from 0 to 1 how much it counts."""
     feet: Array
     """(contacts, 3, 3): for each foot its position, velocity and acceleration."""
     support: Array
@@ -37,9 +41,9 @@ class Reference:
     def __init__(self, robot: Robot) -> None:
         """Zero targets, with every foot in stance on level ground."""
         count = len(robot.contact_names)
-        values = np.zeros(6 + 19 * count)  # one buffer, so that the controller takes it in with one copy
-        height, pitch, feet, support, ground = np.split(values, np.cumsum([3, 3, 9 * count, count]))
-        arrays = height, pitch, feet.reshape(-1, 3, 3), support, ground.reshape(-1, 3, 3), values
+        values = np.zeros(8 + 19 * count)  # one buffer, so that the controller takes it in with one copy
+        height, pitch, com, feet, support, ground = np.split(values, np.cumsum([3, 3, 2, 9 * count, count]))
+        arrays = height, pitch, com, feet.reshape(-1, 3, 3), support, ground.reshape(-1, 3, 3), values
         for name, array in zip(self.__dataclass_fields__, arrays, strict=True):
             object.__setattr__(self, name, array)
         self.support[:] = 1.0

@@ -14,7 +14,7 @@ class PlannerSettings(Record):
     """From one touch-down to the next (s)."""
     fixed_timing: bool = False
     """True is the paper's gait, as `--fixed-timing` gives: no step is cut short to keep balance."""
-    min_step_time: Positive = 0.12
+    min_step_time: Positive = 0.11
     """The shortest that a step is cut to (s)."""
     transfer_time: Positive = 0.02
     """The ramp that moves the load from one foot to the other after a touch-down (s)."""
@@ -26,16 +26,22 @@ class PlannerSettings(Record):
     """The share of a step's error in mean speed that is added to the desired speed."""
     clearance: Positive = 0.06
     """The swing foot's greatest height (m)."""
-    landing_speed: Positive = 0.35
+    landing_speed: Positive = 0.4
     """How fast the swing foot meets the ground, and sinks on when the ground is late (m/s)."""
-    max_foot_acceleration: Positive = 120.0
+    max_foot_acceleration: Positive = 180.0
     """What a step that is cut short may ask of the swing foot (m/s²)."""
     max_speed: Positive = 2.0
     """The largest speed command (m/s)."""
     acceleration: Positive = 0.8
     """How fast a new speed command is taken up (m/s²)."""
-    height_rate: Positive = 0.15
+    height_rate: Positive = 0.12
     """How fast a new height command is taken up (m/s)."""
+    stagger: Positive = 0.2
+    """How far apart the feet are while standing (m)."""
+    support_area: bool = True
+    """Whether to ask about each coming stance, and heed the answer."""
+    support_delay: NonNegative = Field(0.005, le=0.1)
+    """An answer is used no sooner than this, so that runs do not depend on how fast it comes (s)."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:

@@ -5,6 +5,8 @@ from mft_wbc.planning._settings import PlannerSettings
 
 SETTLE_TIME = 0.03
 """The path never aims to arrive sooner than this (s), which bounds its gains near touch-down."""
+_HURRY_RATE = 8.0
+"""Seconds taken off a step per second, while it is hurried."""
 _ARC_EFFORT = 32.0
 """An arc's largest acceleration, over its height times the square of its phase rate."""
 _SEARCH_ACCELERATION = 12.0
@@ -16,7 +18,7 @@ class Swing:
     """From lift-off until the ground is felt.
 
     Attributes:
-        remaining: Until the planned touch-down (s). The planner may shorten it.
+        remaining: Until the planned touch-down (s).
         phase: From 0 at lift-off to 1 at the planned touch-down.
         sunk: How far the foot has gone below the expected ground (m).
     """
@@ -27,10 +29,16 @@ class Swing:
         self._x, self._speed, self._start_z = foot[0], 0.0, foot[2]
         self._descent = settings.landing_speed
 
-    def effort(self, target: float, time: float) -> float:
-        """The largest acceleration on the way to rest on ``target`` in ``time``."""
-        mean = 6 * (target - self._x) / time
-        return max(abs(mean - 4 * self._speed), abs(mean - 2 * self._speed)) / time
+    def hurry(self, target: float, elapsed: float, dt: float) -> bool:
+        """Bring the touch-down forward a little, if the foot can still get there. ``elapsed`` is the step's time."""
+        time = self.remaining - _HURRY_RATE * dt
+        if time <= SETTLE_TIME or elapsed + time <= self._settings.min_step_time:
+            return False
+        mean = 6 * (target - self._x) / time  # the cubic's acceleration is largest at one of its ends
+        if max(abs(mean - 4 * self._speed), abs(mean - 2 * self._speed)) / time >= self._settings.max_foot_acceleration:
+            return False
+        self.remaining = time
+        return True
 
     def advance(self, target_x: float, target_z: float, dt: float, reference: Array) -> None:
         """Write position, velocity and acceleration into the nine entries of ``reference``.

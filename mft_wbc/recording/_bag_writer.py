@@ -22,6 +22,7 @@ TOPICS = {
     "/imu": "sensor_msgs/msg/Imu",
     "/cmd_vel": "geometry_msgs/msg/Twist",
     "/cmd_height": "std_msgs/msg/Float64",
+    "/cmd_stand": "std_msgs/msg/Bool",
     "/effort_controller/commands": "std_msgs/msg/Float64MultiArray",
     "/ground_truth/odom": "nav_msgs/msg/Odometry",
     "/mft_wbc/config": "std_msgs/msg/String",
@@ -65,6 +66,7 @@ class BagWriter:
                 self._command = command
                 self._write("/cmd_vel", now_ns, new["Twist"](vector(command[0], 0.0, 0.0), vector(0.0, 0.0, 0.0)))
                 self._write("/cmd_height", now_ns, new["Float64"](command[1]))
+                self._write("/cmd_stand", now_ns, new["Bool"](bool(command[2])))
             sample = unpack_sensors(row["sensors"], int(row["stamp_ns"]))
             imu = new["Imu"](
                 self._header(sample.stamp_ns, "imu"),

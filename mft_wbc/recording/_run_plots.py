@@ -21,9 +21,9 @@ def seconds(trace: Block) -> Array:
 @styled
 def series_figure(robot: Robot, history: History) -> Figure:
     """The whole run on the left, and every tick of its end on the right."""
-    figure, axes = new_figure(5, 2, row_height=1.9, sharex="col", width_ratios=(2, 1))
+    figure, axes = new_figure(6, 2, row_height=1.9, sharex="col", width_ratios=(2, 1))
     for column, trace, title in zip(axes.T, (history.whole, history.ending), ("The run", "Its end"), strict=True):
-        height, pitch, speed, torque, force = column
+        height, pitch, speed, torque, force, margin = column
         time = seconds(trace)
         height.plot(time, trace["height"], label="true")
         height.plot(time, trace["command"][:, 1], **_COMMAND)
@@ -36,9 +36,10 @@ def series_figure(robot: Robot, history: History) -> Figure:
             normal = np.flatnonzero((robot.force_contact == foot) & (robot.force_axis == 2))[0]
             force.plot(time, trace["planned_forces"][:, normal], color=f"C{foot}", label=f"{name}, planned")
             force.plot(time, trace["estimated_force"][:, foot, 2], ":", color=f"C{foot}", label=f"{name}, estimated")
+        margin.plot(time, trace["support_margin"], label="CoM at touch-down,\nor capture point\nwhile standing")
         height.set_title(title)
-        force.set_xlabel("time (s)")
-    labels = "height (m)", "pitch (rad)", "speed (m/s)", "torque (N·m)", "normal force (N)"
+        margin.set_xlabel("time (s)")
+    labels = "height (m)", "pitch (rad)", "speed (m/s)", "torque (N·m)", "normal force (N)", "support margin (m)"
     for (left, right), label in zip(axes, labels, strict=True):
         left.set_ylabel(label)
         right.legend(loc="center left", bbox_to_anchor=(1, 0.5))

@@ -24,7 +24,7 @@ _PUSH_SHOWN_S = 0.3
 def verdict(summary: Summary) -> tuple[bool, str]:
     if summary.cause:
         return False, f"Ended at {summary.duration_s:g} s by {summary.cause}."
-    return True, f"Walked for {summary.duration_s:g} s with no fall and no fault."
+    return True, f"Ran for {summary.duration_s:g} s with no fall and no fault."
 
 
 def facts(summary: Summary) -> dict[str, str]:
@@ -35,6 +35,7 @@ def facts(summary: Summary) -> dict[str, str]:
         "Mean height, second half": f"{summary.mean_height_m:.3f} m",
         "Lowest LTI": f"{summary.min_lti:.2f}",
         "Widest loop gap": f"{1000 * summary.max_loop_gap_m:.3f} mm",
+        "Footholds moved by the area": str(summary.moved_footholds),
         "QP failures": str(summary.qp_failures),
     }
     for name, times in (("QP", summary.wbc_us), ("Tick", summary.tick_us)):
@@ -46,7 +47,7 @@ def facts(summary: Summary) -> dict[str, str]:
 
 def write_walk_report(path: Path, simulation: Simulation, history: History, polyhedra: Sequence[Polyhedron]) -> None:
     robot, summary = simulation.loop.robot, simulation.summary()
-    figures = {"Height, pitch, speed, torques and forces": data_url(series_figure(robot, history))}
+    figures = {"Height, pitch, speed, torques, forces and support margin": data_url(series_figure(robot, history))}
     if polyhedra:
         figures["The legs over the MFT polyhedron"] = data_url(path_figure(robot, polyhedra, history.frames["q"]))
     figures["Tick times"] = data_url(timing_figure(simulation.tally))

@@ -13,6 +13,9 @@ _PUSH_TICKS = 10
 _STEPS_BEFORE_PUSH = 6
 _RECOVERY_TIME = 5.0
 _RECOVERED_SPEED = 0.1
+_STANDING_TIME = 0.7
+_QUIET_TIME = 2.0
+"""A robot that has taken no step for this long stands, and gets the protocol's push as it is (s)."""
 _SHORTEST_SWING_TICKS = 50
 """A foot that is back on the ground sooner has bounced, not stepped."""
 
@@ -56,6 +59,8 @@ class Referee:
         self.fall = self._criteria.cause(z - self._terrain.height(x), plant.base_rotation.item(2, 2), plant.q)
         if self._waiting or self._acting:
             self._push(tick, time)
+        if self._judge_at is not None and time >= self._judge_at + _STANDING_TIME:  # it takes no more steps
+            self.recovered, self._judge_at = abs(plant.pitch_and_speed()[1] - commanded_speed) < _RECOVERED_SPEED, None
 
     def _land(self, foot: int, time: float, x: float, commanded_speed: float) -> None:
         self.steps += 1
@@ -68,6 +73,7 @@ class Referee:
 
     def _push(self, tick: int, time: float) -> None:
         lifting = self.steps >= _STEPS_BEFORE_PUSH and self._air_ticks[0] == 1 and self._stance != 0
+        lifting |= bool(self._landings) and time > self._landings[-1][0] + _QUIET_TIME
         for push in [push for push in self._waiting if (lifting if push.time is None else time >= push.time)]:
             self._waiting.remove(push)
             self._acting.append((tick + _PUSH_TICKS, push.impulse / (_PUSH_TICKS * TICK)))

@@ -8,6 +8,7 @@ import numpy as np
 from mft_wbc.config import Config
 from mft_wbc.control import FaultKind, WholeBodyController
 from mft_wbc.loop import ControlLoop, paused_gc
+from mft_wbc.planning import SupportProvider
 from mft_wbc.simulation._hardware import START_NS, Actuators, SensorModel
 from mft_wbc.simulation._mujoco_plant import MujocoPlant
 from mft_wbc.simulation._referee import Referee
@@ -34,6 +35,7 @@ class Simulation:
         self._actuators = Actuators(robot, plant.v)
         self._sensors = SensorModel(robot, world, scenario.seed, (plant.q, plant.v, plant.imu, self._actuators.torques))
         self.referee = Referee(robot, plant, scenario.terrain, scenario.pushes)
+        self.provider = SupportProvider(robot, config.controller.friction)
         self.tally = Tally(robot)
         self.total_ticks = round(scenario.duration / TICK)
         self.ticks = 0
@@ -70,11 +72,15 @@ class Simulation:
         started_ns = time.perf_counter_ns()
         tick = self.loop.tick(now_ns, sensors, command)
         trace["tick_ns"][row] = time.perf_counter_ns() - started_ns
-        referee.watch(self.ticks, command.speed)
+        if tick.query is not None:
+            self.loop.answer(self.provider(tick.query))
+        referee.watch(self.ticks, 0.0 if command.stand else command.speed)
 
         state, solution = tick.state, tick.solution
         trace["now_ns"][row], trace["stamp_ns"][row], trace["wbc_ns"][row] = now_ns, sensors.stamp_ns, tick.wbc_ns
-        trace["command"][row] = command.speed, self.loop.robot.home_height if command.height is None else command.height
+        height = self.loop.robot.home_height if command.height is None else command.height
+        trace["command"][row] = command.speed, height, command.stand
+        trace["support_margin"][row] = self.loop.planner.support_margin
         trace["torques"][row] = tick.torques
         trace["estimated_velocity"][row] = state.base_velocity if state else np.nan
         trace["estimated_force"][row] = state.contact_force if state else np.nan
@@ -102,6 +108,7 @@ class Simulation:
             mean_height_m=height,
             min_lti=tally.min_lti,
             max_loop_gap_m=tally.max_loop_gap,
+            moved_footholds=self.loop.planner.moved_footholds,
             qp_failures=tally.qp_failures,
             recovered=False if referee.pushes and (fell or fault) else referee.recovered,
             wbc_us=tally.wbc.microseconds(),

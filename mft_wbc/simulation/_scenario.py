@@ -21,7 +21,8 @@ class Push:
     impulse: float
     """Forward is positive (N·s)."""
     time: float | None = None
-    """When it starts (s). None is the protocol's moment: as the first foot lifts off, after six steps."""
+    """When it starts (s). None is the protocol's moment: as the first foot lifts off, after six steps,
+    or once the robot has stood for 2 s."""
 
     def __post_init__(self) -> None:
         if not abs(self.impulse) <= MAX_IMPULSE:

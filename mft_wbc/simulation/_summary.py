@@ -34,6 +34,8 @@ class Summary:
     """Of the base above the stance ankle."""
     min_lti: float
     max_loop_gap_m: float
+    moved_footholds: int
+    """Steps whose foothold the support area moved."""
     qp_failures: int
     recovered: bool | None
     """From the last push: no fall, and 5 s later a mean speed over two steps within 0.1 m/s of the

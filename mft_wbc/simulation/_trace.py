@@ -18,7 +18,8 @@ def trace_type(robot: Robot) -> np.dtype:
             # into and out of the controller
             ("stamp_ns", np.int64),
             ("sensors", float, 3 * driven + 10),
-            ("command", float, 2),  # speed, height
+            ("command", float, 3),  # speed, height, stand
+            ("support_margin", float),
             ("torques", float, driven),
             ("estimated_velocity", float, 3),
             ("estimated_force", float, (feet, 3)),

@@ -25,10 +25,17 @@ def _probes(area, random):
     """Points 0.1 mm to either side of the boundary, points on rays, and points at large."""
     points = [*random.normal(0, 1.5, (4, 2))]
     for region in area.regions:
-        ends = [*np.roll(region.vertices, 1, axis=0), *(region.vertices[0] + 3 * region.rays), *(region.vertices[-1] + 3 * region.rays)]
+        ends = [
+            *np.roll(region.vertices, 1, axis=0),
+            *(region.vertices[0] + 3 * region.rays),
+            *(region.vertices[-1] + 3 * region.rays),
+        ]
         starts = [*region.vertices, *[region.vertices[0]] * len(region.rays), *[region.vertices[-1]] * len(region.rays)]
         for k in random.permutation(len(ends))[:4]:
-            on, step = starts[k] + random.choice([0, random.random()]) * (ends[k] - starts[k]), 1e-4 * random.normal(size=2)
+            on, step = (
+                starts[k] + random.choice([0, random.random()]) * (ends[k] - starts[k]),
+                1e-4 * random.normal(size=2),
+            )
             points += [on + step, on - step]
     return [point for point in points if abs(area.margin(point)) > 1e-5 and np.abs(point).max() < 100]
 
@@ -111,13 +118,22 @@ FOOT = {"half_size": (0.1, 0.05)}
         ([contact(0, friction=0, **FOOT)], "polygon", "point", "polygon"),
         ([contact(2.0, **FOOT)], "polygon", "empty", "polygon"),
         ([contact(0, rpy=(0, 1.0, 0), **FOOT)], "polygon", "empty", "empty"),
-        ([contact(0, y, **FOOT) for y in (-0.1, 0.1)] + [contact(0.5, 0, 0.9, WALL, **FOOT)], "cones", "cones", "polygon"),
+        (
+            [contact(0, y, **FOOT) for y in (-0.1, 0.1)] + [contact(0.5, 0, 0.9, WALL, **FOOT)],
+            "cones",
+            "cones",
+            "polygon",
+        ),
         ([contact(0, y, **FOOT) for y in (-0.1, 0.1)] + [contact(0, 0, 1, CEILING, **FOOT)], "plane", "plane", "plane"),
         ([contact(0.3, 0, 0.5, WALL, 0)], "empty", "empty", "empty"),
     ],
 )
 def test_shapes(contacts, full, pendular, static):
-    assert [support_area(stance(*contacts), kind).shape for kind in ("full", "pendular", "static")] == [full, pendular, static]
+    assert [support_area(stance(*contacts), kind).shape for kind in ("full", "pendular", "static")] == [
+        full,
+        pendular,
+        static,
+    ]
 
 
 def test_a_flat_foot_in_numbers():

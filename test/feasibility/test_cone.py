@@ -30,7 +30,11 @@ def test_both_forms_agree_with_the_lp_on_either_side_of_the_boundary(tidy):
 
 
 def test_a_rectangle_has_sixteen_faces_even_a_kilometre_away():
-    foot = Stance(mass=1, com=(0, 0, 1), contacts=[{"position": (0, 0, 0), "rpy": (0.2, 0.1, 1), "half_size": (0.1, 0.05), "friction": 0.6}])
+    foot = Stance(
+        mass=1,
+        com=(0, 0, 1),
+        contacts=[{"position": (0, 0, 0), "rpy": (0.2, 0.1, 1), "half_size": (0.1, 0.05), "friction": 0.6}],
+    )
     for stance in (foot, moved(foot, (1000, 1000, 0))):
         cone = contact_wrench_cone(stance)
         assert cone.faces().shape == (16, 6)
@@ -49,17 +53,25 @@ def test_the_moment_point_gives_the_moment_back_and_its_volume_holds_just_the_va
         stance = random_stance(random)
         normal = polygonal_normal(stance) if random.random() < 0.3 else None
         normal = np.array([0, 0, 1.0]) if normal is None else normal
-        volume, rays, raw = moment_volume(stance, normal, stance.com), contact_wrench_cone(stance, stance.com).rays, RawForces(stance)
+        volume, rays, raw = (
+            moment_volume(stance, normal, stance.com),
+            contact_wrench_cone(stance, stance.com).rays,
+            RawForces(stance),
+        )
         bounded.add(volume.bounded)
         wrench = random.random(len(rays)) @ rays
         point = moment_point(wrench, normal, stance.com)
         arm, pressure = point - stance.com, normal @ wrench[:3]
         assert pressure * (np.cross(arm, normal) + (normal @ arm) * normal) == pytest.approx(wrench[3:])  # (80)
         assert volume.contains(point)
-        for arm in point - stance.com + random.normal(0, 0.3, (4, 3)):  # noqa: B020
+        for arm in point - stance.com + random.normal(0, 0.3, (4, 3)):
             moment, rows = np.cross(arm, normal) + (normal @ arm) * normal, np.r_[[[*normal, 0, 0, 0]], np.eye(6)[3:]]
-            assert volume.contains(stance.com + arm) == any(raw.solve(rows, s * np.r_[1, moment]).status == 0 for s in (1, -1))
+            assert volume.contains(stance.com + arm) == any(
+                raw.solve(rows, s * np.r_[1, moment]).status == 0 for s in (1, -1)
+            )
         if volume.bounded:
             corners = [moment_point(ray, normal, stance.com) for ray in rays]
-            assert volume.volume() == pytest.approx(ConvexHull(np.repeat(corners, 2, axis=0), qhull_options="QJ").volume, rel=1e-5, abs=1e-7)
+            assert volume.volume() == pytest.approx(
+                ConvexHull(np.repeat(corners, 2, axis=0), qhull_options="QJ").volume, rel=1e-5, abs=1e-7
+            )
     assert bounded == {True, False}

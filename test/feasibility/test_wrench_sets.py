@@ -26,7 +26,9 @@ class RawDynamics:
             contact = robot.description.contacts[point.contact]
             site = oracle.data.site(f"{contact.name}/contact")
             frame = site.xmat.reshape(3, 3) if contact.half_size else np.eye(3)
-            jacobian, drift = (terms[:3] for terms in oracle.point(point.position, oracle.model.site(site.name).bodyid[0]))
+            jacobian, drift = (
+                terms[:3] for terms in oracle.point(point.position, oracle.model.site(site.name).bodyid[0])
+            )
             if not contact.half_size:  # rolling
                 spin = oracle.site(site.name)[1][3:] @ v
                 drift = drift - np.cross(spin, np.cross(spin, point.position - site.xpos))
@@ -41,28 +43,52 @@ class RawDynamics:
         loops = oracle.loops() if robot.description.loops else (np.zeros((0, robot.nv)), np.zeros(0))
         self.held, self.drift = np.concatenate([*rows, loops[0]]), np.concatenate([*drifts, loops[1]])
         self.select, self.forces = np.eye(robot.nv)[:, robot._driven_v], 3 * len(rows)
-        self.dynamics = np.block([[oracle.mass, -self.select, -self.held.T], [self.held, np.zeros((len(self.held), len(limits) + len(self.held)))]])
+        self.dynamics = np.block(
+            [
+                [oracle.mass, -self.select, -self.held.T],
+                [self.held, np.zeros((len(self.held), len(limits) + len(self.held)))],
+            ]
+        )
         before, after = robot.nv + len(limits), len(loops[1])
         self.wrench = np.pad(np.concatenate(grasp, axis=1), ((0, 0), (before, after)))[self.axes]
-        self.rows = np.r_[np.pad(block_diag(*cones), ((0, 0), (before, after))), np.reshape([np.pad(-row, (0, len(limits) + len(self.held))) for row, _ in lifts], (-1, self.wrench.shape[1]))]
+        self.rows = np.r_[
+            np.pad(block_diag(*cones), ((0, 0), (before, after))),
+            np.reshape(
+                [np.pad(-row, (0, len(limits) + len(self.held))) for row, _ in lifts], (-1, self.wrench.shape[1])
+            ),
+        ]
         self.room = np.r_[np.zeros(4 * len(rows)), [drift for _, drift in lifts]]
-        self.bounds = [(None, None)] * robot.nv + [(-limit, limit) for limit in limits] + [(None, None)] * len(self.held)
+        self.bounds = (
+            [(None, None)] * robot.nv + [(-limit, limit) for limit in limits] + [(None, None)] * len(self.held)
+        )
 
     def solve(self, wrench=None, cost=None):
         equal, values = self.dynamics, np.r_[-self.oracle.bias, -self.drift]
         if wrench is not None:
             equal, values = np.r_[equal, self.wrench], np.r_[values, wrench]
-        return linprog(np.zeros(equal.shape[1]) if cost is None else -cost @ self.wrench, self.rows, self.room, equal, values, self.bounds)
+        return linprog(
+            np.zeros(equal.shape[1]) if cost is None else -cost @ self.wrench,
+            self.rows,
+            self.room,
+            equal,
+            values,
+            self.bounds,
+        )
 
     def forward(self, torques):
         """The contact wrench that the torques give, from the rate of change of MuJoCo's momentum."""
         oracle, nv = self.oracle, self.oracle.robot.nv
         system = np.block([[oracle.mass, self.held.T], [self.held, np.zeros((len(self.held),) * 2)]])
-        acceleration = np.linalg.lstsq(system, np.r_[self.select @ torques - oracle.bias, -self.drift], rcond=1e-12)[0][:nv]
+        acceleration = np.linalg.lstsq(system, np.r_[self.select @ torques - oracle.bias, -self.drift], rcond=1e-12)[0][
+            :nv
+        ]
         momenta, model, dt = [], oracle.model, 1e-6
         for time in (-dt, dt):
             data = mujoco.MjData(model)
-            data.qpos[:], data.qvel[:] = oracle.data.qpos, oracle.data.qvel + time * (oracle.to_mujoco @ acceleration + oracle.offset)
+            data.qpos[:], data.qvel[:] = (
+                oracle.data.qpos,
+                oracle.data.qvel + time * (oracle.to_mujoco @ acceleration + oracle.offset),
+            )
             mujoco.mj_integratePos(model, data.qpos, oracle.data.qvel, time)
             mujoco.mj_forward(model, data)
             mujoco.mj_subtreeVel(model, data)
@@ -74,7 +100,11 @@ def _case(name, seed=0):
     if name == "biped":
         robot = Robot(biped())
         return robot, *random_state(robot, np.random.default_rng(seed), spread=0.3), [40] * 4
-    robot = {"stairs": humanoids.stair_climber, "exoskeleton": humanoids.exoskeleton, "strider": lambda: Robot(strider())}[name]()
+    robot = {
+        "stairs": humanoids.stair_climber,
+        "exoskeleton": humanoids.exoskeleton,
+        "strider": lambda: Robot(strider()),
+    }[name]()
     limits = [0 if joint.endswith("ankle_roll") else 80 for joint in robot.actuator_names]
     return robot, robot.home, np.zeros(robot.nv), limits
 
@@ -104,7 +134,9 @@ def test_the_exact_set_is_the_lps_and_forward_dynamics_reproduces_its_vertices(n
     centre = polytope.vertices.mean(axis=0)
     for direction in random.normal(size=(10, len(centre))):
         assert (polytope.vertices @ direction).max() == pytest.approx(-raw.solve(cost=direction).fun, abs=1e-5 * size)
-        assert wrenches.farthest(direction) @ direction == pytest.approx((polytope.vertices @ direction).max(), abs=1e-5 * size)
+        assert wrenches.farthest(direction) @ direction == pytest.approx(
+            (polytope.vertices @ direction).max(), abs=1e-5 * size
+        )
     for vertex in random.permutation(polytope.vertices)[:8]:
         inside, outside = (centre + share * (vertex - centre) for share in (1 - 1e-5, 1 + 1e-3))
         solution = raw.solve(inside)
@@ -119,7 +151,9 @@ def test_the_exact_set_is_the_lps_and_forward_dynamics_reproduces_its_vertices(n
 def test_the_coupled_awp_is_the_hull_of_forward_dynamics_at_the_torque_corners(name):
     stance, raw = _both(name)
     limits = _case(name)[3]
-    corners = np.array([raw.forward(np.multiply(signs, limits)) for signs in itertools.product((-1, 1), repeat=len(limits))])
+    corners = np.array(
+        [raw.forward(np.multiply(signs, limits)) for signs in itertools.product((-1, 1), repeat=len(limits))]
+    )
     polytope = stance.actuation_wrenches().polytope()
     assert polytope.volume() == pytest.approx(ConvexHull(corners).volume, rel=1e-5)
     assert max(np.linalg.norm(corners - vertex, axis=1).min() for vertex in polytope.vertices) < 0.01
@@ -175,8 +209,12 @@ def test_a_closed_chain_legs_polygon_and_the_minkowski_sum():
     legs = []
     for leg, name in enumerate(robot.contact_names):
         joints = slice(3 + 4 * leg, 7 + 4 * leg)
-        pushes = np.r_[oracle.contact_jacobian()[2 * leg : 2 * leg + 2], oracle.loops()[0][[3 * leg, 3 * leg + 2]]][:, joints].T
-        corners = np.array([np.linalg.solve(pushes, oracle.bias[joints] - [a, 0, b, 0])[:2] for a in (-40, 40) for b in (-40, 40)])
+        pushes = np.r_[oracle.contact_jacobian()[2 * leg : 2 * leg + 2], oracle.loops()[0][[3 * leg, 3 * leg + 2]]][
+            :, joints
+        ].T
+        corners = np.array(
+            [np.linalg.solve(pushes, oracle.bias[joints] - [a, 0, b, 0])[:2] for a in (-40, 40) for b in (-40, 40)]
+        )
         assert np.sort(stance.limb_forces(name).polytope().vertices, axis=0) == pytest.approx(np.sort(corners, axis=0))
         gripping = stance.limb_forces(name, friction=True).polytope().vertices
         assert (np.abs(gripping[:, 0]) - 0.5 * gripping[:, 1]).max() == pytest.approx(0, abs=1e-6)
@@ -207,7 +245,10 @@ def test_torque_limits_shrink_a_robots_support_area_to_what_the_lp_allows():
     strong = RobotStance(stance.robot, friction=0.5, torque_limits=dict.fromkeys(stance.robot.actuator_names, 1e4))
     assert np.ptp(area.vertices[:, 0]) < np.ptp(strong.feasible_wrenches().support_area().vertices[:, 0]) - 0.01
     for end, outward in zip(np.sort(area.vertices[:, 0]), (-1e-4, 1e-4), strict=True):
-        statuses = [raw.solve([weight * (stance.com[0] - x) / stance.com[2], weight, 0]).status for x in (end - outward, end + outward)]
+        statuses = [
+            raw.solve([weight * (stance.com[0] - x) / stance.com[2], weight, 0]).status
+            for x in (end - outward, end + outward)
+        ]
         assert statuses == [0, 2]
 
 
@@ -222,4 +263,6 @@ def test_exponential_work_and_bad_names_are_refused():
     with pytest.raises(InputError, match="did you mean 'left/toe_left'"):
         stance.feasible_wrenches(opening=["left/toe_lef"])
     with pytest.raises(InputError, match="limits for enumeration"):
-        force_polytope(np.random.default_rng(0).normal(size=(6, 14)), [-1] * 14, [1] * 14, pseudo_inverse=True).polytope()
+        force_polytope(
+            np.random.default_rng(0).normal(size=(6, 14)), [-1] * 14, [1] * 14, pseudo_inverse=True
+        ).polytope()

@@ -10,7 +10,7 @@ from support.runs import cli
 from mft_wbc.config import Config
 from mft_wbc.estimation import Sensors
 from mft_wbc.loop import ControlLoop
-from mft_wbc.planning import Command
+from mft_wbc.planning import Command, SupportProvider
 
 
 @pytest.fixture(scope="module")
@@ -39,8 +39,11 @@ def test_a_bag_holds_all_that_is_needed_to_repeat_its_torques(bag):
                 stamp_ns = joints.header.stamp.sec * 10**9 + joints.header.stamp.nanosec
                 motion = _xyz(imu.orientation, "xyzw"), _xyz(imu.angular_velocity), _xyz(imu.linear_acceleration)
                 sensors = Sensors(stamp_ns, joints.position, joints.velocity, joints.effort, *motion)
-                command = Command(latest["/cmd_vel"].linear.x, latest["/cmd_height"].data)
-                assert (loop.tick(now_ns, sensors, command).torques == message.data).all()
+                command = Command(latest["/cmd_vel"].linear.x, latest["/cmd_height"].data, latest["/cmd_stand"].data)
+                tick = loop.tick(now_ns, sensors, command)
+                assert (tick.torques == message.data).all()
+                if tick.query:
+                    loop.answer(SupportProvider(loop.robot, 0.6)(tick.query))
                 ticks += 1
     assert ticks == 1000
     assert not loop.config.mft.enabled

@@ -31,6 +31,14 @@ def solve_literally(robot, config, polyhedra, q, v, reference, previous):
         else:
             wanted = p_ddot + gains.swing_kd * (p_dot - jacobian @ v) + gains.swing_kp * (p - position)
             costs.append((gains.swing_weight, jacobian @ ddq, wanted - drift))
+    com = [
+        (link.mass / 23.5, *oracle.point(oracle.data.body(link.name).xipos, oracle.model.body(link.name).id))
+        for link in robot.description.links
+    ]
+    jacobian, drift = (sum(part[0] * part[k][:1] for part in com) for k in (1, 2))
+    costs.append(
+        (gains.com_weight * reference.com_acceleration[1], jacobian @ ddq, reference.com_acceleration[0] - drift)
+    )
     costs.append((gains.loop_weight, j_h @ ddq, -drift_h))  # (9)
     costs += [(gains.force_weight, f, np.zeros(4)), (gains.force_change_weight, f, previous)]  # (10)
     costs.append((config.mft.weight, epsilon, np.zeros(slacks)))  # (11)

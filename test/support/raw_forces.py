@@ -25,7 +25,9 @@ class RawForces:
             corners = list(itertools.product(*((-h, h) for h in contact.half_size))) if contact.half_size else [(0, 0)]
             for corner in corners:
                 blocks.append(pyramid @ rotation.T)
-                grasp.append(np.r_[np.eye(3), np.cross(contact.position - self.com + rotation[:, :2] @ corner, np.eye(3)).T])
+                grasp.append(
+                    np.r_[np.eye(3), np.cross(contact.position - self.com + rotation[:, :2] @ corner, np.eye(3)).T]
+                )
             rows = np.reshape(contact.force_limits, (-1, 4))
             limits.append(np.tile(rows[:, :3], len(corners)))
             bounds += list(rows[:, 3] / (9.81 * stance.mass))
@@ -33,7 +35,9 @@ class RawForces:
         self.bounds = np.r_[np.zeros(len(self.rows) - len(bounds)), bounds]
 
     def solve(self, on_wrench, values, cost=(0,) * 6):
-        return linprog(-(cost @ self.grasp), self.rows, self.bounds, on_wrench @ self.grasp, values, (None, None), options=TIGHT)
+        return linprog(
+            -(cost @ self.grasp), self.rows, self.bounds, on_wrench @ self.grasp, values, (None, None), options=TIGHT
+        )
 
     def allows(self, kind, point, height, normal=(0, 0, 1)):
         """``point`` is in the world."""
@@ -44,12 +48,18 @@ class RawForces:
             return self.solve(np.eye(6), [*arm / arm[2], 0, 0, 0]).status == 0
         tilting = np.cross(normal, np.eye(3)).T @ np.c_[-np.cross(arm, np.eye(3)).T, np.eye(3)]
         size = 1e-3 if self.bounds.any() else 1.0
-        return any(self.solve(np.r_[tilting, [[*normal, 0, 0, 0]]], [0, 0, 0, sign * size]).status == 0 for sign in (1, -1))
+        return any(
+            self.solve(np.r_[tilting, [[*normal, 0, 0, 0]]], [0, 0, 0, sign * size]).status == 0 for sign in (1, -1)
+        )
 
     def reach(self, kind, direction, height):
         """The support function of the pendular or static area: −inf if empty, inf if unbounded."""
         dx, dy = direction
-        rows, cost = ([2, 0, 1, 5], [0, 0, 0, dy, -dx, 0]) if kind == "static" else ([2, 3, 4, 5], (height - self.com[2]) * np.r_[dx, dy, 0, 0, 0, 0])
+        rows, cost = (
+            ([2, 0, 1, 5], [0, 0, 0, dy, -dx, 0])
+            if kind == "static"
+            else ([2, 3, 4, 5], (height - self.com[2]) * np.r_[dx, dy, 0, 0, 0, 0])
+        )
         if self.solve(np.eye(6)[rows], [1, 0, 0, 0]).status == 2:
             return -np.inf
         result = self.solve(np.eye(6)[rows], [1, 0, 0, 0], np.array(cost))
@@ -63,7 +73,11 @@ def random_stance(random, tidy=False):
         position, rpy = random.uniform(-0.5, 0.5, 3), random.normal(size=3) * random.choice([0.0, 0.3, 0.3, 1.5])
         contact = {"position": position, "rpy": rpy, "friction": random.uniform(0.1, 1.2)}
         if tidy:
-            contact = {"position": np.round(position * 3) / 4, "rpy": np.round(rpy) * np.pi / 2, "friction": random.choice([0, 0.5, 2**0.5])}
+            contact = {
+                "position": np.round(position * 3) / 4,
+                "rpy": np.round(rpy) * np.pi / 2,
+                "friction": random.choice([0, 0.5, 2**0.5]),
+            }
         if random.random() < 0.6:
             contact["half_size"] = random.choice([0, 0.125], 2) if tidy else random.uniform(0.02, 0.15, 2)
         contacts.append(contact)
@@ -73,5 +87,7 @@ def random_stance(random, tidy=False):
 
 
 def moved(stance, shift):
-    contacts = [contact.model_copy(update={"position": tuple(np.add(contact.position, shift))}) for contact in stance.contacts]
+    contacts = [
+        contact.model_copy(update={"position": tuple(np.add(contact.position, shift))}) for contact in stance.contacts
+    ]
     return stance.model_copy(update={"com": tuple(np.add(stance.com, shift)), "contacts": tuple(contacts)})

@@ -31,7 +31,8 @@ class BaseHeight(_BaseTask):
     ``weight`` is in s⁴/m², ``kp`` in 1/s² and ``kd`` in 1/s.
     """
 
-    weight: float = 1e2
+    weight: float = 250.0
+    kp: float = 170.0
 
     def bind(self, rows: TaskRows, context: Context) -> Callable[[], None]:
         target = context.reference.base_height
@@ -45,7 +46,7 @@ class BasePitch(_BaseTask):
     ``weight`` is in s⁴/rad², ``kp`` in 1/s² and ``kd`` in 1/s.
     """
 
-    weight: float = 1e1
+    weight: float = 3.0
 
     def bind(self, rows: TaskRows, context: Context) -> Callable[[], None]:
         target = context.reference.base_pitch

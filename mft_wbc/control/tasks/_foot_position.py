@@ -19,7 +19,7 @@ class FootPosition(Task):
     """
 
     contact: str
-    swing_weight: float = 2e2
+    swing_weight: float = 3e2
     stance_weight: float = 1e4
     kp: float = 1200.0
     kd: float = 60.0
