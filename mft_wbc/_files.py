@@ -1,7 +1,10 @@
-"""Reading users' text files, whichever way they were saved."""
+"""Users' text files, whichever way they were saved, and folders for results."""
 
 import codecs
+import contextlib
 import io
+import itertools
+import time
 import warnings
 from pathlib import Path
 from typing import Any
@@ -64,6 +67,20 @@ def read_yaml(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> Any:
         raise InputError(f"{path}: holds {len(documents)} YAML documents; expected one")
     _check_size(path, documents)
     return documents[0] if documents else None
+
+
+def new_run_folder(parent: Path, command: str) -> Path:
+    """A folder that did not exist, so that no earlier run is ever overwritten."""
+    if parent.exists() and not parent.is_dir():
+        raise InputError(f"{parent} is a file, not a folder")
+    parent.mkdir(parents=True, exist_ok=True)
+    name = f"{command}-{time.strftime('%Y%m%d-%H%M%S')}"
+    for count in itertools.count(1):
+        folder = parent.absolute() / (name if count == 1 else f"{name}-{count}")
+        with contextlib.suppress(FileExistsError):
+            folder.mkdir()
+            break
+    return folder
 
 
 def to_yaml(values: Any) -> str:

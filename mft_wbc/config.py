@@ -70,16 +70,17 @@ class Config(Record):
 
     def override(self, values: dict[str, Any]) -> Self:
         """A copy in which only the named keys differ, as in ``override({"mft": {"enabled": False}})``."""
-        return type(self)(**_merged(self.model_dump(exclude_unset=True), values))
+        touched = _merged(self.model_dump(include=set(values), exclude_unset=True), values)
+        return type(self)(**{**{key: getattr(self, key) for key in self.model_fields_set}, **touched})
 
 
-def load_config(path: str | Path) -> Config:
-    """Read a YAML or JSON file that overrides only the keys that it names."""
+def load_config(path: str | Path, base: Config | None = None) -> Config:
+    """Read a YAML or JSON file that overrides only the keys that it names, of ``base`` or of the defaults."""
     values = read_yaml(Path(path))
     if values is not None and not isinstance(values, dict):
         raise InputError(f"{path}: expected sections of keys and values, such as 'mft: {{min_lti: 0.7}}'")
     try:
-        return Config(**{str(key): value for key, value in (values or {}).items()})
+        return (base or Config()).override({str(key): value for key, value in (values or {}).items()})
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -87,6 +88,6 @@ def load_config(path: str | Path) -> Config:
 def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     merged = dict(base)
     for key, value in changes.items():
-        nested = isinstance(value, dict) and isinstance(base.get(key), dict)
-        merged[key] = _merged(base[key], value) if nested else value
+        nested = isinstance(value, dict | None) and isinstance(base.get(key), dict)
+        merged[key] = _merged(base[key], value or {}) if nested else value
     return merged

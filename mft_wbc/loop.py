@@ -4,11 +4,13 @@ import contextlib
 import gc
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from mft_wbc._kernels import Array
 from mft_wbc.config import Config
 from mft_wbc.control import Fault, FaultKind, Mode, PreferableSpace, Solution, WholeBodyController
 from mft_wbc.control._supervisor import Supervisor
+from mft_wbc.errors import InputError
 from mft_wbc.estimation import Sensors, State, StateEstimator
 from mft_wbc.mft import preferable_polyhedra
 from mft_wbc.model import Robot
@@ -59,7 +61,7 @@ class ControlLoop:
         spaces = [limit for limit in self.controller.limits if isinstance(limit, PreferableSpace)]
         self.planner = WalkingPlanner(robot, config.planner, [p for space in spaces for p in space.polyhedra])
         self._supervisor = Supervisor(robot, config.supervisor)
-        self._stopwatch = stopwatch
+        self._stopwatch, self._configured = stopwatch, controller is None
         self._tick = Tick(self._supervisor.torques)
         self._fault: Fault | None = None
         self._running = False
@@ -101,7 +103,21 @@ class ControlLoop:
 
     def answer(self, answer: SupportAnswer) -> None:
         """Hand in the answer to a ``Tick.query``, from any thread. One that comes late, or never, does no harm."""
-        self.planner._link.deliver(answer)
+        self.planner.answer(answer)
+
+    def retune(self, changes: dict[str, Any]) -> None:
+        """Change keys of the ``planner`` and ``controller`` sections between two ticks, as ``Config.override`` takes them."""
+        if fixed := [key for key in changes if key not in ("planner", "controller")]:
+            raise InputError(f"{fixed[0]} cannot change while running; planner and controller can")
+        config, before = self.config.override(changes), self.config.controller
+        if config.controller != before:
+            if config.controller.solver != before.solver or not self._configured:
+                raise InputError("neither the solver nor a controller of your own can change while running")
+            limits = config.controller.limits()
+            tasks = config.controller.tasks(self.robot.contact_names)
+            self.controller._replace_terms(tasks, [*limits, *self.controller.limits[len(limits) :]])
+        self.planner.retune(config.planner)
+        self.config = config
 
     def tick(self, now_ns: int, sensors: Sensors | None, command: Command) -> Tick:
         """Compute the torques for the newest sample. It never raises: whatever goes wrong latches a fault."""
@@ -138,7 +154,7 @@ class ControlLoop:
         dt = 0.0 if self._planned_ns is None else (now_ns - self._planned_ns) * 1e-9
         self._planned_ns = now_ns
         tick.reference = reference = self.planner.update(state, command, dt)
-        tick.query = self.planner._link.outgoing
+        tick.query = self.planner.query
         started_ns = self._stopwatch()
         tick.solution = self.controller.step(state, reference)
         tick.wbc_ns = self._stopwatch() - started_ns

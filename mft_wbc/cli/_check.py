@@ -78,6 +78,7 @@ def _check_bag(path: Path, as_json: bool) -> None:
     bag = Bag(path)
     with _common.progress_bars() as bars:
         counts = Counter(message.topic for message in bars.track(bag.messages(), bag.declared, description="Reading"))
+    _common.warn_if_cut(bag)
     topics = {topic: counts[topic] for topic in sorted(bag.topics)}
     facts = {topic: f"{count} of {bag.topics[topic]}" for topic, count in topics.items()}
     _common.show(as_json, {"kind": "bag", "topics": topics}, f"{path}: a bag of {counts.total()} messages", facts)

@@ -1,10 +1,8 @@
 """Options, progress and output that the commands share."""
 
 import contextlib
-import itertools
 import json
 import math
-import time
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -19,6 +17,7 @@ if TYPE_CHECKING:
     from mft_wbc.config import Config
     from mft_wbc.mft import Polyhedron
     from mft_wbc.model import Robot
+    from mft_wbc.recording._bag_reader import Bag
 
 ConfigOption = Annotated[Path | None, typer.Option(metavar="FILE", help="YAML that overrides the keys that it names.")]
 OutOption = Annotated[Path, typer.Option(metavar="DIR", help="Where a new folder for this run is made.")]
@@ -87,18 +86,9 @@ def find_polyhedra(robot: "Robot", config: "Config", bars: Progress) -> tuple["P
     return preferable_polyhedra(robot, config.mft, progress=lambda share: bars.update(task, completed=share))
 
 
-def new_run_folder(parent: Path, command: str) -> Path:
-    """A folder that did not exist, so that no earlier run is ever overwritten."""
-    if parent.exists() and not parent.is_dir():
-        raise InputError(f"--out: {parent} is a file, not a folder")
-    parent.mkdir(parents=True, exist_ok=True)
-    name = f"{command}-{time.strftime('%Y%m%d-%H%M%S')}"
-    for count in itertools.count(1):
-        folder = parent.absolute() / (name if count == 1 else f"{name}-{count}")
-        with contextlib.suppress(FileExistsError):
-            folder.mkdir()
-            break
-    return folder
+def warn_if_cut(bag: "Bag") -> None:
+    if bag.cut_short:
+        typer.echo(f"warning: {bag.path} was cut short; the {bag.count} messages before the cut were read", err=True)
 
 
 def finite(value: float) -> float | None:

@@ -2,6 +2,7 @@
 
 import json
 
+from mft_wbc._files import new_run_folder
 from mft_wbc.cli import _common
 from mft_wbc.cli._common import RUNS, ConfigOption, JsonOption, OutOption
 
@@ -25,7 +26,7 @@ def mft_space(config: ConfigOption = None, out: OutOption = RUNS, as_json: JsonO
         }
         for limb, polyhedron in zip(robot.description.limbs, polyhedra, strict=True)
     }
-    folder = _common.new_run_folder(out, "mft-space")
+    folder = new_run_folder(out, "mft-space")
     figure, table = folder / "mft-space.png", folder / "mft-space.json"
     save_png(space_figure(robot, polyhedra), figure)
     table.write_text(json.dumps({"legs": legs}, indent=2), encoding="utf-8")

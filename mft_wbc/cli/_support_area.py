@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from mft_wbc._files import new_run_folder
 from mft_wbc.cli import _common
 from mft_wbc.cli._common import RUNS, JsonOption, OutOption, finite
 
@@ -43,7 +44,7 @@ def support_area(
         "regions": [{"vertices": part.vertices.tolist(), "rays": part.rays.tolist()} for part in area.regions],
         "com_margin_m": finite(margin),
     }
-    folder = _common.new_run_folder(out, "support-area")
+    folder = new_run_folder(out, "support-area")
     figure, table = folder / "support-area.png", folder / "support-area.json"
     table.write_text(json.dumps(result, indent=2), encoding="utf-8")
     save_png(area_figure(subject, area, f"The {kind} support area at z = {plane_height:g} m: {area.shape}"), figure)

@@ -12,14 +12,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from rich.progress import Progress
 
+from mft_wbc._files import new_run_folder
 from mft_wbc.cli import _common
 from mft_wbc.cli._common import RUNS, ConfigOption, JsonOption, OutOption, blame, stage
-from mft_wbc.errors import InputError, _unknown_name
+from mft_wbc.errors import InputError
 
 if TYPE_CHECKING:
     from mft_wbc.planning import Command
     from mft_wbc.recording._history import History
-    from mft_wbc.simulation import Terrain
     from mft_wbc.simulation._run import Simulation
 
 
@@ -55,6 +55,7 @@ def walk(
     from mft_wbc.recording._walk_report import facts, verdict, write_walk_report
     from mft_wbc.simulation import Push, Scenario
     from mft_wbc.simulation._run import Simulation
+    from mft_wbc.simulation._terrain import named_terrain
     from mft_wbc.simulation._viewer import require_display
 
     settings = _common.read_config(
@@ -70,7 +71,7 @@ def walk(
     if stand and speed:
         raise InputError("--stand and --speed exclude each other")
     command = Command(speed, height, stand)
-    scenario = Scenario(duration, command, [Push(push)] if push else [], _terrain(terrain, seed), seed)
+    scenario = Scenario(duration, command, [Push(push)] if push else [], named_terrain(terrain, seed), seed)
     if view:
         require_display()
     with _common.progress_bars() as bars:
@@ -85,7 +86,7 @@ def walk(
             with stage(bars, "Compiling (slow only once)"):
                 simulation = Simulation(scenario, settings)
         _check_command(command, settings.planner.max_speed, simulation.loop.planner.height_range)
-        folder = _common.new_run_folder(out, "walk")
+        folder = new_run_folder(out, "walk")
         bag, report = folder / "bag", folder / "report.html"
         with _stop_requests() as stop:
             history = _record(simulation, bag, view, stop, bars)
@@ -106,14 +107,6 @@ def walk(
     went_well, sentence = verdict(summary)
     _common.show(as_json, result, sentence, facts(summary) | {"Bag": bag, "Report": report})
     raise typer.Exit(130 if stop.is_set() else 0 if went_well else 1)
-
-
-def _terrain(name: str, seed: int) -> "Terrain":
-    from mft_wbc.simulation import Terrain
-
-    if name not in ("flat", "rough"):
-        raise _unknown_name("--terrain", name, ("flat", "rough"))
-    return Terrain.rough(seed) if name == "rough" else Terrain()
 
 
 def _check_command(command: "Command", top: float, heights: tuple[float, float]) -> None:
@@ -147,6 +140,7 @@ def _record(simulation: "Simulation", path: Path, view: bool, stop: threading.Ev
     history, task = History(trace_type(loop.robot)), bars.add_task("Walking", total=simulation.total_ticks)
     window = viewer(simulation.plant) if view else contextlib.nullcontext(lambda: True)
     with BagWriter(path, loop.robot, loop.config) as bag, window as still_open, _common.redrawn_by_hand(bars):
+        bag.add_event({"event": "start", "answers": "computed"})
         for block in simulation.blocks(FRAME_TICKS if view else BLOCK_TICKS):
             bag.add(block)
             history.add(block)

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from mft_wbc._files import new_run_folder
 from mft_wbc.cli import _common
 from mft_wbc.cli._common import RUNS, ConfigOption, JsonOption, OutOption, finite
 from mft_wbc.errors import InputError
@@ -66,7 +67,7 @@ def wrench_set(
         panels[name] = {"feasible": polytope}
         facts[name] = f"{len(polytope.vertices)} vertices, volume {polytope.volume():.4g}, margin at rest {margin:.1f}"
     result = {"axes": feasible.axes, "at_rest": feasible.at_rest.tolist(), "methods": methods}
-    folder = _common.new_run_folder(out, "wrench-set")
+    folder = new_run_folder(out, "wrench-set")
     figure, table = folder / "wrench-set.png", folder / "wrench-set.json"
     table.write_text(json.dumps(result, indent=2), encoding="utf-8")
     save_png(wrench_figure(panels, feasible.at_rest), figure)

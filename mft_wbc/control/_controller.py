@@ -65,16 +65,13 @@ class WholeBodyController:
         self._problem = Problem(np.zeros((size, size)), np.zeros(size), *bounds, np.array(softness), equalities)
 
         shared = reference.support, robot.force_contact, context.previous_forces
-        fills: list[Callable[[], None] | None] = [
-            dynamics._compute,
-            chain.update,
-            bind(_fill_dynamics, bounds, chain.unactuated, chain.torque, *shared),
-        ]
+        equations = bind(_fill_dynamics, bounds, chain.unactuated, chain.torque, *shared)
+        self._dynamics_fills: list[Callable[[], None]] = [dynamics._compute, chain.update, equations]
         self._task_rows = [TaskRows(*block) for block in _blocks(cost, 0, weights)]
-        fills += [task.bind(rows, context) for task, rows in zip(self.tasks, self._task_rows, strict=True)]
-        blocks = _blocks(bounds, equalities, names)
-        fills += [limit.bind(LimitRows(*block), context) for limit, block in zip(self.limits, blocks, strict=True)]
-        self._fills = [fill for fill in fills if fill is not None]
+        self._term_rows = [*self._task_rows, *(LimitRows(*block) for block in _blocks(bounds, equalities, names))]
+        terms, self._context = (*self.tasks, *self.limits), context
+        self._term_fills = [term.bind(rows, context) for term, rows in zip(terms, self._term_rows, strict=True)]
+        self._fills = [*self._dynamics_fills, *filter(None, self._term_fills)]
         self._inputs = dynamics.q, dynamics.v, reference._values
         self._assemble = bind(assemble, cost, self._problem)
         self._accept = bind(_accept, chain.torque, self._x, self._solution.torques, then=(self._x,))
@@ -91,6 +88,16 @@ class WholeBodyController:
         x = self._solver.solve() if self._assemble() else None
         self._solution.solved = x is not None and self._accept(x)
         return self._solution
+
+    def _replace_terms(self, tasks: Sequence[Task], limits: Sequence[Limit]) -> None:
+        """Swap in terms that have the same rows as the present ones. Only those that differ are bound again."""
+        for index, (old, new) in enumerate(zip((*self.tasks, *self.limits), (*tasks, *limits), strict=True)):
+            if new != old:
+                if isinstance(new, Task):
+                    self._task_rows[index].weight[:] = _checked_weights(new, self.robot)
+                self._term_fills[index] = new.bind(self._term_rows[index], self._context)
+        self.tasks, self.limits = tuple(tasks), tuple(limits)
+        self._fills = [*self._dynamics_fills, *filter(None, self._term_fills)]
 
     def reset(self) -> None:
         """Forget the last solution and the solver's warm start."""

@@ -84,7 +84,7 @@ class LimbModel:
         kinematics.place()
         if np.linalg.matrix_rank(self._posture().jacobian, 1e-7) < len(self.axes):
             raise InputError(f"limb '{limb.name}' cannot move along {limb.axes} in its home posture")
-        self.home = self._posture()
+        self.home, self.home_foot = self._posture(), kinematics.frames.position[self.frame].copy()
         self._home_branch = self._branch(self.home)
 
     def reach_for(self, foot: Array, start: LimbPosture) -> LimbPosture | None:

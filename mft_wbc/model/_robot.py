@@ -1,5 +1,7 @@
 """A description made ready for computation: assembled, indexed and checked."""
 
+import math
+
 import numpy as np
 import pinocchio as pin
 
@@ -106,3 +108,12 @@ class Robot:
                 "the home posture is singular, or a loop has more actuators than it has freedom"
             )
         return rank
+
+
+def base_motion(robot: Robot, q: Array, v: Array) -> Array:
+    """As odometry gives it: position, quaternion (x, y, z, w), and linear and angular velocity in the base's frame."""
+    if not robot._planar:
+        return np.r_[q[:7], v[:6]]
+    cos, sin = math.cos(q[2]), math.sin(q[2])
+    pose = q[0], 0.0, q[1], 0.0, math.sin(q[2] / 2), 0.0, math.cos(q[2] / 2)
+    return np.array([*pose, cos * v[0] - sin * v[1], 0.0, sin * v[0] + cos * v[1], 0.0, v[2], 0.0])

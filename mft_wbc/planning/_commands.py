@@ -22,13 +22,13 @@ class SpeedTracker:
     """
 
     def __init__(self, settings: PlannerSettings, com: float) -> None:
-        self._settings, self._step_start = settings, com
+        self.settings, self._step_start = settings, com
         self.command = self.trim = self.steady_step = self._last_error = 0.0
         self._last_step = self._aimed = (0.0, 0.0)
 
     def follow(self, speed: float, dt: float) -> None:
-        speed = clamp(speed, self._settings.max_speed) if math.isfinite(speed) else 0.0
-        self.command += clamp(speed - self.command, self._settings.acceleration * dt)
+        speed = clamp(speed, self.settings.max_speed) if math.isfinite(speed) else 0.0
+        self.command += clamp(speed - self.command, self.settings.acceleration * dt)
 
     def stepped(self, com: float, duration: float, learn: bool) -> None:
         """A step has ended with the CoM at this x."""
@@ -38,7 +38,7 @@ class SpeedTracker:
         steady = abs(error - self._last_error) < _MAX_SPEED_ERROR
         self.steady_step = abs(com - self._step_start) * steady
         if steady:
-            self.trim = clamp(self.trim - self._settings.k_i * clamp(error, _MAX_SPEED_ERROR), _MAX_TRIM)
+            self.trim = clamp(self.trim - self.settings.k_i * clamp(error, _MAX_SPEED_ERROR), _MAX_TRIM)
         self._last_step, self._last_error, self._step_start = step, error, com
 
 
@@ -51,14 +51,14 @@ class HeightTracker:
     """
 
     def __init__(self, settings: PlannerSettings, limits: tuple[float, float], base_z: float, ground: float) -> None:
-        self._rate, self._limits = settings.height_rate, limits
+        self.settings, self._limits = settings, limits
         self.ground, self.height = ground, base_z - ground
         self._z, self._velocity = base_z, 0.0
 
     def follow(self, height: float, dt: float, reference: Array) -> None:
         if math.isfinite(height):
             height = min(max(height, self._limits[0]), self._limits[1])
-            self.height += clamp(height - self.height, self._rate * dt)
+            self.height += clamp(height - self.height, self.settings.height_rate * dt)
         bandwidth = _HEIGHT_BANDWIDTH / (1 + _HEIGHT_BANDWIDTH * dt)  # stable for any gap between ticks
         acceleration = bandwidth * (bandwidth * (self.ground + self.height - self._z) - 2 * self._velocity)
         self._velocity += dt * acceleration

@@ -26,11 +26,14 @@ class Pendulum:
     def __init__(self, robot: Robot, settings: PlannerSettings) -> None:
         self._mass, self._lowest = robot.mass, 0.1 * robot.home_height
         self._radius = robot.description.contacts[0].radius
-        self._k_p = settings.k_p
-        self._gain = (settings.k_v + settings.k_p) / _speed_ratio(robot)
-        self._handover = settings.transfer_time / 2
+        self._ratio = _speed_ratio(robot)
+        self.retune(settings)
         self.offset = self.speed = self._sinking = 0.0
         self.omega = 1.0
+
+    def retune(self, settings: PlannerSettings) -> None:
+        self._k_p, self._gain = settings.k_p, (settings.k_v + settings.k_p) / self._ratio
+        self._handover = settings.transfer_time / 2
 
     def observe(self, state: State, stance: list[float]) -> None:
         x, _, z = state.com_position.tolist()

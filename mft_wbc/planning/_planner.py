@@ -92,6 +92,26 @@ class WalkingPlanner:
         self._stance, self._time = 1, -_START_TIME
         self._link.forget()
 
+    @property
+    def query(self) -> SupportQuery | None:
+        """The question that the last update asked, if any."""
+        return self._link.outgoing
+
+    @property
+    def missed_answers(self) -> int:
+        """Questions in a row that got no answer in time."""
+        return self._link.missed
+
+    def answer(self, answer: SupportAnswer) -> None:
+        self._link.deliver(answer)
+
+    def retune(self, settings: PlannerSettings) -> None:
+        """Change the settings between two updates."""
+        self._settings, self._link.delay = settings, settings.support_delay
+        self._pendulum.retune(settings)
+        if self._started:
+            self._speed.settings = self._base.settings = settings
+
     def update(self, state: State, command: Command, dt: float) -> Reference:
         """Advance by ``dt`` seconds. A command out of range is clamped, and one that is not finite ignored."""
         feet = state.foot_position.tolist()

@@ -73,7 +73,7 @@ class SupportLink:
     """
 
     def __init__(self, delay: float) -> None:
-        self._delay, self._number = delay, 0
+        self.delay, self._number = delay, 0
         self._arrived: SupportAnswer | None = None
         self._age, self.missed = 0.0, 0
         self.outgoing: SupportQuery | None = None
@@ -95,10 +95,10 @@ class SupportLink:
         if query is None:
             return None
         self._age += dt
-        if answer is not None and answer.number == query.number and self._age > self._delay - 1e-9:
+        if answer is not None and answer.number == query.number and self._age > self.delay - 1e-9:
             self._waiting, self.missed = None, 0
             return query, answer
-        if self._age > self._delay + _PATIENCE:
+        if self._age > self.delay + _PATIENCE:
             self.missed += 1
             self.forget()
         return None

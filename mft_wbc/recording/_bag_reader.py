@@ -4,6 +4,7 @@ The storage files are opened one by one, because a reader that trusts the metada
 the two disagree. The metadata gives only the count to expect.
 """
 
+import collections
 import contextlib
 import re
 import shutil
@@ -13,7 +14,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from rosbags.rosbag2 import Reader
+from mcap.records import Channel, Message, Schema
+from mcap.stream_reader import StreamReader
+from rosbags.rosbag2 import Reader, ReaderError
 
 from mft_wbc._files import read_yaml
 from mft_wbc.errors import InputError
@@ -45,6 +48,8 @@ class Bag:
     Attributes:
         declared: The number of messages that the metadata promises, or None.
         topics: Name to type, complete once the messages have been read.
+        count: The messages read so far.
+        cut_short: Whether a file ended in the middle, as a killed recorder leaves it. All before that is read.
     """
 
     def __init__(self, path: Path) -> None:
@@ -53,6 +58,7 @@ class Bag:
             raise InputError(f"{path}: No such file or directory")
         self.topics: dict[str, str] = {}
         self.declared: int | None = None
+        self.count, self.cut_short = 0, False
         self._files = [path]
         if path.is_dir():
             found = [file for file in path.iterdir() if _STORAGE.fullmatch(file.name)]
@@ -63,23 +69,77 @@ class Bag:
             if (path / "metadata.yaml").exists():
                 self.declared = _declared_count(path / "metadata.yaml")
 
+    def read_topics(self) -> dict[str, str]:
+        """``topics``, from the files' indexes where they have them."""
+        for file in self._files:
+            with _blamed(file), _unpacked(file) as storage:
+                if (listed := _listed_topics(storage)) is None:
+                    collections.deque(self._mcap_messages(storage), maxlen=0)
+                self.topics |= listed or {}
+        return self.topics
+
     def messages(self) -> Iterator[RawMessage]:
         """Every message, in constant memory. Ends with an error if fewer came than were declared."""
-        count = 0
+        self.count = 0
         for file in self._files:
-            try:
-                with _unpacked(file) as storage, Reader(storage) as reader:
-                    self.topics |= {connection.topic: connection.msgtype for connection in reader.connections}
-                    for connection, time_ns, data in reader.messages() if reader.connections else ():
-                        count += 1
-                        raw = zstd.decompress(data) if data[:4] == _ZSTD_MAGIC else data
-                        yield RawMessage(connection.topic, connection.msgtype, time_ns, raw)
-            except Exception as error:  # a damaged file fails in as many ways as it has parsers
-                raise InputError(f"{file}: damaged or not a rosbag2 file: {error or type(error).__name__}") from None
-        if self.declared is not None and count < self.declared:
+            with _blamed(file), _unpacked(file) as storage:
+                for message in (
+                    self._mcap_messages(storage) if storage.suffix == ".mcap" else self._sqlite_messages(storage)
+                ):
+                    self.count += 1
+                    yield (
+                        message._replace(data=zstd.decompress(message.data))
+                        if message.data[:4] == _ZSTD_MAGIC
+                        else message
+                    )
+        if self.declared is not None and self.count < self.declared:
             raise InputError(
-                f"{self.path}: metadata.yaml declares {self.declared} messages, but the files hold {count}"
+                f"{self.path}: metadata.yaml declares {self.declared} messages, but the files hold {self.count}"
             )
+
+    def _sqlite_messages(self, storage: Path) -> Iterator[RawMessage]:
+        with Reader(storage) as reader:
+            self.topics |= {connection.topic: connection.msgtype for connection in reader.connections}
+            for connection, time_ns, data in reader.messages() if reader.connections else ():
+                yield RawMessage(connection.topic, connection.msgtype, time_ns, data)
+
+    def _mcap_messages(self, storage: Path) -> Iterator[RawMessage]:
+        """In the order of writing, with no use of the index: a killed recorder leaves none."""
+        kinds: dict[int, str] = {}
+        channels: dict[int, tuple[str, str]] = {}
+        with storage.open("rb") as file:
+            try:
+                for record in StreamReader(file).records:
+                    if isinstance(record, Message):
+                        yield RawMessage(*channels[record.channel_id], record.log_time, record.data)
+                    elif isinstance(record, Schema):
+                        kinds[record.id] = record.name
+                    elif isinstance(record, Channel):
+                        self.topics[record.topic] = kinds.get(record.schema_id, "")
+                        channels[record.id] = record.topic, self.topics[record.topic]
+            except Exception:
+                if file.read(1) or not channels:
+                    raise
+                self.cut_short = True
+
+
+def _listed_topics(storage: Path) -> dict[str, str] | None:
+    """None for an MCAP file without an index."""
+    try:
+        with Reader(storage) as reader:
+            return {connection.topic: connection.msgtype for connection in reader.connections}
+    except ReaderError:
+        if storage.suffix != ".mcap":
+            raise
+        return None
+
+
+@contextlib.contextmanager
+def _blamed(file: Path) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # a damaged file fails in as many ways as it has parsers
+        raise InputError(f"{file}: damaged or not a rosbag2 file: {str(error) or type(error).__name__}") from None
 
 
 def _declared_count(path: Path) -> int | None:

@@ -1,5 +1,6 @@
-"""A simulated run as a rosbag2, on the topics that a real robot uses."""
+"""A run as a rosbag2, on the topics that a real robot uses."""
 
+import json
 from pathlib import Path
 from types import TracebackType
 from typing import Any, Self
@@ -7,25 +8,31 @@ from typing import Any, Self
 import numpy as np
 from rosbags.rosbag2 import StoragePlugin, Writer
 from rosbags.typesys import Stores, get_typestore
-from scipy.spatial.transform import Rotation
 
 from mft_wbc import __version__
 from mft_wbc.config import Config
 from mft_wbc.model import Robot
+from mft_wbc.model._robot import base_motion
+from mft_wbc.recording import _cdr
+from mft_wbc.recording._events import Event
 from mft_wbc.simulation._hardware import unpack_sensors
 from mft_wbc.simulation._scenario import TICK_NS
 from mft_wbc.simulation._trace import Block
 
 BAG_FORMAT = 1
+JOINTS, IMU, TORQUES = "/joint_states", "/imu", "/effort_controller/commands"
+SPEED, HEIGHT, STAND = "/cmd_vel", "/cmd_height", "/cmd_stand"
+CONFIG, EVENTS, TRUTH = "/mft_wbc/config", "/mft_wbc/events", "/ground_truth/odom"
 TOPICS = {
-    "/joint_states": "sensor_msgs/msg/JointState",
-    "/imu": "sensor_msgs/msg/Imu",
-    "/cmd_vel": "geometry_msgs/msg/Twist",
-    "/cmd_height": "std_msgs/msg/Float64",
-    "/cmd_stand": "std_msgs/msg/Bool",
-    "/effort_controller/commands": "std_msgs/msg/Float64MultiArray",
-    "/ground_truth/odom": "nav_msgs/msg/Odometry",
-    "/mft_wbc/config": "std_msgs/msg/String",
+    JOINTS: "sensor_msgs/msg/JointState",
+    IMU: "sensor_msgs/msg/Imu",
+    SPEED: "geometry_msgs/msg/Twist",
+    HEIGHT: "std_msgs/msg/Float64",
+    STAND: "std_msgs/msg/Bool",
+    TORQUES: "std_msgs/msg/Float64MultiArray",
+    TRUTH: "nav_msgs/msg/Odometry",
+    CONFIG: "std_msgs/msg/String",
+    EVENTS: "std_msgs/msg/String",
 }
 _TRUTH_PERIOD_NS = 10 * TICK_NS
 _COMMAND_PERIOD_NS = 100 * TICK_NS
@@ -38,65 +45,72 @@ class BagWriter:
     """
 
     def __init__(self, path: Path, robot: Robot, config: Config) -> None:
-        self._robot, self._config = robot, config
-        self._store = get_typestore(Stores.ROS2_JAZZY)
-        self._types = {name.rpartition("/")[2]: kind for name, kind in self._store.types.items()}
-        self._types["Time"] = self._store.types["builtin_interfaces/msg/Time"]
+        self._robot = robot
+        self._joints, self._store = _cdr.JointStateWriter(robot.actuator_names), get_typestore(Stores.ROS2_JAZZY)
+        self._types: dict[str, Any] = {name.rpartition("/")[2]: kind for name, kind in self._store.types.items()}
         self._writer = Writer(path, version=8, storage_plugin=StoragePlugin.MCAP)
         self._writer.set_custom_data("mft_wbc_format", str(BAG_FORMAT))
         self._writer.set_custom_data("mft_wbc_version", __version__)
-        self._command: list[float] | None = None
+        self._connections: dict[str, Any] = {}
+        self._texts = [(CONFIG, config.model_dump_json())]
+        self._command: tuple[list[float], int] = [], 0
+        self._now_ns = 0
 
     def __enter__(self) -> Self:
         self._writer.open()
-        add = self._writer.add_connection
-        self._connections = {topic: add(topic, kind, typestore=self._store) for topic, kind in TOPICS.items()}
+        self._connections = {
+            t: self._writer.add_connection(t, kind, typestore=self._store) for t, kind in TOPICS.items()
+        }
         return self
 
     def __exit__(self, kind: type | None, error: BaseException | None, traceback: TracebackType | None) -> None:
+        self._write_texts()
         self._writer.close()
 
-    def add(self, block: Block) -> None:
-        new, names, unknown = self._types, list(self._robot.actuator_names), np.zeros(9)
-        vector, layout = new["Vector3"], new["MultiArrayLayout"]([], 0)
-        for row, now_ns, command in zip(block, block["now_ns"].tolist(), block["command"].tolist(), strict=True):
-            if self._command is None:
-                self._write("/mft_wbc/config", now_ns, new["String"](self._config.model_dump_json()))
-            if command != self._command or now_ns % _COMMAND_PERIOD_NS == 0:
-                self._command = command
-                self._write("/cmd_vel", now_ns, new["Twist"](vector(command[0], 0.0, 0.0), vector(0.0, 0.0, 0.0)))
-                self._write("/cmd_height", now_ns, new["Float64"](command[1]))
-                self._write("/cmd_stand", now_ns, new["Bool"](bool(command[2])))
-            sample = unpack_sensors(row["sensors"], int(row["stamp_ns"]))
-            imu = new["Imu"](
-                self._header(sample.stamp_ns, "imu"),
-                *(new["Quaternion"](*np.asarray(sample.orientation).tolist()), unknown),
-                *(vector(*sample.angular_velocity.tolist()), unknown),
-                *(vector(*sample.linear_acceleration.tolist()), unknown),
-            )
-            joints = sample.joint_position, sample.joint_velocity, sample.joint_torque
-            self._write("/imu", now_ns, imu)
-            self._write("/joint_states", now_ns, new["JointState"](self._header(sample.stamp_ns, ""), names, *joints))
-            self._write("/effort_controller/commands", now_ns, new["Float64MultiArray"](layout, row["torques"]))
-            if now_ns % _TRUTH_PERIOD_NS == 0:
-                self._write("/ground_truth/odom", now_ns, self._odometry(now_ns, row["q"], row["v"]))
+    def add_event(self, event: Event) -> None:
+        """It is logged just before the next tick."""
+        self._texts.append((EVENTS, json.dumps(event)))
 
-    def _odometry(self, now_ns: int, q: np.ndarray, v: np.ndarray) -> Any:
+    def add(self, block: Block) -> None:
+        """Of ``tick_type`` or of ``trace_type``, which adds the simulator's truth."""
+        new, has_truth = self._types, "q" in (block.dtype.names or ())
+        for row, self._now_ns, command in zip(block, block["now_ns"].tolist(), block["command"].tolist(), strict=True):
+            self._write_texts()
+            if command != self._command[0] or not 0 <= self._now_ns - self._command[1] < _COMMAND_PERIOD_NS:
+                self._command = command, self._now_ns
+                self._write(SPEED, new["Twist"](new["Vector3"](command[0], 0.0, 0.0), new["Vector3"](0.0, 0.0, 0.0)))
+                self._write(HEIGHT, new["Float64"](command[1]))
+                self._write(STAND, new["Bool"](bool(command[2])))
+            sample = unpack_sensors(row["sensors"], int(row["stamp_ns"]))
+            orientation = sample.orientation if row["oriented"] else None
+            self._write(
+                IMU, _cdr.write_imu(sample.stamp_ns, orientation, sample.angular_velocity, sample.linear_acceleration)
+            )
+            self._write(
+                JOINTS,
+                self._joints.write(sample.stamp_ns, sample.joint_position, sample.joint_velocity, sample.joint_torque),
+            )
+            self._write(TORQUES, _cdr.write_torques(row["torques"]))
+            if has_truth and self._now_ns % _TRUTH_PERIOD_NS == 0:
+                self._write(TRUTH, self._odometry(base_motion(self._robot, row["q"], row["v"])))
+
+    def _write_texts(self) -> None:
+        while self._texts:
+            topic, text = self._texts.pop(0)
+            self._write(topic, self._types["String"](text))
+
+    def _odometry(self, motion: np.ndarray) -> Any:
         new, unknown = self._types, np.zeros(36)
-        if self._robot._planar:
-            turn = Rotation.from_rotvec([0.0, q[2], 0.0])
-            q, v = np.r_[q[0], 0.0, q[1], turn.as_quat()], np.r_[turn.inv().apply([v[0], 0.0, v[1]]), 0.0, v[2], 0.0]
-        pose = new["Pose"](new["Point"](*q[:3]), new["Quaternion"](*q[3:7]))
-        twist = new["Twist"](new["Vector3"](*v[:3]), new["Vector3"](*v[3:6]))
+        header = new["Header"](new["Time"](*divmod(self._now_ns, 10**9)), "world")
+        pose = new["Pose"](new["Point"](*motion[:3]), new["Quaternion"](*motion[3:7]))
+        twist = new["Twist"](new["Vector3"](*motion[7:10]), new["Vector3"](*motion[10:]))
         return new["Odometry"](
-            self._header(now_ns, "world"),
+            header,
             self._robot.description.links[0].name,
             new["PoseWithCovariance"](pose, unknown),
             new["TwistWithCovariance"](twist, unknown),
         )
 
-    def _header(self, stamp_ns: int, frame: str) -> Any:
-        return self._types["Header"](self._types["Time"](*divmod(stamp_ns, 10**9)), frame)
-
-    def _write(self, topic: str, time_ns: int, message: Any) -> None:
-        self._writer.write(self._connections[topic], time_ns, self._store.serialize_cdr(message, TOPICS[topic]))
+    def _write(self, topic: str, message: Any) -> None:
+        data = message if isinstance(message, bytes) else self._store.serialize_cdr(message, TOPICS[topic])
+        self._writer.write(self._connections[topic], self._now_ns, data)

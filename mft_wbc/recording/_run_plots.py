@@ -47,6 +47,22 @@ def series_figure(robot: Robot, history: History) -> Figure:
 
 
 @styled
+def replay_figure(robot: Robot, samples: list[Array]) -> Figure:
+    """From rows of the time, the recorded torques and the replayed."""
+    table, count = np.array(samples), len(robot.actuator_names)
+    time, recorded, replayed = table[:, 0], table[:, 1 : 1 + count], table[:, 1 + count :]
+    figure, axes = new_figure(count + 1, 1, row_height=1.6, sharex=True)
+    for joint, (name, (axis,)) in enumerate(zip(robot.actuator_names, axes, strict=False)):
+        axis.plot(time, recorded[:, joint], label="recorded")
+        axis.plot(time, replayed[:, joint], "--", label="replayed")
+        axis.set_ylabel(f"{name}\n(N·m)")
+    axes[0, 0].legend(loc="center left", bbox_to_anchor=(1, 0.5))
+    axes[-1, 0].plot(time, np.abs(replayed - recorded).max(axis=1), color="#c0392b")
+    axes[-1, 0].set(xlabel="time (s)", ylabel="largest difference\n(N·m)")
+    return figure
+
+
+@styled
 def timing_figure(tally: Tally) -> Figure:
     figure, ((axis,),) = new_figure(1, 1, row_height=2.6)
     axis.loglog(*tally.wbc.exceedance(), label="whole-body QP, dynamics included")

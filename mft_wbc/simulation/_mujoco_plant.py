@@ -49,8 +49,12 @@ class MujocoPlant:
         self._pins = [(model.site(f"{x.name}/a").id, model.site(f"{x.name}/b").id) for x in description.loops]
         self._foot_of_geom = {model.geom(f"{name}/foot").id: k for k, name in enumerate(robot.contact_names)}
         self.q[2 if self._free else 1] += terrain.height(0.0)
-        self.place(self.q, self.v)
-        self.imu[7:] = -description.imu.rotation.T @ model.opt.gravity  # held at rest until the first tick
+        self.hold()
+
+    def hold(self) -> None:
+        """Bring the robot to rest where it is, as if on a crane."""
+        self.place(self.q, np.zeros(len(self.v)))
+        self.imu[7:] = -self.model.opt.gravity @ self.data.site("imu").xmat.reshape(3, 3)
 
     def place(self, q: Array, v: Array) -> None:
         """Put the robot in a state."""

@@ -45,6 +45,9 @@ class Referee:
         self.steps = 0
         self.height = self.force = 0.0
 
+    def add_push(self, push: Push) -> None:
+        self._waiting.append(push)
+
     def watch(self, tick: int, commanded_speed: float) -> None:
         plant, time = self._plant, tick * TICK
         x, _, z = plant.base_position.tolist()

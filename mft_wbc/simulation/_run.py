@@ -9,12 +9,11 @@ from mft_wbc.config import Config
 from mft_wbc.control import FaultKind, WholeBodyController
 from mft_wbc.loop import ControlLoop, paused_gc
 from mft_wbc.planning import SupportProvider
-from mft_wbc.simulation._hardware import START_NS, Actuators, SensorModel
-from mft_wbc.simulation._mujoco_plant import MujocoPlant
-from mft_wbc.simulation._referee import Referee
+from mft_wbc.simulation._hardware import START_NS
 from mft_wbc.simulation._scenario import TICK, TICK_NS, Scenario
 from mft_wbc.simulation._summary import Summary, Tally
 from mft_wbc.simulation._trace import BLOCK_TICKS, Block, trace_type
+from mft_wbc.simulation._world import World
 
 
 def simulate(
@@ -30,11 +29,9 @@ class Simulation:
     def __init__(self, scenario: Scenario, config: Config, controller: WholeBodyController | None = None) -> None:
         self.scenario = scenario
         self.loop = ControlLoop(config, controller=controller, stopwatch=time.perf_counter_ns)
-        robot, world = self.loop.robot, config.simulation
-        self.plant = plant = MujocoPlant(robot, scenario.terrain, world.friction, world.payload)
-        self._actuators = Actuators(robot, plant.v)
-        self._sensors = SensorModel(robot, world, scenario.seed, (plant.q, plant.v, plant.imu, self._actuators.torques))
-        self.referee = Referee(robot, plant, scenario.terrain, scenario.pushes)
+        robot = self.loop.robot
+        self._world = World(robot, config, scenario)
+        self.plant, self.referee = self._world.plant, self._world.referee
         self.provider = SupportProvider(robot, config.controller.friction)
         self.tally = Tally(robot)
         self.total_ticks = round(scenario.duration / TICK)
@@ -53,6 +50,7 @@ class Simulation:
     def blocks(self, block_ticks: int = BLOCK_TICKS) -> Iterator[Block]:
         """Advance block by block. Garbage is collected only between blocks."""
         block = np.zeros(block_ticks, trace_type(self.loop.robot))
+        block["oriented"] = True
         columns = {name: block[name] for name in block.dtype.fields or ()}
         while not self.finished:
             count = 0
@@ -68,7 +66,7 @@ class Simulation:
         if callable(command):
             command = command(self.ticks * TICK)
         now_ns = START_NS + self.ticks * TICK_NS
-        sensors, trace["sensors"][row] = self._sensors.sample()
+        sensors, trace["sensors"][row] = self._world.sensors.sample()
         started_ns = time.perf_counter_ns()
         tick = self.loop.tick(now_ns, sensors, command)
         trace["tick_ns"][row] = time.perf_counter_ns() - started_ns
@@ -90,7 +88,7 @@ class Simulation:
         trace["height"][row], trace["loop_gap"][row] = referee.height, plant.loop_gap()
         trace["base_pitch"][row], trace["base_speed"][row] = plant.pitch_and_speed()
 
-        plant.step(self._actuators.update(tick.torques), referee.force)
+        self._world.advance(tick.torques)
         self.ticks += 1
 
     def summary(self) -> Summary:

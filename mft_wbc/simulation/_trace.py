@@ -10,19 +10,27 @@ Block = np.ndarray
 """A structured array with a row per tick, of ``trace_type``. It is reused: copy what you keep."""
 
 
-def trace_type(robot: Robot) -> np.dtype:
-    driven, feet = len(robot.actuator_names), len(robot.contact_names)
+def tick_type(driven: int) -> np.dtype:
+    """What goes into a tick and comes out: all that a bag needs."""
     return np.dtype(
         [
             ("now_ns", np.int64),
-            # into and out of the controller
             ("stamp_ns", np.int64),
-            ("sensors", float, 3 * driven + 10),
+            ("oriented", bool),  # whether the IMU gave an orientation
             ("command", float, 3),  # speed, height, stand
-            ("support_margin", float),
+            ("sensors", float, 3 * driven + 10),
             ("torques", float, driven),
+        ]
+    )
+
+
+def trace_type(robot: Robot) -> np.dtype:
+    return np.dtype(
+        [
+            *tick_type(len(robot.actuator_names)).descr,
+            ("support_margin", float),
             ("estimated_velocity", float, 3),
-            ("estimated_force", float, (feet, 3)),
+            ("estimated_force", float, (len(robot.contact_names), 3)),
             ("planned_forces", float, len(robot.force_axis)),
             ("qp_failed", bool),
             ("wbc_ns", np.int64),
@@ -31,10 +39,10 @@ def trace_type(robot: Robot) -> np.dtype:
             ("q", float, robot.nq),
             ("v", float, robot.nv),
             ("base_position", float, 3),
-            ("height", float),
-            ("loop_gap", float),
             ("base_pitch", float),
             ("base_speed", float),
+            ("height", float),
+            ("loop_gap", float),
         ],
         align=True,
     )

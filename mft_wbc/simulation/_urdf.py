@@ -1,7 +1,10 @@
 """A description's spanning tree as URDF."""
 
+import math
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
+
+import numpy as np
 
 from mft_wbc.errors import InputError
 from mft_wbc.model import Joint, Link, Placement, RobotDescription
@@ -10,12 +13,12 @@ from mft_wbc.simulation._xml import numbers
 _UNBOUNDED = 1e6
 
 
-def to_urdf(description: RobotDescription) -> str:
-    """A planar base becomes three joints from ``world``. Contacts and loop ends become massless links,
+def to_urdf(description: RobotDescription, boom: bool = True) -> str:
+    """With ``boom``, a planar base becomes three joints from ``world``. Contacts and loop ends become massless links,
     named ``NAME`` for a contact and ``NAME_a`` and ``NAME_b`` for a loop."""
     root = Element("robot", name=description.name)
     joints = list(description.joints)
-    if description.base == "planar":
+    if boom and description.base == "planar":
         for name in ("world", "boom_x", "boom_z"):
             SubElement(root, "link", name=name)
         joints[:0] = [
@@ -38,18 +41,36 @@ def to_urdf(description: RobotDescription) -> str:
         SubElement(
             element, "limit", dict(zip(("lower", "upper", "effort", "velocity"), map(numbers, values), strict=True))
         )
-    frames = [(contact.name, contact.link, contact.placement) for contact in description.contacts]
-    for loop in description.loops:
-        frames += [(f"{loop.name}_a", loop.link_a, loop.placement_a), (f"{loop.name}_b", loop.link_b, loop.placement_b)]
-    for name, parent, placement in frames:
+    for name, parent, placement in fixed_frames(description):
         SubElement(root, "link", name=name)
         _add_joint(root, f"{name}_mount", "fixed", parent, name, placement)
     ElementTree.indent(root)
     return ElementTree.tostring(root, encoding="unicode")
 
 
+def fixed_frames(description: RobotDescription) -> list[tuple[str, str, Placement]]:
+    """The name, link and placement of each contact, loop end and the IMU."""
+    frames = [(contact.name, contact.link, contact.placement) for contact in description.contacts]
+    for loop in description.loops:
+        frames += [(f"{loop.name}_a", loop.link_a, loop.placement_a), (f"{loop.name}_b", loop.link_b, loop.placement_b)]
+    return [*frames, ("imu", description.links[0].name, description.imu)]
+
+
 def _add_link(root: Element, link: Link) -> None:
-    inertial = SubElement(SubElement(root, "link", name=link.name), "inertial")
+    element = SubElement(root, "link", name=link.name)
+    for shape in link.shapes:  # URDF has no capsule
+        (x, y, z), radius = np.subtract(shape.end, shape.start), numbers(shape.radius)
+        tilt = numbers((0.0, math.atan2(math.hypot(x, y), z), math.atan2(y, x)))
+        parts = [(end, "sphere", {"radius": radius}) for end in (shape.start, shape.end)]
+        parts.append(
+            (np.add(shape.start, shape.end) / 2, "cylinder", {"radius": radius, "length": numbers(math.hypot(x, y, z))})
+        )
+        for centre, kind, size in parts:
+            visual = SubElement(element, "visual")
+            SubElement(visual, "origin", xyz=numbers(centre), rpy=tilt)
+            SubElement(SubElement(visual, "geometry"), kind, size)
+            SubElement(SubElement(visual, "material", name="link"), "color", rgba="0.25 0.45 0.7 1")
+    inertial = SubElement(element, "inertial")
     SubElement(inertial, "origin", xyz=numbers(link.com))
     SubElement(inertial, "mass", value=numbers(link.mass))
     entries = map(numbers, (*link.inertia, *link.inertia_products))

@@ -1,0 +1,145 @@
+"""Between the library's types and the package's messages."""
+
+import array
+import dataclasses
+from typing import Any
+
+import numpy as np
+from builtin_interfaces.msg import Time
+from geometry_msgs.msg import Point, Vector3
+from nav_msgs.msg import Odometry
+
+from mft_wbc import msg, srv  # type: ignore[attr-defined]
+from mft_wbc._kernels import Array
+from mft_wbc.errors import InputError
+from mft_wbc.estimation import Sensors, State
+from mft_wbc.feasibility import Stance, SupportArea
+from mft_wbc.feasibility._stance import MAX_CONTACTS, MAX_FORCE_LIMITS
+from mft_wbc.planning import Reference
+
+_STATE_ARRAYS = [field.name for field in dataclasses.fields(State) if field.name != "in_contact"]
+_SENSOR_ARRAYS = ("joint_position", "joint_velocity", "joint_torque", "angular_velocity", "linear_acceleration")
+_REFERENCE_ARRAYS = ("base_height", "base_pitch", "feet", "com_acceleration", "support")
+
+
+def to_stamp(time_ns: int) -> Time:
+    return Time(sec=time_ns // 10**9, nanosec=time_ns % 10**9)
+
+
+def from_stamp(stamp: Time) -> int:
+    return stamp.sec * 10**9 + stamp.nanosec
+
+
+def to_point(position: Any) -> Point:
+    x, y, z = map(float, position)
+    return Point(x=x, y=y, z=z)
+
+
+def _fill(message: Any, source: Any, names: Any) -> None:
+    """Into the message's own arrays: its setters would check every number."""
+    for name in names:
+        target, values = getattr(message, name), getattr(source, name)
+        target[:] = array.array("d", values.tobytes()) if isinstance(target, array.array) else values.ravel()
+
+
+def _read(target: Any, message: Any, names: Any) -> None:
+    for name in names:
+        getattr(target, name).reshape(-1)[:] = getattr(message, name)
+
+
+def fill_state(message: msg.State, now_ns: int, sensors: Sensors, state: State | None) -> None:
+    message.stamp, message.sensors.stamp, message.valid = (
+        to_stamp(now_ns),
+        to_stamp(sensors.stamp_ns),
+        state is not None,
+    )
+    _fill(message.sensors, sensors, _SENSOR_ARRAYS)
+    message.sensors.orientation[:] = array.array(
+        "d", () if sensors.orientation is None else sensors.orientation.tolist()
+    )
+    if state is not None:
+        _fill(message, state, _STATE_ARRAYS)
+        message.in_contact = state.in_contact.tolist()
+
+
+def read_state(message: msg.State, state: State) -> State | None:
+    if not message.valid:
+        return None
+    _read(state, message, [*_STATE_ARRAYS, "in_contact"])
+    return state
+
+
+def read_sensors(message: msg.Sensors) -> Sensors:
+    arrays = {name: np.array(getattr(message, name)) for name in _SENSOR_ARRAYS}
+    orientation = np.array(message.orientation) if len(message.orientation) else None
+    return Sensors(stamp_ns=from_stamp(message.stamp), orientation=orientation, **arrays)
+
+
+def fill_reference(message: msg.Plan, reference: Reference) -> None:
+    _fill(message, reference, _REFERENCE_ARRAYS)
+
+
+def read_reference(message: msg.Plan, reference: Reference) -> Reference:
+    _read(reference, message, _REFERENCE_ARRAYS)
+    return reference
+
+
+def to_odometry(stamp: Time, frame: str, child: str, motion: Array) -> Odometry:
+    """``motion`` is as ``base_motion`` gives it."""
+    message, values = Odometry(child_frame_id=child), motion.tolist()
+    message.header.stamp, message.header.frame_id = stamp, frame
+    turn, linear, angular = message.pose.pose.orientation, message.twist.twist.linear, message.twist.twist.angular
+    message.pose.pose.position = to_point(values[:3])
+    turn.x, turn.y, turn.z, turn.w, linear.x, linear.y, linear.z, angular.x, angular.y, angular.z = values[3:]
+    return message
+
+
+def to_request(stance: Stance, plane_height: float, base_position: Any) -> srv.SupportArea.Request:
+    """For the pendular area of point feet, within the robot's torque limits."""
+    contacts = [
+        msg.StanceContact(name=c.name, position=to_point(c.position), friction=c.friction) for c in stance.contacts
+    ]
+    return srv.SupportArea.Request(
+        plane_height=plane_height,
+        mass=stance.mass,
+        com=to_point(stance.com),
+        contacts=contacts,
+        pyramid=stance.pyramid,
+        torque_limits=True,
+        base_position=to_point(base_position),
+    )
+
+
+def read_stance(request: srv.SupportArea.Request) -> Stance:
+    if len(request.contacts) > MAX_CONTACTS:
+        raise InputError(f"contacts: {len(request.contacts)} is more than the limit of {MAX_CONTACTS}")
+    if any(len(c.force_limits) % 4 or len(c.force_limits) > 4 * MAX_FORCE_LIMITS for c in request.contacts):
+        raise InputError(f"force_limits: expected up to {MAX_FORCE_LIMITS} rows of four numbers")
+    contacts: Any = [
+        {
+            "name": c.name,
+            "position": from_point(c.position),
+            "rpy": c.rpy.tolist(),
+            "half_size": c.half_size.tolist() or None,
+            "friction": c.friction,
+            "force_limits": np.reshape(c.force_limits, (-1, 4)).tolist(),
+        }
+        for c in request.contacts
+    ]
+    return Stance(
+        mass=request.mass, com=from_point(request.com), contacts=contacts, sides=request.sides, pyramid=request.pyramid
+    )
+
+
+def from_point(point: Point) -> tuple[float, float, float]:
+    return point.x, point.y, point.z
+
+
+def to_regions(area: SupportArea) -> list[msg.Region]:
+    return [
+        msg.Region(
+            vertices=[to_point((x, y, area.origin[2])) for x, y in region.vertices],
+            rays=[Vector3(x=x, y=y) for x, y in region.rays.tolist()],
+        )
+        for region in area.regions
+    ]

@@ -1,0 +1,75 @@
+"""The ``state_estimator`` node: sensors in, state out."""
+
+import struct
+import time
+from collections.abc import Callable
+
+from rclpy.node import Node
+from sensor_msgs.msg import Imu, JointState
+
+from mft_wbc import msg  # type: ignore[attr-defined]
+from mft_wbc.errors import _unknown_name
+from mft_wbc.estimation import Sensors, State
+from mft_wbc.model import Robot
+from mft_wbc.recording import _cdr
+from mft_wbc.recording._bag_inputs import renamings
+from mft_wbc.recording._inputs import SensorAssembler
+from mft_wbc.ros._base import NodeBase
+from mft_wbc.ros._conversions import fill_state
+
+
+class EstimatorNode(Node, NodeBase):
+    """It assembles samples; the wiring decides who estimates from them.
+
+    Attributes:
+        on_sample: Called with the time and each whole sample.
+    """
+
+    def __init__(self) -> None:
+        super().__init__("state_estimator")
+        self.config = self.declare_sections(self.declare_common(), "estimator")
+        self.robot = Robot(self.config.robot.describe())
+        names = self.robot.actuator_names
+        aliases = renamings(
+            self.declare("joints", "", "Joints under other names: THEIRS:=OURS, with commas between.").split(",")
+        )
+        if unknown := [ours for ours in aliases.values() if ours not in names]:
+            raise _unknown_name("joint", unknown[0], names)
+        exact = self.declare("same_stamps", False, "Wait for the IMU message that is stamped like the joint states.")
+        self._assembler = SensorAssembler(names, self.config.supervisor.sensor_timeout, exact or self.lockstep, aliases)
+        self._reader, self._message = _cdr.JointStateReader(), msg.State()
+        self.on_sample: Callable[[int, Sensors], None] = lambda *_: None
+        self._publisher = self.create_publisher(msg.State, "state", self.sending_qos())
+
+    def begin(self) -> None:
+        self.create_subscription(Imu, "imu", self._on_imu, self.receiving_qos(), raw=True)
+        # One sample's joints may come in as many messages.
+        self.create_subscription(
+            JointState, "joint_states", self._on_joints, self.receiving_qos(len(self.robot.actuator_names)), raw=True
+        )
+
+    def missing(self) -> str:
+        return self._assembler.missing()
+
+    def publish(self, now_ns: int, sensors: Sensors, state: State | None) -> None:
+        fill_state(self._message, now_ns, sensors, state)
+        self._publisher.publish(self._message)
+
+    def _on_joints(self, data: bytes) -> None:
+        try:
+            sample = self._assembler.add_joints(self._reader.read(data), self._arrival_ns())
+        except struct.error:
+            return
+        if sample is not None:
+            self.on_sample(self.now_ns(sample.stamp_ns), sample)
+
+    def _on_imu(self, data: bytes) -> None:
+        try:
+            sample = self._assembler.add_imu(_cdr.read_imu(data), self._arrival_ns())
+        except struct.error:
+            return
+        if sample is not None:
+            self.on_sample(self.now_ns(sample.stamp_ns), sample)
+
+    def _arrival_ns(self) -> int:
+        return 0 if self.sensor_time else time.time_ns()

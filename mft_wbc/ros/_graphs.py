@@ -1,0 +1,158 @@
+"""What each launch file starts, as plain data, so that it can also be started where ``launch`` is missing."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from mft_wbc.errors import InputError, _unknown_name
+
+_Arguments = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Process:
+    executable: str
+    parameters: dict[str, Any]
+    namespace: str = ""
+    remappings: dict[str, str] = field(default_factory=dict)
+    ends_all: bool = False
+    """Whether the launch ends with it."""
+
+
+@dataclass(frozen=True)
+class Graph:
+    arguments: dict[str, tuple[Any, str]]
+    """Name to default and description."""
+    processes: Callable[[_Arguments], list[Process]]
+
+    def read(self, given: Mapping[str, str]) -> _Arguments:
+        """Each argument in the type of its default."""
+        for name in given:
+            if name not in self.arguments:
+                raise _unknown_name("argument", name, self.arguments)
+        values = {
+            name: _typed(name, given[name], default) if name in given else default
+            for name, (default, _) in self.arguments.items()
+        }
+        if values.get("discovery", "LOCALHOST") not in ("LOCALHOST", "SUBNET"):
+            raise _unknown_name("discovery", values["discovery"], ("LOCALHOST", "SUBNET"))
+        return {
+            name: str(Path(value).expanduser().absolute()) if value and name in _PATHS else value
+            for name, value in values.items()
+        }
+
+
+def _typed(name: str, text: str, default: Any) -> Any:
+    try:
+        return {"true": True, "false": False}[text.lower()] if isinstance(default, bool) else type(default)(text)
+    except (KeyError, ValueError):
+        raise InputError(f"{name}: expected a value like {str(default).lower()} (got '{text}')") from None
+
+
+_PATHS = ("config", "record", "bag")
+_COMMON = {
+    "config": ("", "A YAML file that overrides the keys that it names."),
+    "split": (False, "Run the estimator, planner and controller as three processes."),
+    "rviz": (False, "Open RViz."),
+}
+_LIVE = {
+    **_COMMON,
+    "namespace": ("", "Of every node."),
+    "discovery": ("LOCALHOST", "SUBNET lets other machines see, and command, the robot."),
+    "record": ("", "A folder in which to record a bag."),
+    "speed": (0.0, "The speed until a cmd_vel comes (m/s)."),
+    "height": (0.0, "The height until a cmd_height comes; 0 is the home height (m)."),
+    "stand": (False, "Stand until a cmd_stand comes."),
+    "cmd_vel_stamped": (False, "cmd_vel is a TwistStamped."),
+}
+_PASSED_ON = ("record", "speed", "height", "stand", "cmd_vel_stamped")
+
+
+def _stack(
+    arguments: _Arguments, common: dict[str, Any], control: dict[str, Any], namespace: str, remappings: dict[str, str]
+) -> list[Process]:
+    control = {**common, **{name: arguments[name] for name in _PASSED_ON if name in arguments}, **control}
+    names = ("state_estimator", "planner", "controller") if arguments["split"] else ("stack",)
+    processes = [
+        Process(name, control, namespace, remappings, ends_all=name in ("controller", "stack")) for name in names
+    ]
+    return [*processes, *(Process(name, common, namespace, remappings) for name in ("support_area", "monitor"))]
+
+
+def _simulation(arguments: _Arguments) -> list[Process]:
+    lockstep, namespace = arguments["lockstep"], arguments["namespace"]
+    common = {"config": arguments["config"], "lockstep": lockstep}
+    control = {"use_sim_time": True, "same_stamps": True, "autostart": True, "await_support_area": True}
+    world = {**common, **{name: arguments[name] for name in ("terrain", "seed", "duration", "max_rate")}}
+    return [*_stack(arguments, common, control, namespace, {}), Process("simulator", world, namespace, ends_all=True)]
+
+
+def _robot(arguments: _Arguments) -> list[Process]:
+    control = {name: arguments[name] for name in ("autostart", "dry_run", "joints", "same_stamps")}
+    control |= {f"realtime.{name}": arguments[name] for name in ("priority", "cpu", "lock_memory")}
+    return _stack(
+        arguments, {"config": arguments["config"]}, control, arguments["namespace"], {"imu": arguments["imu_topic"]}
+    )
+
+
+def _replay(arguments: _Arguments) -> list[Process]:
+    if not arguments["bag"]:
+        raise InputError("bag: give the bag to replay, as bag:=PATH")
+    common = {"config": arguments["config"], "config_bag": arguments["bag"], "lockstep": True}
+    control = {
+        "autostart": True,
+        "dry_run": True,
+        "restart_on_time_jump": True,
+        "await_support_area": True,
+        "cmd_vel_timeout": 0.0,
+    }
+    apart = {topic: topic[1:] for topic in ("/tf", "/tf_static", "/diagnostics")}
+    player = {**common, **{name: arguments[name] for name in ("bag", "topics", "joints")}}
+    return [
+        *_stack(arguments, common, control, "replay", apart),
+        Process("bag_player", player, "replay", ends_all=True),
+    ]
+
+
+_JOINTS = ("", "Joints under other names: THEIRS:=OURS, with commas between.")
+GRAPHS = {
+    "sim": Graph(
+        {
+            **_LIVE,
+            "lockstep": (True, "Step the simulator on each command. False runs it on the wall clock."),
+            "max_rate": (1.0, "In lockstep, the most simulated seconds per second; 0 is no bound."),
+            "duration": (0.0, "End after this simulated time; 0 is never (s)."),
+            "terrain": ("flat", "As for mft-wbc walk."),
+            "seed": (0, "Of the sensors' noise and of the rubble."),
+        },
+        _simulation,
+    ),
+    "robot": Graph(
+        {
+            **_LIVE,
+            "autostart": (False, "Activate the controller at once."),
+            "dry_run": (False, "Compute, and send nothing."),
+            "imu_topic": ("imu_sensor_broadcaster/imu", "Where the IMU publishes."),
+            "joints": _JOINTS,
+            "same_stamps": (False, "The IMU and the joints are stamped by one cycle, so pair them exactly."),
+            "priority": (0, "SCHED_FIFO priority; 0 leaves the scheduler alone."),
+            "cpu": (-1, "The CPU to run the loop on; -1 is any."),
+            "lock_memory": (False, "Keep every page in memory."),
+            "spawn": (
+                False,
+                "Load ros2_control's broadcasters and effort controller into a running controller manager.",
+            ),
+        },
+        _robot,
+    ),
+    "replay": Graph(
+        {
+            **_COMMON,
+            "bag": ("", "The bag to replay."),
+            "topics": ("", "Topics under other names: THEIRS:=OURS, with commas between."),
+            "joints": _JOINTS,
+        },
+        _replay,
+    ),
+}

@@ -1,0 +1,67 @@
+"""The entry point of every node's process."""
+
+import contextlib
+import gc
+import importlib
+import os
+import signal
+import sys
+
+from mft_wbc.errors import MftWbcError
+
+_PROGRAMS = {
+    "stack": "_stack:shared",
+    "state_estimator": "_stack:estimator_alone",
+    "planner": "_stack:planner_alone",
+    "controller": "_stack:controller_alone",
+    "support_area": "_support_node:build",
+    "simulator": "_simulator_node:build",
+    "monitor": "_monitor_node:build",
+    "bag_player": "_player_node:build",
+}
+_WAKE_PERIOD = 0.05
+_LONGEST_SPIN = 3600.0
+
+
+def main(program: str) -> int:
+    """Exits 2 on a bad parameter or file. SIGINT and SIGTERM close each node in turn, while it can still publish."""
+    signals: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda number, _: signals.append(number))
+    os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    import rclpy
+    from rclpy.signals import SignalHandlerOptions
+
+    from mft_wbc.ros._base import new_executor
+
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    module, function = _PROGRAMS[program].split(":")
+    with contextlib.ExitStack() as stack:
+        stack.callback(rclpy.try_shutdown)
+        try:
+            nodes = getattr(importlib.import_module(f"mft_wbc.ros.{module}"), function)()
+            executor = new_executor()
+            for node in nodes:
+                executor.add_node(node)
+                stack.callback(node.close)
+
+            for node in nodes if not signals else ():
+                node.begin()
+            gc.freeze()  # from here on, a collection sees only new objects, and runs only between ticks
+            gc.disable()
+            ended = rclpy.Future()
+
+            def wake() -> None:
+                """Python handles a signal only when it runs, and a stopped /clock would let it sleep for ever."""
+                gc.collect()
+                if not ended.done() and (signals or any(node.exit_code is not None for node in nodes)):
+                    ended.set_result(None)
+
+            nodes[0].steady_timer(_WAKE_PERIOD, wake)
+            while not ended.done():  # with no timeout, some builds of the events executor spin without working
+                executor.spin_until_future_complete(ended, _LONGEST_SPIN)
+        except MftWbcError as error:
+            print(f"error: {error}", file=sys.stderr)
+            return 2
+    return max(node.exit_code or 0 for node in nodes)

@@ -1,0 +1,95 @@
+"""The ``bag_player`` node: a bag's sensors and commands in lockstep, and how the torques compare.
+
+It publishes inputs only, and never a torque.
+"""
+
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import Twist
+from rclpy.node import Node
+from sensor_msgs.msg import Imu, JointState
+from std_msgs.msg import Bool, Float64
+
+from mft_wbc import msg  # type: ignore[attr-defined]
+from mft_wbc.errors import InputError
+from mft_wbc.model import Robot
+from mft_wbc.planning import Command
+from mft_wbc.recording import _cdr
+from mft_wbc.recording._bag_inputs import BagInputs, RecordedTick, renamings
+from mft_wbc.recording._replay import Difference
+from mft_wbc.ros._base import LATCHED, NodeBase
+from mft_wbc.ros._conversions import from_stamp
+
+_COMMAND_LEAD = 0.02
+"""A new command gets this long to arrive before its sample, as topics keep no order between them (s)."""
+
+
+class PlayerNode(Node, NodeBase):
+    def __init__(self) -> None:
+        super().__init__("bag_player")
+        config = self.declare_common()
+        if self.get_namespace() == "/":
+            raise InputError("the player needs a namespace, so that no real robot's controller hears its sensors")
+        maps = (
+            renamings(self.declare(name, "", f"Other names of {name}: THEIRS:=OURS, with commas between.").split(","))
+            for name in ("topics", "joints")
+        )
+        inputs = BagInputs(Path(self.declare("bag", "", "The bag to play.")), *maps)
+        self._robot = Robot(config.robot.describe())
+        self._ticks = (
+            item for item in inputs.play(config, self._robot.actuator_names) if isinstance(item, RecordedTick)
+        )
+        self._writer, self._difference = _cdr.JointStateWriter(self._robot.actuator_names), Difference()
+        self._tick: RecordedTick | None = None
+        self._command: Command | None = None
+        self._joints = self.create_publisher(JointState, "joint_states", self.sending_qos())
+        self._imu = self.create_publisher(Imu, "imu", self.sending_qos())
+        self._commands = [
+            self.create_publisher(kind, topic, 1)
+            for kind, topic in ((Twist, "cmd_vel"), (Float64, "cmd_height"), (Bool, "cmd_stand"))
+        ]
+        self.create_subscription(msg.ControllerStatus, "controller_status", self._on_status, LATCHED)
+        self._starter = self.steady_timer(0.1, self._start)
+
+    def _start(self) -> None:
+        if all(publisher.get_subscription_count() for publisher in self._commands):
+            self._starter.cancel()
+            time.sleep(0.5)  # their side of the match may lag ours
+            self._next()
+
+    def _on_status(self, status: Any) -> None:
+        tick = self._tick
+        if tick is not None and from_stamp(status.stamp) == tick.sensors.stamp_ns:
+            self._difference.add(tick.now_ns, tick.torques, np.array(status.torques))
+            self._next()
+
+    def _next(self) -> None:
+        last_ns = self._tick and self._tick.sensors.stamp_ns
+        self._tick = tick = next((tick for tick in self._ticks if tick.sensors.stamp_ns != last_ns), None)
+        if tick is None:
+            difference, self.exit_code = self._difference, 0
+            self.get_logger().info(
+                f"replayed {difference.ticks} ticks; largest torque difference: {difference.largest} N·m"
+            )
+            return
+        if tick.command != self._command:
+            self._command, twist = tick.command, Twist()
+            twist.linear.x = tick.command.speed
+            height = Float64(data=tick.command.height or self._robot.home_height)
+            for publisher, message in zip(self._commands, (twist, height, Bool(data=tick.command.stand)), strict=True):
+                publisher.publish(message)
+            time.sleep(_COMMAND_LEAD)
+        sample = tick.sensors
+        self._imu.publish(
+            _cdr.write_imu(sample.stamp_ns, sample.orientation, sample.angular_velocity, sample.linear_acceleration)
+        )
+        self._joints.publish(
+            self._writer.write(sample.stamp_ns, sample.joint_position, sample.joint_velocity, sample.joint_torque)
+        )
+
+
+def build() -> list[Any]:
+    return [PlayerNode()]

@@ -1,0 +1,47 @@
+"""Real-time scheduling, CPU pinning and locked memory. Each is optional, and only warns where it is not allowed."""
+
+import ctypes
+import os
+import resource
+from collections.abc import Callable
+from pathlib import Path
+
+from mft_wbc.errors import InputError
+from mft_wbc.ros._base import NodeBase
+
+_CURRENT_AND_FUTURE_PAGES = 3
+
+
+class RealTime:
+    def __init__(self, node: NodeBase) -> None:
+        self._priority = node.declare(
+            "realtime.priority", 0, "SCHED_FIFO priority; 0 leaves the scheduler alone.", (0, 99)
+        )
+        self._cpu = node.declare("realtime.cpu", -1, "The CPU to run on; -1 is any.", (-1, 4095))
+        self._lock = node.declare("realtime.lock_memory", False, "Keep every page in memory.")
+        if (self._priority or self._cpu >= 0 or self._lock) and not hasattr(os, "sched_setscheduler"):
+            raise InputError("the realtime parameters need Linux")
+
+    def apply(self, warn: Callable[[str], object]) -> None:
+        """To every thread: the loop waits on DDS's, so they must not be starved."""
+        threads = [int(entry.name) for entry in Path("/proc/self/task").glob("*")]
+        try:
+            for thread in threads if self._priority else ():
+                os.sched_setscheduler(thread, os.SCHED_FIFO | os.SCHED_RESET_ON_FORK, os.sched_param(self._priority))
+        except OSError as error:
+            warn(
+                f"SCHED_FIFO at {self._priority} is not allowed ({error.strerror}); raise rtprio in /etc/security/limits.conf"
+            )
+        try:
+            for thread in threads if self._cpu >= 0 else ():
+                os.sched_setaffinity(thread, {self._cpu})
+        except OSError as error:
+            warn(
+                f"cannot pin to CPU {self._cpu} ({error.strerror}); this process may use {sorted(os.sched_getaffinity(0))}"
+            )
+        if self._lock and ctypes.CDLL(None, use_errno=True).mlockall(_CURRENT_AND_FUTURE_PAGES) != 0:
+            limit = resource.getrlimit(resource.RLIMIT_MEMLOCK)[0] // 1024
+            cause = os.strerror(ctypes.get_errno())
+            warn(
+                f"cannot lock memory ({cause}); memlock is {limit} KiB, so set it to unlimited in /etc/security/limits.conf"
+            )

@@ -1,0 +1,141 @@
+"""The ``simulator`` node: MuJoCo behind the topics of a real robot."""
+
+import time
+from typing import Any
+
+import numpy as np
+from nav_msgs.msg import Odometry
+from rclpy.node import Node
+from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import Imu, JointState
+from std_msgs.msg import Float64MultiArray
+from std_srvs.srv import Trigger
+
+from mft_wbc import msg, srv  # type: ignore[attr-defined]
+from mft_wbc.errors import InputError
+from mft_wbc.model import Robot
+from mft_wbc.model._robot import base_motion
+from mft_wbc.recording import _cdr
+from mft_wbc.ros._base import LATCHED, NodeBase
+from mft_wbc.ros._conversions import to_odometry, to_stamp
+from mft_wbc.simulation import Push, Scenario
+from mft_wbc.simulation._hardware import START_NS
+from mft_wbc.simulation._scenario import MAX_DURATION, TICK, TICK_NS
+from mft_wbc.simulation._terrain import named_terrain
+from mft_wbc.simulation._world import World
+
+_SLOW_TOPICS_EVERY = 10
+_DRIVE_TIMEOUT_TICKS = 50
+"""Like a safe drive, it drops a command that is this old."""
+
+
+class SimulatorNode(Node, NodeBase):
+    """The robot is held in its home posture until the controller runs, and frozen once it has fallen."""
+
+    def __init__(self) -> None:
+        super().__init__("simulator")
+        self._config = self.declare_sections(self.declare_common(), "simulation")
+        self._robot = robot = Robot(self._config.robot.describe())
+        seed = self.declare("seed", 0, "Of the sensors' noise and of the rubble.", (0, 2**62))
+        self._scenario = Scenario(
+            terrain=named_terrain(self.declare("terrain", "flat", "As for mft-wbc walk."), seed), seed=seed
+        )
+        self._duration = self.declare(
+            "duration", 0.0, "End the process after this simulated time; 0 is never (s).", (0.0, MAX_DURATION)
+        )
+        self._pace = self.declare(
+            "max_rate", 0.0, "In lockstep, the most simulated seconds per second; 0 is no bound.", (0.0, 1000.0)
+        )
+        self._world, self._writer = (
+            World(robot, self._config, self._scenario),
+            _cdr.JointStateWriter(robot.actuator_names),
+        )
+        self._torques = np.zeros(len(robot.actuator_names))
+        self._tick = self._commanded_tick = self._held_run = self._run = self._offset_ns = 0
+        self._held, self._due = not self.lockstep, 0.0
+        self._joints = self.create_publisher(JointState, "joint_states", self.sending_qos())
+        self._imu = self.create_publisher(Imu, "imu", self.sending_qos())
+        self._clock_publisher = self.create_publisher(Clock, "/clock", 1)
+        self._truth = self.create_publisher(Odometry, "ground_truth/odom", 10)
+        self.create_service(srv.Push, "push", self._on_push)
+        self.create_service(Trigger, "reset_simulation", self._on_reset)
+        self.create_subscription(msg.ControllerStatus, "controller_status", self._on_status, LATCHED)
+        self.create_subscription(
+            Float64MultiArray, "effort_controller/commands", self._on_command, self.sending_qos(), raw=True
+        )
+
+    def begin(self) -> None:
+        self._sense()
+        if not self.lockstep:
+            self.steady_timer(TICK, self._advance)
+
+    def close(self) -> None:
+        x, outcome = self._world.plant.base_position[0], self._world.referee.fall or "no fall"
+        self.get_logger().info(f"after {self._tick * TICK:.3f} s: x = {x:.3f} m, {outcome}")
+
+    def _on_command(self, data: bytes) -> None:
+        torques = _cdr.read_torques(data)
+        if len(torques) != len(self._torques) or not np.isfinite(torques).all():
+            self.get_logger().error(f"expected {len(self._torques)} finite torques", throttle_duration_sec=1.0)
+            return
+        self._torques[:], self._commanded_tick = torques, self._tick
+        if self.lockstep:
+            if self._pace:
+                self._due = max(self._due + TICK / self._pace, time.monotonic() - 0.05)
+                time.sleep(max(self._due - time.monotonic(), 0.0))
+            self._advance()
+
+    def _advance(self) -> None:
+        world = self._world
+        if self.exit_code is not None:
+            return
+        if self._tick > self._commanded_tick + _DRIVE_TIMEOUT_TICKS:
+            self._torques[:] = 0.0
+        if not self._held and world.referee.fall is None:
+            world.referee.watch(self._tick, 0.0)
+            world.advance(self._torques)
+            if world.referee.fall is not None:
+                self.get_logger().error(f"the robot fell: {world.referee.fall}")
+                world.plant.hold()
+        self._tick += 1
+        if 0 < self._duration <= (self._tick + 0.5) * TICK:
+            self.exit_code = int(world.referee.fall is not None)
+        else:
+            self._sense()
+
+    def _sense(self) -> None:
+        sample, _ = self._world.sensors.sample()
+        stamp_ns = sample.stamp_ns + self._offset_ns
+        self._imu.publish(
+            _cdr.write_imu(stamp_ns, sample.orientation, sample.angular_velocity, sample.linear_acceleration)
+        )
+        self._joints.publish(
+            self._writer.write(stamp_ns, sample.joint_position, sample.joint_velocity, sample.joint_torque)
+        )
+        if self._tick % _SLOW_TOPICS_EVERY == 0:
+            stamp, plant = to_stamp(START_NS + self._tick * TICK_NS), self._world.plant
+            self._clock_publisher.publish(Clock(clock=stamp))
+            motion = base_motion(self._robot, plant.q, plant.v)
+            self._truth.publish(to_odometry(stamp, "world", self._robot.description.links[0].name, motion))
+
+    def _on_status(self, status: Any) -> None:
+        self._run = status.run
+        self._held &= not (status.mode == "running" and status.run > self._held_run)
+
+    def _on_push(self, request: Any, response: Any) -> Any:
+        try:
+            self._world.referee.add_push(Push(request.impulse, 0.0))
+            response.success = True
+        except InputError as error:
+            response.message = str(error)
+        return response
+
+    def _on_reset(self, _: Any, response: Any) -> Any:
+        """Put the robot back, and hold it until the controller's next run. The clock goes on."""
+        self._world, self._offset_ns = World(self._robot, self._config, self._scenario), (self._tick + 1) * TICK_NS
+        self._held, self._held_run, response.success = True, self._run, True
+        return response
+
+
+def build() -> list[Any]:
+    return [SimulatorNode()]

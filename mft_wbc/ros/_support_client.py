@@ -1,0 +1,83 @@
+"""Asking the ``support_area`` service without ever waiting for it."""
+
+import functools
+import time
+from collections.abc import Callable
+from typing import Any
+
+from mft_wbc import srv  # type: ignore[attr-defined]
+from mft_wbc.errors import InputError
+from mft_wbc.model import Robot
+from mft_wbc.planning import SupportAnswer, SupportQuery
+from mft_wbc.planning._support import stance_of
+from mft_wbc.ros._conversions import to_request
+
+_LOCKSTEP_PATIENCE = 0.5
+_WARNING_TIME = 2.0
+"""A warning outlasts its cause by this long, so that the diagnostics are sure to show it (s)."""
+
+
+class SupportClient:
+    """Only the answer to the last question is passed on."""
+
+    def __init__(self, node: Any, robot: Robot, deliver: Callable[[SupportAnswer], None]) -> None:
+        self._node, self._robot, self._deliver = node, robot, deliver
+        self._client = node.create_client(srv.SupportArea, "support_area")
+        self._future: Any = None
+        self._then: Callable[[], None] | None = None
+        self._prompt, self._asked_at = True, 0.0
+        self._warning = "", 0.0
+        if node.lockstep:
+            node.steady_timer(0.05, self._give_up)
+
+    @property
+    def warning(self) -> str:
+        return self._warning[0] if time.monotonic() < self._warning[1] else ""
+
+    def wait_for_service(self, timeout: float) -> None:
+        self._client.wait_for_service(timeout)
+
+    def missed(self) -> None:
+        self._warn("the support_area service is slow or dead; walking without it")
+
+    def ask(self, query: SupportQuery, friction: float, then: Callable[[], None] | None = None) -> None:
+        """In lockstep, ``then`` is called once the answer is in: holding simulated time makes the run repeatable.
+        A service that has let that run out is not waited for again until it answers."""
+        if self._future is not None:
+            self._client.remove_pending_request(self._future)
+        self._future, self._then, self._asked_at = None, then, time.monotonic()
+        try:
+            request = to_request(stance_of(query, self._robot, friction), query.plane_height, query.base_position)
+            if self._client.service_is_ready():
+                self._future = self._client.call_async(request)
+                self._future.add_done_callback(functools.partial(self._on_response, query.number))
+            else:
+                self._warn("the support_area service is not available; walking without it")
+        except InputError as error:
+            self._warn(f"the coming stance cannot be asked about: {error}")
+        if self._future is None or not self._prompt:
+            self._release()
+
+    def _on_response(self, number: int, future: Any) -> None:
+        if future is not self._future:
+            return
+        self._future, self._prompt, response = None, True, future.result()
+        if response.success:
+            along = [vertex.x for region in response.regions for vertex in region.vertices]
+            self._deliver(SupportAnswer(number, (min(along), max(along)) if along else None))
+        else:
+            self._warn(f"the support_area service refused: {response.message}")
+        self._release()
+
+    def _give_up(self) -> None:
+        if self._then is not None and time.monotonic() > self._asked_at + _LOCKSTEP_PATIENCE:
+            self._prompt = False
+            self._release()
+
+    def _release(self) -> None:
+        then, self._then = self._then, None
+        if then is not None:
+            then()
+
+    def _warn(self, text: str) -> None:
+        self._warning = text, time.monotonic() + _WARNING_TIME
