@@ -1,15 +1,27 @@
 # Every target sets up what it needs in .venv.
 PYTHON ?= python3
+COLCON_OPTIONS ?= --symlink-install
 BIN := .venv/bin
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: demo test lint docs benchmark clean
+.PHONY: demo ros-demo test test-core test-ros ros-build lint docs benchmark clean
 
 demo: .venv/installed
 	$(BIN)/mft-wbc walk --speed 0.5 --push 15 --duration 10
 
-test: .venv/installed-dev
+ros-demo: ros-build
+	tools/ros_wheels/run python -m mft_wbc.ros._processes sim speed:=0.5 duration:=10 record:=runs
+
+test: test-core test-ros
+
+test-core: .venv/installed-dev
 	$(BIN)/pytest -n auto --maxprocesses 4
+
+test-ros: ros-build .venv/installed-dev
+	MFT_WBC_ROS=1 tools/ros_wheels/run pytest test/ros
+
+ros-build: .venv/installed-ros
+	tools/ros_wheels/build $(COLCON_OPTIONS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -22,11 +34,12 @@ docs: .venv/installed
 	$(BIN)/python docs/tools/pictures.py
 	$(BIN)/python docs/tools/feasibility_pictures.py
 
-benchmark: .venv/installed-dev
+benchmark: .venv/installed-dev ros-build
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/memory.py
 	$(BIN)/python benchmarks/feasibility.py
 	$(BIN)/python benchmarks/walking.py
+	tools/ros_wheels/run python benchmarks/ros_latency.py
 
 clean:
 	rm -rf .venv .venvs build dist *.egg-info
@@ -41,3 +54,7 @@ $(BIN)/python:
 .venv/installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	touch $@ .venv/installed
+
+.venv/installed-ros: tools/ros_wheels/requirements.txt | .venv/installed
+	$(BIN)/python -m pip install --quiet --requirement $<
+	touch $@

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from mft_wbc._files import read_yaml
 from mft_wbc._settings import Count, NonNegative, Number, Positive, Record
@@ -67,6 +67,12 @@ class Config(Record):
     controller: ControllerSettings = Field(default_factory=ControllerSettings)
     supervisor: SupervisorSettings = Field(default_factory=SupervisorSettings)
     simulation: _SimulationSettings = Field(default_factory=_SimulationSettings)
+
+    @model_validator(mode="after")
+    def _torso_has_mass(self) -> Self:
+        if self.robot.five_bar.torso_mass + self.simulation.payload <= 0:
+            raise ValueError(f"simulation.payload: {self.simulation.payload:g} kg leaves the torso with no mass")
+        return self
 
     def override(self, values: dict[str, Any]) -> Self:
         """A copy in which only the named keys differ, as in ``override({"mft": {"enabled": False}})``."""

@@ -17,6 +17,8 @@ class InputError(MftWbcError, ValueError):
 def _unknown_name(kind: str, name: object, choices: Iterable[str]) -> InputError:
     """The error for a name that is not among ``choices``: it gives the nearest and lists them all."""
     valid = list(choices)
-    nearest = difflib.get_close_matches(str(name), valid, n=1, cutoff=0.0)
+    nearest = difflib.get_close_matches(str(name).lower(), valid, n=1, cutoff=0.0)
+    if kind == "key" and str(name).isdigit():
+        return InputError(f"unknown key {name!r}; if that follows a decimal comma, write a point")
     hint = f"; did you mean '{nearest[0]}'?" if nearest else ";"
     return InputError(f"unknown {kind} {name!r}{hint} Valid: {', '.join(valid) or 'none'}")

@@ -106,7 +106,7 @@ class ControlLoop:
         self.planner.answer(answer)
 
     def retune(self, changes: dict[str, Any]) -> None:
-        """Change keys of the ``planner`` and ``controller`` sections between two ticks, as ``Config.override`` takes them."""
+        """Between two ticks, change keys of ``planner`` and ``controller``, given as to ``Config.override``."""
         if fixed := [key for key in changes if key not in ("planner", "controller")]:
             raise InputError(f"{fixed[0]} cannot change while running; planner and controller can")
         config, before = self.config.override(changes), self.config.controller

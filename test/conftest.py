@@ -6,6 +6,8 @@ import pytest
 from mft_wbc.mft import preferable_polyhedra
 from mft_wbc.model import FiveBarBiped, Robot
 
+collect_ignore = [] if os.environ.get("MFT_WBC_ROS") else ["ros"]  # make test runs those in the built workspace
+
 
 @pytest.fixture(scope="session")
 def biped():

@@ -9,6 +9,7 @@ from numba.core import event
 from support.runs import traced
 
 from mft_wbc.control import FaultKind, Mode
+from mft_wbc.errors import InputError
 from mft_wbc.estimation import Sensors
 from mft_wbc.loop import ControlLoop, paused_gc
 from mft_wbc.planning import Command
@@ -53,7 +54,7 @@ def test_it_starts_stopped_and_damps():
     ("now", "changes", "kind", "detail"),
     [
         (105, {"joint_position": np.array([0.7, np.nan, 0.7, -0.7])}, FaultKind.INVALID_SENSORS, "left_rear_hip"),
-        (105, {"joint_velocity": np.array([])}, FaultKind.INVALID_SENSORS, "0 values; expected 4"),
+        (105, {"joint_velocity": np.array([])}, FaultKind.INVALID_SENSORS, "should be 4 numbers"),
         (105, {"linear_acceleration": np.array([0, 0, np.inf])}, FaultKind.INVALID_SENSORS, "linear_acceleration"),
         (105, {"orientation": np.zeros(4)}, FaultKind.INVALID_SENSORS, "unit quaternion"),
         (130, {"stamp_ns": 104 * MS}, FaultKind.STALE_SENSORS, "0.026 s ago"),
@@ -62,8 +63,11 @@ def test_it_starts_stopped_and_damps():
         (105, {"stamp_ns": 103 * MS}, FaultKind.TIME_BACKWARDS, "stamp"),
         (105, {"joint_velocity": np.array([0, 0, -40.0, 0])}, FaultKind.OVERSPEED, "right_fore_hip"),
         (105, {"joint_position": np.array([1.9, -1.9, 1.9, -1.9])}, FaultKind.FALL, "below 0.22"),
-        (105, {"angular_velocity": np.array([0, 3000.0, 0])}, FaultKind.FALL, ""),
-        (105, {"joint_torque": None}, FaultKind.INTERNAL_ERROR, "TypeError"),
+        (105, {"angular_velocity": np.array([0, 3000.0, 0])}, FaultKind.INVALID_SENSORS, "at y is 3000"),
+        (105, {"linear_acceleration": np.zeros(3)}, FaultKind.INVALID_SENSORS, "all zeros"),
+        (105, {"joint_position": np.array([0.7, 5.58, 0.7, -0.7])}, FaultKind.INVALID_SENSORS, "left_rear_hip is 5.58"),
+        (105, {"joint_torque": None}, FaultKind.INVALID_SENSORS, "joint_torque should be"),
+        (105, {"stamp_ns": None}, FaultKind.INTERNAL_ERROR, "TypeError"),
     ],
 )
 def test_each_fault_is_named_and_latches_until_reset(loop, now, changes, kind, detail):
@@ -94,6 +98,45 @@ def test_the_other_kinds_of_fall(changes, detail):
         loop.tick(tick * MS, sample(loop, tick, **(changes or {"joint_position": opening})), Command())
     assert loop.fault.kind is FaultKind.FALL
     assert detail in loop.fault.detail
+
+
+@pytest.mark.parametrize("rolled", [(1.0, 0, 0, 0), (0.7071, 0, 0, 0.7071)])
+def test_a_robot_on_its_side_or_head_has_fallen(rolled):
+    loop = ControlLoop()
+    loop.start()
+    assert loop.tick(0, sample(loop, 0, orientation=np.array(rolled)), Command()).fault.kind is FaultKind.FALL
+
+
+def test_a_frozen_clock_is_stale(loop):
+    ticks = [loop.tick(104 * MS, sample(loop, 104), Command()).mode for _ in range(25)]
+    assert (ticks[0], ticks[-1], loop.fault.kind) == (Mode.RUNNING, Mode.FAULT, FaultKind.STALE_SENSORS)
+
+
+def test_one_bad_field_leaves_the_damping_on(loop):
+    tick = loop.tick(
+        np.uint64(105 * MS),
+        sample(loop, 105, joint_torque=np.zeros((4, 1)), stamp_ns=np.uint64(105 * MS + 9)),
+        Command(),
+    )
+    assert tick.fault.kind is FaultKind.INVALID_SENSORS
+    assert tick.torques == pytest.approx(-1.5 * SPEEDS)
+
+
+def test_gains_changed_while_running_act_like_gains_set_at_the_start():
+    changes = {
+        "controller": {"pitch_weight": 9.0, "swing_kp": 900, "friction": 0.1, "force_change_weight": 0.2},
+        "planner": {"k_v": 0.2},
+    }
+    _, trace = traced(0.4, Command(0.5), {**changes, "planner": {"k_v": 0.2, "support_area": False}})
+    loop = ControlLoop()
+    loop.retune(changes)
+    loop.start()
+    for row in trace:
+        tick = loop.tick(int(row["now_ns"]), unpack_sensors(row["sensors"], int(row["stamp_ns"])), Command(0.5))
+        assert (tick.torques == row["torques"]).all()
+    for fixed in ({"controller": {"solver": "osqp"}}, {"mft": {"weight": 1}}, {"planner": {"k_p": -1}}):
+        with pytest.raises(InputError):
+            loop.retune(fixed)
 
 
 def test_estop_latches_even_while_stopped(loop):

@@ -24,7 +24,8 @@ mft: {{min_lti: 0.65}}
 ```
 
 A file may be UTF-8, UTF-16 or UTF-32 with any line ends, and `1e3` is a number. An unknown or repeated key is
-refused, and so is a decimal comma. The limits are {MAX_TEXT_BYTES // 1024} KiB, {MAX_YAML_VALUES:,} values and
+refused. Write decimal points: in a list, `[0,6]` is two numbers.
+The limits are {MAX_TEXT_BYTES // 1024} KiB, {MAX_YAML_VALUES:,} values and
 {MAX_YAML_DEPTH} levels. The optional key `format` is this format's version, {Config().format}.
 """
 

@@ -46,10 +46,16 @@ def _check_stance(path: Path, as_json: bool) -> None:
 
 
 def _check_config(path: Path, as_json: bool) -> None:
+    from mft_wbc.control._supervisor import Supervisor
+
     config = _common.read_config(path)
     with _common.progress_bars() as bars, _common.blame(path):
         robot = _common.load_robot(config)
         polyhedra = _common.find_polyhedra(robot, config, bars) if config.mft.enabled else ()
+        Supervisor(robot, config.supervisor)
+    _common.warn_of_low_coverage(polyhedra)
+    if not config.model_fields_set:
+        typer.echo(f"warning: {path} holds no keys; as a config it changes nothing", err=True)
     changed = config.model_dump(mode="json", exclude_unset=True)
     result = {
         "kind": "config",

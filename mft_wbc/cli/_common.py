@@ -86,6 +86,14 @@ def find_polyhedra(robot: "Robot", config: "Config", bars: Progress) -> tuple["P
     return preferable_polyhedra(robot, config.mft, progress=lambda share: bars.update(task, completed=share))
 
 
+def warn_of_low_coverage(polyhedra: tuple["Polyhedron", ...]) -> None:
+    if (coverage := min((polyhedron.coverage for polyhedron in polyhedra), default=1.0)) < 0.9:
+        typer.echo(
+            f"warning: the polyhedron holds only {coverage:.0%} of the preferable space, which is far from convex",
+            err=True,
+        )
+
+
 def warn_if_cut(bag: "Bag") -> None:
     if bag.cut_short:
         typer.echo(f"warning: {bag.path} was cut short; the {bag.count} messages before the cut were read", err=True)

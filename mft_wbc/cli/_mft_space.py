@@ -16,6 +16,7 @@ def mft_space(config: ConfigOption = None, out: OutOption = RUNS, as_json: JsonO
     with _common.progress_bars() as bars, _common.blame(config):
         robot = _common.load_robot(settings)
         polyhedra = _common.find_polyhedra(robot, settings, bars)
+    _common.warn_of_low_coverage(polyhedra)
     legs = {
         polyhedron.limb: {
             "A": polyhedron.A.tolist(),

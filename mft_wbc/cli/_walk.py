@@ -94,11 +94,8 @@ def walk(
                 write_walk_report(report, simulation, history, polyhedra)
 
     summary = simulation.summary()
-    if push and not simulation.referee.pushes and not summary.cause:
-        typer.echo(
-            "warning: the run ended before the push, which comes after six steps or 2 s of standing; raise --duration",
-            err=True,
-        )
+    if push and summary.recovered is None and not summary.cause:
+        typer.echo("warning: the push comes after about 2.5 s and is judged 5 s later; raise --duration", err=True)
     result = dataclasses.asdict(summary) | {
         "fault": summary.fault and summary.fault.kind,
         "bag": str(bag),

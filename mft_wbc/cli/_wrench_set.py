@@ -44,7 +44,7 @@ def wrench_set(
     with _common.blame(config):
         robot = _common.load_robot(settings)
     height = robot.home_height if height is None else height
-    stagger = settings.planner.stagger if stagger is None else stagger
+    stagger = settings.planner.stagger * robot.home_height if stagger is None else stagger
     with _common.blame("--height and --stagger"):
         if not math.isfinite(height + stagger):
             raise InputError("must be finite")

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from pydantic import field_validator
+from pydantic import Field, field_validator
 
 from mft_wbc._settings import NonNegative, Positive, Record
 from mft_wbc.control._terms import Limit, Task
@@ -52,7 +52,7 @@ class ControllerSettings(Record):
     """w_fc, on the contact forces (1/N²)."""
     force_change_weight: NonNegative = ContactForceCost.change
     """w_δfc, on their change from one tick to the next (1/N²)."""
-    friction: NonNegative = FrictionPyramid.mu
+    friction: NonNegative = Field(FrictionPyramid.mu, le=10)
     """The friction coefficient that the controller assumes."""
     max_load: Positive = FrictionPyramid.max_load
     """The largest normal force on a foot, in multiples of the robot's weight."""

@@ -9,12 +9,14 @@ from pydantic import Field
 
 from mft_wbc._kernels import Array, bind, kernel
 from mft_wbc._settings import Count, NonNegative, Positive, Record
+from mft_wbc.control._sample_check import SampleCheck
+from mft_wbc.errors import InputError
 from mft_wbc.estimation import Sensors, State
 from mft_wbc.model import Robot
 from mft_wbc.model._falls import MAX_TILT, FallCriteria, lowest_height
 from mft_wbc.model._motors import torque_range
 
-_SENSOR_FIELDS = ("joint_position", "joint_velocity", "joint_torque", "angular_velocity", "linear_acceleration")
+_MOST_FROZEN_TICKS = 20
 
 
 class Mode(enum.StrEnum):
@@ -71,12 +73,14 @@ class Supervisor:
 
     def __init__(self, robot: Robot, settings: SupervisorSettings) -> None:
         self._settings, self._names = settings, robot.actuator_names
+        if (settings.min_height or 0.0) >= robot.home_height:
+            raise InputError(f"supervisor.min_height: must be below the home height, {robot.home_height:.3f} m")
         self._timeout_ns = settings.sensor_timeout * 1e9
         self._fall = FallCriteria(robot, settings.min_height or lowest_height(robot), settings.max_tilt)
         self._radius = min(contact.radius for contact in robot.description.contacts)
         self._top_speeds = [settings.overspeed * motor.max_speed for motor in robot.description.actuators]
         count = len(self._names)
-        self._shapes = (count, count, count, 3, 3)
+        self._sample = SampleCheck(robot)
         self.torques = np.zeros(count)
         self._speeds, self._wanted = np.zeros(count), np.zeros(count)
         self._limit = bind(_limit, robot._motors, self._speeds, self._wanted, self.torques)
@@ -85,20 +89,26 @@ class Supervisor:
     def reset(self) -> None:
         self._now_ns: int | None = None
         self._stamp_ns: int | None = None
-        self._failures = 0
+        self._failures = self._frozen_ticks = 0
 
     def check_sensors(self, now_ns: int, sensors: Sensors | None) -> Fault | None:
         """Also keeps the joint speeds that can be trusted, for damping; the others count as zero."""
-        before_ns, self._now_ns = self._now_ns, now_ns
         self._speeds.fill(0.0)
+        now_ns, before_ns = int(now_ns), self._now_ns
+        self._now_ns = now_ns
         if sensors is None:
             return Fault(FaultKind.STALE_SENSORS, "no sample has arrived")
-        stamp_ns, last_ns = sensors.stamp_ns, self._stamp_ns
+        stamp_ns, last_ns = int(sensors.stamp_ns), self._stamp_ns
         self._stamp_ns = stamp_ns
+        self._frozen_ticks = self._frozen_ticks + 1 if (now_ns, stamp_ns) == (before_ns, last_ns) else 0
+        if self._frozen_ticks > _MOST_FROZEN_TICKS:
+            return Fault(
+                FaultKind.STALE_SENSORS, f"neither the clock nor the sample has moved for {self._frozen_ticks} ticks"
+            )
         fresh = -self._timeout_ns <= now_ns - stamp_ns <= self._timeout_ns
-        invalid = self._find_invalid(sensors)
-        if fresh and (invalid is None or np.shape(sensors.joint_velocity) == self._speeds.shape):
-            self._speeds[:] = sensors.joint_velocity
+        problem = self._sample.problem(sensors)
+        if fresh:
+            self._speeds[:] = self._sample.speeds
         if before_ns is not None and now_ns < before_ns:
             return Fault(FaultKind.TIME_BACKWARDS, f"the clock went back by {(before_ns - now_ns) * 1e-9:.6g} s")
         if last_ns is not None and stamp_ns < last_ns:
@@ -112,7 +122,7 @@ class Supervisor:
             )
         if last_ns is not None and stamp_ns - last_ns > self._timeout_ns:
             return Fault(FaultKind.STALE_SENSORS, f"no sample came for {(stamp_ns - last_ns) * 1e-9:.4g} s")
-        return invalid
+        return Fault(FaultKind.INVALID_SENSORS, problem) if problem else None
 
     def check_speeds(self) -> Fault | None:
         for name, speed, top in zip(self._names, self._speeds.tolist(), self._top_speeds, strict=True):
@@ -139,22 +149,6 @@ class Supervisor:
     def damp(self) -> None:
         np.multiply(self._speeds.clip(-1e6, 1e6), -self._settings.damping, out=self._wanted)
         self._limit()
-
-    def _find_invalid(self, sensors: Sensors) -> Fault | None:
-        for name, size in zip(_SENSOR_FIELDS, self._shapes, strict=True):
-            values = getattr(sensors, name)
-            if type(values) is np.ndarray:
-                values = values.tolist()
-            if len(values) != size:
-                return Fault(FaultKind.INVALID_SENSORS, f"{name} has {len(values)} values; expected {size}")
-            if not math.isfinite(sum(values)):
-                labels = self._names if name.startswith("joint") else "xyz"
-                worst = labels[int(np.argmax(np.abs(values)))]
-                return Fault(FaultKind.INVALID_SENSORS, f"{name} is not finite at {worst}")
-        orientation = sensors.orientation
-        if orientation is not None and not (len(orientation) == 4 and 0.9 < math.hypot(*orientation) < 1.1):
-            return Fault(FaultKind.INVALID_SENSORS, f"orientation {np.asarray(orientation)} is not a unit quaternion")
-        return None
 
 
 @kernel

@@ -25,6 +25,7 @@ class Attitude(NamedTuple):
 @kernel
 def update_attitude(
     attitude: Attitude,
+    planar: bool,
     measured: Array,
     has_orientation: bool,
     gyro: Array,
@@ -47,6 +48,8 @@ def update_attitude(
         estimate = _normalised((x, y, z, math.sqrt(dot(force, force)) + force[2] + 1e-12))
     if has_orientation:
         target = _product(_normalised(_quaternion(measured)), _inverse(mounting))
+        if planar:
+            target = _without_heading(target)
         if dt > 0.0:
             error = _product(target, _inverse(estimate))
             gain = math.copysign(2 * dt / (attitude.times[0] + dt), error[3])
@@ -58,7 +61,7 @@ def update_attitude(
         estimate = _product(_small_turn(scaled(cross(vector(bias), (0.0, 0.0, 1.0)), gain / GRAVITY)), estimate)
         bias[0] *= 1 - gain
         bias[1] *= 1 - gain
-    estimate = _normalised(estimate)
+    estimate = _without_heading(_normalised(estimate)) if planar else _normalised(estimate)
     for k in range(4):
         attitude.quaternion[k] = estimate[k]
     store(attitude.spin_in_base, spin)
@@ -67,8 +70,22 @@ def update_attitude(
 
 @kernel
 def pitch_of(quaternion: Array) -> float:
-    x, _, z = _turn(_quaternion(quaternion), (1.0, 0.0, 0.0))
-    return math.atan2(-z, x)
+    x, _, z = _turn(_inverse(_quaternion(quaternion)), (0.0, 0.0, 1.0))
+    return math.atan2(-x, z)
+
+
+@kernel
+def write_rotation(quaternion: Array, rotation: Array) -> None:
+    for k in range(3):
+        store(rotation[:, k], _turn(_quaternion(quaternion), (1.0 * (k == 0), 1.0 * (k == 1), 1.0 * (k == 2))))
+
+
+@kernel
+def _without_heading(a: Quaternion) -> Quaternion:
+    """The same tilt, facing along x. An IMU's heading is arbitrary, and a boom turns it on every lap."""
+    x, y, z = _turn(_inverse(a), (0.0, 0.0, 1.0))
+    pitch, roll = math.atan2(-x, z) / 2, math.atan2(y, math.hypot(x, z)) / 2
+    return _product((math.sin(roll), 0.0, 0.0, math.cos(roll)), (0.0, math.sin(pitch), 0.0, math.cos(pitch)))
 
 
 @kernel

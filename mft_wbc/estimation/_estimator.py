@@ -13,7 +13,7 @@ from scipy.spatial.transform import Rotation
 from mft_wbc._kernels import Array, Flags, Indices, bind, kernel
 from mft_wbc._linalg import Vector, add, clear, column, copy, cross, inner, rotate, store, unrotate, vector
 from mft_wbc.estimation import _kalman
-from mft_wbc.estimation._attitude import Attitude, pitch_of, update_attitude
+from mft_wbc.estimation._attitude import Attitude, pitch_of, update_attitude, write_rotation
 from mft_wbc.estimation._contact import ForceObserver, detect, update_forces
 from mft_wbc.estimation._kalman import BIAS, FIRST_FOOT, NOTHING, POSITION, VELOCITY, Filter
 from mft_wbc.estimation._settings import EstimatorSettings
@@ -167,7 +167,7 @@ class StateEstimator:
         if sensors.orientation is not None:
             orientation[:] = sensors.orientation
         self._pose(sensors.orientation is not None, dt)
-        if self._closure.solve():
+        if self._closure.solve(last_step_from=1e-5):
             self._dynamics._compute()
             if self._fuse(dt):
                 return self.state
@@ -189,7 +189,9 @@ def _pose(
     dt: float,
 ) -> None:
     """Set the base's attitude and the driven joints in q and v."""
-    update_attitude(attitude, sample.orientation, has_orientation, sample.gyro, sample.accelerometer, mean[BIAS], dt)
+    update_attitude(
+        attitude, planar, sample.orientation, has_orientation, sample.gyro, sample.accelerometer, mean[BIAS], dt
+    )
     if planar:
         store(q, (0.0, 0.0, pitch_of(attitude.quaternion)))
         store(v, (0.0, 0.0, attitude.spin_in_base[1]))
@@ -251,6 +253,7 @@ def _fuse(
     if constants.planar:
         position, velocity = (position[0], 0.0, position[2]), (velocity[0], 0.0, velocity[2])
     _publish(constants, terms, frames, position, velocity, state)
+    write_rotation(attitude.quaternion, state.base_rotation)  # with any roll, which a planar q cannot show
     return math.isfinite(
         inner(state.q, state.q) + inner(state.v, state.v) + inner(observer.residual, observer.residual)
     )
@@ -301,7 +304,6 @@ def _publish(
     store(state.base_velocity, velocity)
     store(state.com_position, add(position, vector(terms.com)))
     for k in range(3):
-        copy(state.base_rotation[k], frames.rotation[BASE, k])
         state.com_velocity[k] = velocity[k] + inner(terms.v, terms.momentum_matrix[k]) / constants.mass
         state.angular_momentum[k] = inner(terms.v, terms.momentum_matrix[3 + k])
     for foot in range(state.in_contact.shape[0]):

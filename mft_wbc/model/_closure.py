@@ -35,7 +35,7 @@ class Closure:
     ) -> None:
         self._model, self._kinematics = robot.model, kinematics
         self.target = np.zeros(len(axes))
-        self._step = np.zeros(robot.nv)
+        self._step, self._flat = np.zeros(robot.nv), robot.nq == robot.nv
         rows = len(kinematics.loops.gap) + len(axes)
         work = _Work(
             unknown,
@@ -47,14 +47,23 @@ class Closure:
         goal = FIRST_CONTACT + contact, indices(axes), self.target
         self._newton = bind(_newton, kinematics.frames, kinematics.loops, *goal, kinematics.v, work)
 
-    def solve(self) -> bool:
-        """Update q and v in place. False where no nearby posture closes the loops."""
+    def solve(self, last_step_from: float = 0.0) -> bool:
+        """Update q and v in place. False where no nearby posture closes the loops.
+
+        A step from an error under ``last_step_from`` squares it, and is not checked: the frames are then stale.
+        """
         kinematics = self._kinematics
         for _ in range(_MAX_ITERATIONS):
             kinematics.place()
-            if self._newton() < _TOLERANCE:
+            error = self._newton()
+            if error < _TOLERANCE:
                 return True
-            kinematics.q[:] = pin.integrate(self._model, kinematics.q, self._step)
+            if self._flat:
+                kinematics.q += self._step
+            else:
+                kinematics.q[:] = pin.integrate(self._model, kinematics.q, self._step)
+            if error < last_step_from:
+                return True
         return False
 
 

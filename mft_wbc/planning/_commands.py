@@ -53,12 +53,12 @@ class HeightTracker:
     def __init__(self, settings: PlannerSettings, limits: tuple[float, float], base_z: float, ground: float) -> None:
         self.settings, self._limits = settings, limits
         self.ground, self.height = ground, base_z - ground
-        self._z, self._velocity = base_z, 0.0
+        self._z, self._velocity, self._wanted = base_z, 0.0, self.height
 
     def follow(self, height: float, dt: float, reference: Array) -> None:
         if math.isfinite(height):
-            height = min(max(height, self._limits[0]), self._limits[1])
-            self.height += clamp(height - self.height, self.settings.height_rate * dt)
+            self._wanted = min(max(height, self._limits[0]), self._limits[1])
+        self.height += clamp(self._wanted - self.height, self.settings.height_rate * dt)
         bandwidth = _HEIGHT_BANDWIDTH / (1 + _HEIGHT_BANDWIDTH * dt)  # stable for any gap between ticks
         acceleration = bandwidth * (bandwidth * (self.ground + self.height - self._z) - 2 * self._velocity)
         self._velocity += dt * acceleration

@@ -188,7 +188,9 @@ class WalkingPlanner:
         hurried = max(abs(ahead), abs(behind)) > _HURRY * self._free_stride
         self._may_stand = False
         if stopping and not hurried:
-            foothold, stays = stopping_foothold(pendulum, remaining, settings.stagger / 2, self._step_time)
+            foothold, stays = stopping_foothold(
+                pendulum, remaining, settings.stagger * self._home_height / 2, self._step_time
+            )
             ahead = foothold - behind
             self._may_stand = stays and abs(pendulum.capture_point(remaining) - behind) < 0.7 * self._stride
         self.foothold = stance[0] + behind + clamp(ahead, self._stride)

@@ -36,8 +36,8 @@ class PlannerSettings(Record):
     """How fast a new speed command is taken up (m/s²)."""
     height_rate: Positive = 0.12
     """How fast a new height command is taken up (m/s)."""
-    stagger: Positive = 0.2
-    """How far apart the feet are while standing (m)."""
+    stagger: Positive = Field(0.5, le=0.6)
+    """How far apart the feet are while standing, as a share of the home height."""
     support_area: bool = True
     """Whether to ask about each coming stance, and heed the answer."""
     support_delay: NonNegative = Field(0.005, le=0.1)

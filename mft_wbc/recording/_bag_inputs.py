@@ -90,7 +90,7 @@ class BagInputs:
             raise InputError(f"{self.bag.path}: no whole sample, for want of {assembler.missing()}{seen}")
 
     def _find_roles(self, renamed: dict[str, str]) -> dict[str, str]:
-        """Topics keep their role by name; otherwise one that alone has the name's ending, or a sensor's type, takes it."""
+        """A topic has its role by name; failing that by its name's ending, or for a sensor by its type."""
         present, wanted = self.bag.read_topics(), [topic for topic in TOPICS if topic != TRUTH]
         listing = ", ".join(f"{topic} ({kind})" for topic, kind in sorted(present.items())) or "no topics"
         for theirs, ours in renamed.items():
@@ -151,9 +151,8 @@ def recorded_config(path: Path) -> Config | None:
 def _config_on(bag: Bag, topic: str) -> Config | None:
     first = next((message for message in bag.messages() if message.topic == topic), None)
     try:
-        return first and Config(
-            **json.loads(get_typestore(Stores.ROS2_JAZZY).deserialize_cdr(first.data, first.type).data)
-        )
+        text: Any = first and get_typestore(Stores.ROS2_JAZZY).deserialize_cdr(first.data, first.type)
+        return text and Config(**json.loads(text.data))
     except (ValueError, TypeError, SerdeError) as error:
         raise InputError(f"{bag.path}: the config in {topic}: {error}") from None
 

@@ -8,7 +8,7 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction, SetEnvironment
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from launch import LaunchDescription
+from launch import LaunchDescription  # type: ignore[attr-defined]
 from mft_wbc.ros._graphs import GRAPHS
 
 _CONTROLLERS = ["joint_state_broadcaster", "imu_sensor_broadcaster", "effort_controller"]

@@ -25,6 +25,7 @@ from mft_wbc.ros._conversions import to_odometry, to_point
 from mft_wbc.simulation._urdf import fixed_frames, to_urdf
 
 _PERIOD = 1 / 30
+_SPACES_EVERY = 30
 _GREEN, _ORANGE = ColorRGBA(r=0.24, g=0.6, b=0.31, a=1.0), ColorRGBA(r=0.88, g=0.48, b=0.1, a=1.0)
 
 
@@ -59,7 +60,9 @@ class MonitorNode(Node, NodeBase):
                 kind, topic, lambda data, topic=topic: self._latest.__setitem__(topic, data), newest, raw=True
             )
         self.steady_timer(_PERIOD, self._publish)
-        os.nice(5)
+        self._plans = 0
+        if hasattr(os, "SCHED_IDLE"):  # so that the loop never waits for a picture
+            os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
 
     def _publish(self) -> None:
         latest, self._latest = self._latest, {}
@@ -97,7 +100,8 @@ class MonitorNode(Node, NodeBase):
             ),
             _marker(self._frame, "footholds", Marker.SPHERE_LIST, footholds, 0.03, _ORANGE),
         ]
-        self._markers.publish(MarkerArray(markers=[*markers, *self._spaces]))
+        self._plans += 1
+        self._markers.publish(MarkerArray(markers=markers + (self._spaces if self._plans % _SPACES_EVERY == 1 else [])))
 
     def _space_marker(self, limb: Limb, polyhedron: Polyhedron) -> Marker:
         """Where the foot may be, in the base's frame."""

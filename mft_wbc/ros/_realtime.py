@@ -29,19 +29,13 @@ class RealTime:
             for thread in threads if self._priority else ():
                 os.sched_setscheduler(thread, os.SCHED_FIFO | os.SCHED_RESET_ON_FORK, os.sched_param(self._priority))
         except OSError as error:
-            warn(
-                f"SCHED_FIFO at {self._priority} is not allowed ({error.strerror}); raise rtprio in /etc/security/limits.conf"
-            )
+            warn(f"SCHED_FIFO at {self._priority} is not allowed ({error.strerror}); raise rtprio in limits.conf")
         try:
             for thread in threads if self._cpu >= 0 else ():
                 os.sched_setaffinity(thread, {self._cpu})
         except OSError as error:
-            warn(
-                f"cannot pin to CPU {self._cpu} ({error.strerror}); this process may use {sorted(os.sched_getaffinity(0))}"
-            )
+            warn(f"cannot pin to CPU {self._cpu} ({error.strerror}); allowed are {sorted(os.sched_getaffinity(0))}")
         if self._lock and ctypes.CDLL(None, use_errno=True).mlockall(_CURRENT_AND_FUTURE_PAGES) != 0:
             limit = resource.getrlimit(resource.RLIMIT_MEMLOCK)[0] // 1024
             cause = os.strerror(ctypes.get_errno())
-            warn(
-                f"cannot lock memory ({cause}); memlock is {limit} KiB, so set it to unlimited in /etc/security/limits.conf"
-            )
+            warn(f"cannot lock memory ({cause}); memlock is {limit} KiB, so make it unlimited in limits.conf")

@@ -143,7 +143,7 @@ class _Planning:
 
 
 class _Controlling:
-    """The controller on each plan message. It stands in for the loop's estimator and planner, so every check still runs."""
+    """The controller on each plan message. It stands in for the loop's estimator and planner."""
 
     query = None
 
@@ -200,6 +200,14 @@ def estimator_alone() -> list[Any]:
     node = EstimatorNode()
     estimator = StateEstimator(node.robot, node.config.estimator)
     node.on_sample = lambda now_ns, sensors: node.publish(now_ns, sensors, estimator.update(sensors))
+    modes = [""]
+
+    def on_status(status: Any) -> None:
+        if modes[0] == "fault" != status.mode:  # a reset
+            estimator.reset()
+        modes[0] = status.mode
+
+    node.create_subscription(msg.ControllerStatus, "controller_status", on_status, LATCHED)
     return _in_real_time(node)
 
 

@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mft_wbc.errors import InputError
 from mft_wbc.model import Joint, Link, Placement, RobotDescription
@@ -61,7 +62,9 @@ def _add_link(root: Element, link: Link) -> None:
     for shape in link.shapes:  # URDF has no capsule
         (x, y, z), radius = np.subtract(shape.end, shape.start), numbers(shape.radius)
         tilt = numbers((0.0, math.atan2(math.hypot(x, y), z), math.atan2(y, x)))
-        parts = [(end, "sphere", {"radius": radius}) for end in (shape.start, shape.end)]
+        parts: list[tuple[ArrayLike, str, dict[str, str]]] = [
+            (end, "sphere", {"radius": radius}) for end in (shape.start, shape.end)
+        ]
         parts.append(
             (np.add(shape.start, shape.end) / 2, "cylinder", {"radius": radius, "length": numbers(math.hypot(x, y, z))})
         )

@@ -48,7 +48,7 @@ def test_a_bad_stance_exits_2(tmp_path, text, cause):
 def test_wrench_set_compares_the_methods(tmp_path):
     methods = cli("wrench-set", "--json", "--out", tmp_path).json["methods"]
     assert 0 < methods["exact"]["volume"] < methods["vallinas"]["volume"] < methods["orsolino"]["volume"]
-    assert sorted(x for x, _ in methods["exact"]["support_area"]) == pytest.approx([-0.1, 0.1])
+    assert sorted(x for x, _ in methods["exact"]["support_area"]) == pytest.approx([-0.1, 0.1], abs=1e-3)
     together = cli("wrench-set", "--method", "exact", "--stagger", 0, "--json", "--out", tmp_path).json["methods"]
     assert (list(together), together["exact"]["volume"], len(together["exact"]["unactuated"])) == (["exact"], 0, 1)
     assert "cannot reach" in cli("wrench-set", "--height", 0.6, "--out", tmp_path).err

@@ -71,6 +71,14 @@ def test_a_tilted_imu_and_a_flipped_quaternion_give_the_same_estimate(walk, esti
     np.testing.assert_allclose(tilted, estimates[:1000], atol=1e-7)
 
 
+def test_a_planar_robots_heading_does_not_matter(walk, estimates):
+    def on_a_boom(sensors, tick):
+        turned = Rotation.from_euler("z", 1.5 + 0.004 * tick) * Rotation.from_quat(sensors.orientation)
+        return dataclasses.replace(sensors, orientation=turned.as_quat())
+
+    np.testing.assert_allclose(_estimates(biped(), walk[:1000], on_a_boom), estimates[:1000], atol=1e-7)
+
+
 def test_without_an_orientation_gravity_gives_the_pitch(walk, estimates):
     blind = _estimates(biped(), walk, lambda sensors, tick: dataclasses.replace(sensors, orientation=None))
     assert np.abs(blind[:, 2] - walk["q"][:, 2]).max() < 0.02

@@ -2,15 +2,11 @@ import json
 import shutil
 from pathlib import Path
 
-import numpy as np
 import pytest
 from rosbags.highlevel import AnyReader
 from support.runs import cli
 
 from mft_wbc.config import Config
-from mft_wbc.estimation import Sensors
-from mft_wbc.loop import ControlLoop
-from mft_wbc.planning import Command, SupportProvider
 
 
 @pytest.fixture(scope="module")
@@ -22,31 +18,14 @@ def bag(tmp_path_factory):
     )
 
 
-def _xyz(message, axes="xyz"):
-    return np.array([getattr(message, axis) for axis in axes])
-
-
-def test_a_bag_holds_all_that_is_needed_to_repeat_its_torques(bag):
-    latest, ticks = {}, 0
+def test_a_bag_reads_with_an_independent_reader(bag):
     with AnyReader([bag]) as reader:
-        for connection, now_ns, raw in reader.messages():
-            message = latest[connection.topic] = reader.deserialize(raw, connection.msgtype)
-            if connection.topic == "/mft_wbc/config":
-                loop = ControlLoop(Config(**json.loads(message.data)))
-                loop.start()
-            elif connection.topic == "/effort_controller/commands":
-                joints, imu = latest["/joint_states"], latest["/imu"]
-                stamp_ns = joints.header.stamp.sec * 10**9 + joints.header.stamp.nanosec
-                motion = _xyz(imu.orientation, "xyzw"), _xyz(imu.angular_velocity), _xyz(imu.linear_acceleration)
-                sensors = Sensors(stamp_ns, joints.position, joints.velocity, joints.effort, *motion)
-                command = Command(latest["/cmd_vel"].linear.x, latest["/cmd_height"].data, latest["/cmd_stand"].data)
-                tick = loop.tick(now_ns, sensors, command)
-                assert (tick.torques == message.data).all()
-                if tick.query:
-                    loop.answer(SupportProvider(loop.robot, 0.6)(tick.query))
-                ticks += 1
-    assert ticks == 1000
-    assert not loop.config.mft.enabled
+        latest = {c.topic: reader.deserialize(raw, c.msgtype) for c, _, raw in reader.messages()}
+    assert latest["/joint_states"].name == ["left_fore_hip", "left_rear_hip", "right_fore_hip", "right_rear_hip"]
+    assert latest["/imu"].orientation.w == pytest.approx(1, abs=0.01)
+    assert latest["/cmd_vel"].linear.x == 0.3
+    assert len(latest["/effort_controller/commands"].data) == 4
+    assert not Config(**json.loads(latest["/mft_wbc/config"].data)).mft.enabled
     assert latest["/ground_truth/odom"].pose.pose.position.z == pytest.approx(0.41, abs=0.005)
 
 

@@ -59,6 +59,10 @@ def test_early_and_late_touch_down(rise, gait):
     assert summary.mean_height_m == pytest.approx(0.399, abs=0.005)
 
 
+def test_a_height_that_is_not_finite_leaves_the_last_good_one_in_force():
+    assert walked(4.0, Command(0, np.nan), pushes=[Push(20.0, 0.5)]).mean_height_m == pytest.approx(0.399, abs=0.003)
+
+
 def test_it_recovers_from_a_push_and_falls_from_a_blow():
     assert walked(8.0, Command(), FIXED, pushes=[Push(8.0)]).recovered
     summary = simulate(Scenario(8.0, pushes=[Push(150.0)]))

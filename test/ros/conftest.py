@@ -1,0 +1,110 @@
+"""Real rclpy and real DDS, against the installed executables with the launch files' own parameters."""
+
+import contextlib
+import dataclasses
+import itertools
+import os
+import time
+
+import pytest
+import rclpy
+from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.executors import SingleThreadedExecutor
+from support.runs import traced
+
+from mft_wbc import msg
+from mft_wbc.ros._base import LATCHED
+from mft_wbc.ros._processes import Processes, planned
+
+_DOMAINS = itertools.cycle(range(30 + os.getpid() % 20, 100))
+
+
+class Bench:
+    """A test's own node and processes, in a DDS domain of their own."""
+
+    def __init__(self, folder, stack):
+        self.folder, self._stack, self._domain = folder, stack, next(_DOMAINS)
+        context = rclpy.Context()
+        rclpy.init(context=context, domain_id=self._domain)
+        stack.callback(context.shutdown)
+        self.node, self._executor = rclpy.create_node("bench", context=context), SingleThreadedExecutor(context=context)
+        stack.callback(self.node.destroy_node)
+        self._executor.add_node(self.node)
+        self.statuses = self.listen(msg.ControllerStatus, "controller_status", LATCHED)
+        self.diagnostics = self.listen(DiagnosticArray, "/diagnostics")
+
+    def launch(self, graph, only=None, parameters=None, **arguments):
+        """``parameters`` are added to every process's."""
+        processes = planned(graph, {name: str(value) for name, value in arguments.items()})
+        chosen = [
+            dataclasses.replace(p, parameters=p.parameters | (parameters or {}))
+            for p in processes
+            if not only or p.executable in only
+        ]
+        log = self._stack.enter_context((self.folder / "log").open("a"))
+        environment = os.environ | {"ROS_DOMAIN_ID": str(self._domain)}
+        self.processes = self._stack.enter_context(Processes(chosen, env=environment, stdout=log, stderr=log))
+        return self.processes
+
+    @property
+    def log(self):
+        return (self.folder / "log").read_text() if (self.folder / "log").exists() else ""
+
+    @property
+    def mode(self):
+        return self.statuses[-1].mode if self.statuses else None
+
+    @property
+    def diagnosis(self):
+        return self.diagnostics[-1].status[0].message if self.diagnostics else ""
+
+    def listen(self, kind, topic, qos=100):
+        heard = []
+        self.node.create_subscription(kind, topic, heard.append, qos)
+        return heard
+
+    def until(self, condition, doing=None, timeout=float(os.environ.get("T", 120))):
+        """The timeout only ends a test that hangs."""
+        deadline = time.monotonic() + timeout
+        while not condition():
+            assert time.monotonic() < deadline, f"gave up waiting; {self.diagnosis}\n{self.log}"
+            if doing:
+                doing()
+            self._executor.spin_once(0.01)
+
+    def pause(self, seconds):
+        end = time.monotonic() + seconds
+        self.until(lambda: time.monotonic() > end)
+
+    def call(self, kind, name, /, **fields):
+        client = self.node.create_client(kind, name)
+        self.until(client.service_is_ready)
+        future = client.call_async(kind.Request(**fields))
+        self.until(future.done)
+        self.node.destroy_client(client)
+        return future.result()
+
+    def finish(self):
+        """Wait for the graph's own end, then end the rest. Returns the exit code."""
+        self.until(lambda: self.processes.exit_code() is not None)
+        code = self.processes.exit_code()
+        self.processes.__exit__()
+        return code
+
+    @property
+    def bag(self):
+        return next(self.folder.glob("*/bag"))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compiled():
+    """Once, so that the nodes do not each compile at the same time."""
+    traced(0.2)
+
+
+@pytest.fixture
+def bench(tmp_path):
+    with contextlib.ExitStack() as stack:
+        bench = Bench(tmp_path, stack)
+        yield bench
+    assert "Traceback" not in bench.log, bench.log

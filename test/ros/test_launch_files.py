@@ -1,0 +1,48 @@
+import runpy
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+from ament_index_python.packages import get_package_share_directory
+
+from mft_wbc import __version__
+from mft_wbc._files import read_yaml
+from mft_wbc.errors import InputError
+from mft_wbc.ros._graphs import GRAPHS
+from mft_wbc.ros._processes import planned
+
+SHARE = Path(get_package_share_directory("mft_wbc"))
+
+
+@pytest.mark.parametrize("name", GRAPHS)
+def test_each_launch_file_declares_its_graphs_arguments(name):
+    pytest.importorskip("launch_ros", reason="launch is not among the ROS wheels")
+    description = runpy.run_path(SHARE / "launch" / f"{name}.launch.py")["generate_launch_description"]()
+    assert {argument.name for argument in description.get_launch_arguments()} == set(GRAPHS[name].arguments)
+
+
+def test_replay_has_no_way_to_leave_its_namespace_or_the_machine():
+    assert not {"namespace", "discovery", "dry_run"} & set(GRAPHS["replay"].arguments)
+    for process in planned("replay", {"bag": "some", "split": "true"}):
+        assert process.namespace == "replay"
+        assert process.executable != "controller" or process.parameters["dry_run"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"sped": "1"}, "did you mean 'speed'"),
+        ({"split": "maybe"}, "split: expected"),
+        ({"discovery": "all"}, "SUBNET"),
+    ],
+)
+def test_a_bad_argument_is_named(arguments, cause):
+    with pytest.raises(InputError, match=cause):
+        planned("sim", arguments)
+
+
+def test_the_installed_files_agree_with_the_code(biped):
+    controllers = read_yaml(SHARE / "config" / "ros2_control.yaml")
+    assert tuple(controllers["/**/effort_controller"]["ros__parameters"]["joints"]) == biped.actuator_names
+    assert read_yaml(SHARE / "config" / "view.rviz")["Visualization Manager"]["Global Options"]["Fixed Frame"] == "odom"
+    assert ElementTree.parse(SHARE / "package.xml").findtext("version") == __version__

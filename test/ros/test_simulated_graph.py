@@ -1,0 +1,198 @@
+import signal
+
+import numpy as np
+import pytest
+from geometry_msgs.msg import Twist, TwistStamped
+from nav_msgs.msg import Odometry
+from rcl_interfaces.srv import DescribeParameters, SetParameters
+from rclpy.parameter import Parameter
+from std_msgs.msg import Bool, Float64, String
+from std_srvs.srv import Trigger
+from support.runs import cli, traced
+from tf2_msgs.msg import TFMessage
+from visualization_msgs.msg import MarkerArray
+
+from mft_wbc import msg, srv
+from mft_wbc.planning import Command
+from mft_wbc.recording._bag_reader import Bag
+from mft_wbc.recording._cdr import read_torques
+from mft_wbc.ros._base import LATCHED
+from mft_wbc.ros._conversions import from_stamp
+
+CORE = ("stack", "state_estimator", "planner", "controller", "support_area", "simulator")
+
+
+class Driver:
+    """Steers the simulated robot, and watches its true position."""
+
+    def __init__(self, bench, kind=Twist):
+        self.bench, self.kind, self.truth = bench, kind, bench.listen(Odometry, "ground_truth/odom")
+        self.publisher = bench.node.create_publisher(kind, "cmd_vel", 1)
+        bench.until(lambda: self.truth and self.publisher.get_subscription_count() and bench.mode == "running")
+
+    @property
+    def time(self):
+        return from_stamp(self.truth[-1].header.stamp) * 1e-9 - 1
+
+    def go(self, seconds, speed=None):
+        """Returns the mean speed over the last 1.4 s."""
+        message, end = self.kind(), self.time + seconds
+        getattr(message, "twist", message).linear.x = speed or 0.0
+        self.bench.until(lambda: self.time >= end, None if speed is None else lambda: self.publisher.publish(message))
+        times, xs = np.array([(from_stamp(m.header.stamp) * 1e-9, m.pose.pose.position.x) for m in self.truth]).T
+        return (xs[-1] - np.interp(times[-1] - 1.4, times, xs)) / 1.4
+
+
+def replayed(bench):
+    return cli("replay", bench.bag, "--json", "--out", bench.folder / "replay").json
+
+
+@pytest.mark.parametrize("split", [False, True])
+def test_it_walks_30_s_follows_cmd_vel_and_recovers_from_a_push(bench, split):
+    bench.launch("sim", CORE, split=split, max_rate=0, record=bench.folder, cmd_vel_stamped=split)
+    driver = Driver(bench, TwistStamped if split else Twist)
+    assert driver.go(8, 0.6) == pytest.approx(0.6, abs=0.06)
+    assert driver.go(8, -0.3) == pytest.approx(-0.3, abs=0.06)
+    driver.go(4, 0.0)
+    assert bench.call(srv.Push, "push", impulse=15.0).success
+    assert driver.go(10, 0.0) == pytest.approx(0, abs=0.06)
+    assert max(message.twist.twist.linear.x for message in driver.truth[-900:] + driver.truth[-1100:-900]) > 0.5
+    assert (bench.mode, driver.time > 30, "fell" in bench.log) == ("running", True, False)
+    bench.processes.__exit__()
+    if not split:
+        result = replayed(bench)
+        assert (result["ticks"] > 30_000, result["max_torque_difference_n_m"]) == (True, 0.0)
+
+
+def test_the_shared_layout_gives_the_torques_of_the_run_without_ros_and_replays_over_topics(bench):
+    (bench.folder / "slippery.yaml").write_text("controller: {friction: 0.15}")
+    bench.launch(
+        "sim",
+        CORE,
+        stand=True,
+        duration=3,
+        max_rate=0,
+        seed=4,
+        record=bench.folder,
+        config=bench.folder / "slippery.yaml",
+    )
+    assert bench.finish() == 0
+    trace, unaided = (
+        traced(3.0, Command(stand=True), {"controller": {"friction": 0.15}, "planner": {"support_area": on}}, seed=4)[1]
+        for on in (True, False)
+    )
+    assert (trace["torques"] != unaided["torques"]).any(), "the service's answers must matter"
+    recorded = [read_torques(m.data) for m in Bag(bench.bag).messages() if m.topic == "/effort_controller/commands"]
+    assert (np.array(recorded) == trace["torques"]).all()
+
+    bench.launch("replay", bag=bench.bag)
+    bench.until(lambda: bench.node.count_publishers("/replay/joint_states"))
+    topics = [name for name, _ in bench.node.get_topic_names_and_types() if bench.node.count_publishers(name)]
+    assert bench.finish() == 0
+    assert "replayed 3000 ticks; largest torque difference: 0.0 N·m" in bench.log
+    assert not [name for name in topics if name.startswith("/replay") and "commands" in name]
+
+
+def test_a_nan_absurd_or_stale_cmd_vel_stops_the_robot(bench):
+    bench.launch("sim", CORE, max_rate=0, speed=0.5)
+    driver = Driver(bench)
+    for bad, warning in ((float("nan"), "cmd_vel of nan"), (1e6, "cmd_vel of 1e+06"), (None, "cmd_vel is stale")):
+        assert driver.go(2.5, 0.5) > 0.3
+        assert abs(driver.go(3.5, bad)) < 0.1
+        bench.until(lambda: warning in bench.diagnosis)  # noqa: B023
+    assert bench.mode == "running"
+
+
+def test_it_walks_on_while_the_service_is_slow_dead_and_restarted(bench):
+    processes = bench.launch("sim", CORE, max_rate=0, speed=0.4)
+    driver = Driver(bench)
+    for number in (signal.SIGSTOP, signal.SIGKILL):
+        processes.running["support_area"].send_signal(number)
+        bench.until(lambda: "support_area service" in bench.diagnosis)
+        assert bench.diagnostics[-1].status[0].level == b"\x01"
+        assert driver.go(3) == pytest.approx(0.4, abs=0.08)
+        if number == signal.SIGSTOP:
+            processes.running["support_area"].send_signal(signal.SIGCONT)
+        else:
+            processes.start("support_area")
+        bench.until(lambda: bench.diagnosis == "running")
+
+
+@pytest.mark.parametrize("split", [False, True])
+def test_estop_then_reset(bench, split):
+    bench.launch("sim", CORE, max_rate=0, record=bench.folder, split=split)
+    driver = Driver(bench)
+    assert bench.call(Trigger, "estop").message == "fault"
+    bench.until(lambda: "fell" in bench.log and "estop" in bench.diagnosis)
+    assert (bench.statuses[-1].fault, bench.call(Trigger, "start").success) == ("estop", False)
+    assert bench.call(Trigger, "reset_simulation").success
+    driver.go(0.3)
+    assert bench.call(Trigger, "reset").message == "stopped"
+    assert bench.call(Trigger, "start").success
+    assert driver.go(5, 0.4) == pytest.approx(0.4, abs=0.08)
+    bench.processes.__exit__()
+    assert split or replayed(bench)["max_torque_difference_n_m"] == 0.0
+
+
+def test_parameters_are_described_and_gains_change_while_running(bench):
+    bench.launch("sim", CORE, max_rate=0, record=bench.folder)
+    driver = Driver(bench)
+    (described,) = bench.call(
+        DescribeParameters, "planner/describe_parameters", names=["planner.step_time"]
+    ).descriptors
+    assert ("touch-down" in described.description, described.floating_point_range[0].to_value) == (True, 2.0)
+
+    def accepted(node, name, value):
+        parameters = [Parameter(name, value=value).to_parameter_msg()]
+        return bench.call(SetParameters, f"{node}/set_parameters", parameters=parameters).results[0].successful
+
+    assert accepted("controller", "controller.swing_kp", 1000)
+    assert accepted("planner", "planner.step_time", 0.25)
+    assert not accepted("controller", "controller.swing_kp", -1)
+    assert not accepted("controller", "controller.swing_kp", float("nan"))
+    assert not accepted("controller", "controller.solver", "osqp")
+    plans = bench.listen(msg.Plan, "plan")
+    driver.go(3.5)
+    times = [from_stamp(plan.state.stamp) * 1e-9 for plan in plans]
+    lift_offs = np.array(times[1:])[np.diff([int(plan.support[0] == 0) for plan in plans]) > 0]
+    assert np.median(np.diff(lift_offs)) == pytest.approx(0.5, abs=0.04)
+    bench.processes.__exit__()
+    assert replayed(bench)["max_torque_difference_n_m"] == 0.0
+
+
+def test_what_rviz_needs_is_published_in_a_namespace(bench):
+    bench.launch("sim", namespace="biped", max_rate=0)
+    description, transforms = bench.listen(String, "biped/robot_description", LATCHED), bench.listen(TFMessage, "/tf")
+    odometry, markers = bench.listen(Odometry, "biped/odom"), bench.listen(MarkerArray, "biped/markers")
+    stand, height = (
+        bench.node.create_publisher(Bool, "biped/cmd_stand", 1),
+        bench.node.create_publisher(Float64, "biped/cmd_height", 1),
+    )
+
+    def settled():
+        area = markers[-1].markers[0].points if markers else []
+        return (
+            area and area[1].x - area[0].x > 0.15 and odometry and abs(odometry[-1].pose.pose.position.z - 0.37) < 0.004
+        )
+
+    bench.until(
+        lambda: settled() and description and bench.diagnostics,
+        lambda: (stand.publish(Bool(data=True)), height.publish(Float64(data=0.36))),
+    )
+    assert {marker.ns for array in markers for marker in array.markers} == {
+        "support_area",
+        "footholds",
+        "mft_space/left",
+        "mft_space/right",
+    }
+    for transform in transforms[-1].transforms:
+        assert f'<link name="{transform.child_frame_id}"' in description[0].data
+    assert (len(transforms[-1].transforms), transforms[-1].transforms[0].header.frame_id) == (9, "odom")
+    bench.until(lambda: "tick_p99_us" in {value.key for value in bench.diagnostics[-1].status[0].values})
+
+
+def test_on_the_wall_clock_the_robot_is_held_until_the_controller_runs(bench):
+    bench.launch("sim", ("simulator",), lockstep=False, duration=1.0)
+    truth = bench.listen(Odometry, "ground_truth/odom")
+    assert bench.finish() == 0
+    assert {round(message.pose.pose.position.z, 3) for message in truth} == {0.409}
