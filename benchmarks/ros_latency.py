@@ -157,9 +157,8 @@ def main() -> None:
     for name, c in contenders.items():
         spread = " | ".join(f"{value:.0f}" for value in 1e6 * np.percentile(c.latencies, [50, 99, 99.9]))
         rate = 1000 * len(c.latencies) / c.periods
-        print(
-            f"| {names[name]} | {np.median(c.latencies) / bare:.2f} | {rate:.0f} | {spread} | {c.missed / c.periods:.2%} |"
-        )
+        ratio = np.median(c.latencies) / bare
+        print(f"| {names[name]} | {ratio:.2f} | {rate:.0f} | {spread} | {c.missed / c.periods:.2%} |")
     ours, theirs = contenders["stack"], contenders["echo"]
     print(f"the controller ended {statuses[-1].mode}")
     missed = ours.missed / ours.periods > theirs.missed / theirs.periods + 0.01

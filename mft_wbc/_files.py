@@ -4,6 +4,7 @@ import codecs
 import contextlib
 import io
 import itertools
+import tempfile
 import time
 import warnings
 from pathlib import Path
@@ -26,8 +27,11 @@ _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's, so it comes firs
 )
 
 
-def read_text(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> str:
-    """The file's text, with any byte-order mark removed and ``\\n`` line ends."""
+def read_text(path: Path, max_bytes: int = MAX_TEXT_BYTES, code_page: bool = False) -> str:
+    """The file's text, with any byte-order mark removed and ``\\n`` line ends.
+
+    ``code_page`` also lets it be in a legacy one, for files in which only the ASCII counts.
+    """
     try:
         with path.open("rb") as file:
             raw = file.read(max_bytes + 1)
@@ -39,7 +43,7 @@ def read_text(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> str:
     if encoding is None and b"\0" in raw[:2]:
         encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
     try:
-        text = raw.decode(encoding or "utf-8-sig")
+        text = raw.decode(encoding or "utf-8-sig", "replace" if code_page else "strict")
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         raise InputError(f"{path}: line {line} is not UTF-8 or UTF-16 text; save the file as UTF-8") from None
@@ -81,6 +85,15 @@ def new_run_folder(parent: Path, command: str) -> Path:
             folder.mkdir()
             break
     return folder
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Into a cache: whole or not at all, for runs in parallel, and not at all where it cannot be written."""
+    with contextlib.suppress(OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as file:
+            file.write(content)
+        Path(file.name).replace(path)
 
 
 def to_yaml(values: Any) -> str:

@@ -35,6 +35,8 @@ class _SimulationSettings(Record):
     """Of the ground, as `--friction` sets it."""
     payload: Number = 0.0
     """Mass added at the base's CoM, as `--payload` sets it; it may be negative (kg)."""
+    com_offset: Number = Field(0.0, ge=-1, le=1)
+    """How far forward the base's CoM is moved (m)."""
     delay_ticks: Count = Field(1, ge=0, le=100)
     """How many ticks late the sensors are."""
     joint_position_noise: NonNegative = 0.0002

@@ -3,7 +3,7 @@
 import contextlib
 import json
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,10 +11,12 @@ import typer
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
+from mft_wbc._files import new_run_folder
 from mft_wbc.errors import InputError
 
 if TYPE_CHECKING:
     from mft_wbc.config import Config
+    from mft_wbc.loop import ControlLoop
     from mft_wbc.mft import Polyhedron
     from mft_wbc.model import Robot
     from mft_wbc.recording._bag_reader import Bag
@@ -22,6 +24,8 @@ if TYPE_CHECKING:
 ConfigOption = Annotated[Path | None, typer.Option(metavar="FILE", help="YAML that overrides the keys that it names.")]
 OutOption = Annotated[Path, typer.Option(metavar="DIR", help="Where a new folder for this run is made.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object; progress goes to standard error.")]
+JobsOption = Annotated[int | None, typer.Option(metavar="N", min=1, help="Processes; by default one per core.")]
+ClusterOption = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Of a Dask scheduler to run on.")]
 RUNS = Path("runs")
 
 
@@ -36,6 +40,33 @@ def read_config(path: Path | None, options: Mapping[str, tuple[str, Any]] | None
             with blame(flag):
                 config = config.override({section: {name: value}})
     return config
+
+
+def gait_options(no_mft: bool, fixed_timing: bool) -> dict[str, tuple[str, Any]]:
+    return {
+        "--no-mft": ("mft.enabled", False if no_mft else None),
+        "--fixed-timing": ("planner.fixed_timing", fixed_timing or None),
+    }
+
+
+def check_command(loop: "ControlLoop", speed: float = 0.0, height: float | None = None, flag: str = "--height") -> None:
+    """The planner would clamp these; someone who typed them wants to be told."""
+    top, (lowest, highest) = loop.config.planner.max_speed, loop.planner.height_range
+    if not abs(speed) <= top:
+        raise InputError(f"--speed: must be from {-top:g} to {top:g} m/s, by planner.max_speed (got {speed})")
+    if height is not None and not lowest <= height <= highest:
+        raise InputError(f"{flag}: this robot walks from {lowest:g} to {highest:g} m (got {height})")
+
+
+@contextlib.contextmanager
+def run_folder(parent: Path, command: str) -> Iterator[Path]:
+    """For long work: made first, so that a bad --out shows at once, and removed if nothing came of it."""
+    folder = new_run_folder(parent, command)
+    try:
+        yield folder
+    finally:
+        with contextlib.suppress(OSError):
+            folder.rmdir()
 
 
 @contextlib.contextmanager
@@ -82,8 +113,31 @@ def load_robot(config: "Config") -> "Robot":
 def find_polyhedra(robot: "Robot", config: "Config", bars: Progress) -> tuple["Polyhedron", ...]:
     from mft_wbc.mft import preferable_polyhedra
 
-    task = bars.add_task("Mapping the MFT space", total=1)
-    return preferable_polyhedra(robot, config.mft, progress=lambda share: bars.update(task, completed=share))
+    return preferable_polyhedra(robot, config.mft, progress=share_bar(bars, "Mapping the MFT space", quiet=True))
+
+
+def compiled_loop(config: "Config", bars: Progress) -> "ControlLoop":
+    """Fills the caches, so that the workers of a sweep do not each do it."""
+    from mft_wbc.simulation import Scenario
+    from mft_wbc.simulation._run import Simulation
+
+    with stage(bars, "Compiling (slow only once)"):
+        simulation = Simulation(Scenario(0.2), config)
+        simulation.run()
+    return simulation.loop
+
+
+def share_bar(bars: Progress, description: str, quiet: bool = False) -> Callable[[float], None]:
+    """A bar from 0 to 1. Away from a terminal it prints a line for each tenth, unless ``quiet``."""
+    task, tenths = bars.add_task(description, total=1), set[int]()
+
+    def update(share: float) -> None:
+        bars.update(task, completed=share)
+        if not (quiet or bars.console.is_terminal or int(10 * share) in tenths):
+            tenths.add(int(10 * share))
+            bars.console.print(f"{description}: {share:.0%}", highlight=False)
+
+    return update
 
 
 def warn_of_low_coverage(polyhedra: tuple["Polyhedron", ...]) -> None:

@@ -18,7 +18,6 @@ from mft_wbc.cli._common import RUNS, ConfigOption, JsonOption, OutOption, blame
 from mft_wbc.errors import InputError
 
 if TYPE_CHECKING:
-    from mft_wbc.planning import Command
     from mft_wbc.recording._history import History
     from mft_wbc.simulation._run import Simulation
 
@@ -34,7 +33,7 @@ def walk(
     stand: Annotated[bool, typer.Option("--stand", help="Stop stepping and balance on staggered feet.")] = False,
     duration: Annotated[float, typer.Option(metavar="S", help="Simulated time.")] = 10.0,
     terrain: Annotated[
-        str, typer.Option(metavar="flat|rough", help="The ground; the controller is blind to it.")
+        str, typer.Option(metavar="flat|rough|FILE", help="The ground; the controller is blind to it.")
     ] = "flat",
     push: Annotated[float, typer.Option(metavar="N_S", help="An impulse after six steps; negative is backward.")] = 0.0,
     friction: Annotated[float | None, typer.Option(metavar="MU", help="Of the simulated ground.")] = None,
@@ -55,7 +54,7 @@ def walk(
     from mft_wbc.recording._walk_report import facts, verdict, write_walk_report
     from mft_wbc.simulation import Push, Scenario
     from mft_wbc.simulation._run import Simulation
-    from mft_wbc.simulation._terrain import named_terrain
+    from mft_wbc.simulation._terrain_file import named_terrain
     from mft_wbc.simulation._viewer import require_display
 
     settings = _common.read_config(
@@ -63,8 +62,7 @@ def walk(
         {
             "--friction": ("simulation.friction", friction),
             "--payload": ("simulation.payload", payload),
-            "--no-mft": ("mft.enabled", False if no_mft else None),
-            "--fixed-timing": ("planner.fixed_timing", fixed_timing or None),
+            **_common.gait_options(no_mft, fixed_timing),
             "--solver": ("controller.solver", solver),
         },
     )
@@ -85,7 +83,7 @@ def walk(
                 polyhedra = ()  # only the report would have drawn them
             with stage(bars, "Compiling (slow only once)"):
                 simulation = Simulation(scenario, settings)
-        _check_command(command, settings.planner.max_speed, simulation.loop.planner.height_range)
+        _common.check_command(simulation.loop, speed, height)
         folder = new_run_folder(out, "walk")
         bag, report = folder / "bag", folder / "report.html"
         with _stop_requests() as stop:
@@ -104,15 +102,6 @@ def walk(
     went_well, sentence = verdict(summary)
     _common.show(as_json, result, sentence, facts(summary) | {"Bag": bag, "Report": report})
     raise typer.Exit(130 if stop.is_set() else 0 if went_well else 1)
-
-
-def _check_command(command: "Command", top: float, heights: tuple[float, float]) -> None:
-    """The planner would clamp these; someone who typed them wants to be told."""
-    lowest, highest = heights
-    if not abs(command.speed) <= top:
-        raise InputError(f"--speed: must be from {-top:g} to {top:g} m/s, by planner.max_speed (got {command.speed})")
-    if command.height is not None and not lowest <= command.height <= highest:
-        raise InputError(f"--height: this robot walks from {lowest:g} to {highest:g} m (got {command.height})")
 
 
 @contextlib.contextmanager

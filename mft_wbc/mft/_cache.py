@@ -1,15 +1,15 @@
 """Polyhedra on disk, keyed by the robot, the settings and the code that computes them."""
 
-import contextlib
 import dataclasses
 import hashlib
-import tempfile
+import io
 import zipfile
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
+from mft_wbc._files import write_whole
 from mft_wbc._kernels import cache_folder
 from mft_wbc.mft._grid import Grid
 from mft_wbc.mft._polyhedron import Polyhedron, build_polyhedron
@@ -68,8 +68,5 @@ def _load(path: Path, limb: Limb, settings: MftSettings) -> Polyhedron | None:
 
 def _save(path: Path, polyhedron: Polyhedron) -> None:
     arrays = {name: getattr(polyhedron, name) for name in ("A", "b", "coverage", "shortfall")}
-    with contextlib.suppress(OSError):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as file:
-            np.savez(file, **arrays, **vars(polyhedron._grid))
-        Path(file.name).replace(path)  # whole or not at all, for runs in parallel
+    np.savez(content := io.BytesIO(), **arrays, **vars(polyhedron._grid))
+    write_whole(path, content.getvalue())

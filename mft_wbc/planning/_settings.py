@@ -30,7 +30,7 @@ class PlannerSettings(Record):
     """How fast the swing foot meets the ground, and sinks on when the ground is late (m/s)."""
     max_foot_acceleration: Positive = 180.0
     """What a step that is cut short may ask of the swing foot (m/s²)."""
-    max_speed: Positive = 2.0
+    max_speed: Positive = 1.5
     """The largest speed command (m/s)."""
     acceleration: Positive = 0.8
     """How fast a new speed command is taken up (m/s²)."""

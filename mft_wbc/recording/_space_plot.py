@@ -22,7 +22,7 @@ def space_figure(robot: Robot, polyhedra: Sequence[Polyhedron]) -> Figure:
     figure, rows = new_figure(len(polyhedra), 2, row_height=4.4)
     for axes, limb, polyhedron in zip(rows, robot.description.limbs, polyhedra, strict=True):
         for axis, space in zip(axes, ("cartesian", "joint"), strict=True):
-            _draw(axis, limb, polyhedron, space)
+            draw_space(axis, limb, polyhedron, space)
         axes[0].set_title(f"{limb.name}: the foot, seen from the base")
         axes[1].set_title(f"{limb.name}: the polyhedron holds {polyhedron.coverage:.1%} of the preferable points")
     figure.legend(*rows[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=4, markerscale=3)
@@ -34,11 +34,9 @@ def path_figure(robot: Robot, polyhedra: Sequence[Polyhedron], postures: Array) 
     """Each limb's path through the rows of q, over its polyhedron, and a close view of it."""
     figure, rows = new_figure(1, 2 * len(polyhedra), row_height=3.2)
     for axes, limb, polyhedron in zip(rows.reshape(-1, 2), robot.description.limbs, polyhedra, strict=True):
-        model = LimbModel(robot, limb)
-        path = postures[:, model.driven_q] if polyhedron.space == "joint" else model.feet(postures)
-        path = path[:, [0, -1]]
+        path = limb_path(robot, limb, polyhedron, postures)
         for axis in axes:
-            _draw(axis, limb, polyhedron, polyhedron.space)
+            draw_space(axis, limb, polyhedron, polyhedron.space)
             axis.plot(*path.T, color="#c0392b", linewidth=0.7)
         centre, half = (path.min(axis=0) + path.max(axis=0)) / 2, 0.7 * np.ptp(path, axis=0).max() + 0.01
         axes[0].set_title(limb.name)
@@ -50,7 +48,13 @@ def path_figure(robot: Robot, polyhedra: Sequence[Polyhedron], postures: Array) 
     return figure
 
 
-def _draw(axis: Axes, limb: Limb, polyhedron: Polyhedron, space: str) -> None:
+def limb_path(robot: Robot, limb: Limb, polyhedron: Polyhedron, postures: Array) -> Array:
+    """Rows of q in the coordinates that ``draw_space`` shows the polyhedron in."""
+    model = LimbModel(robot, limb)
+    return (postures[:, model.driven_q] if polyhedron.space == "joint" else model.feet(postures))[:, [0, -1]]
+
+
+def draw_space(axis: Axes, limb: Limb, polyhedron: Polyhedron, space: str) -> None:
     """A limb with three coordinates is projected on its first and last."""
     if (grid := polyhedron._grid) is not None:
         points = (grid.driven if space == "joint" else grid.foot)[:, [0, -1]]

@@ -21,7 +21,7 @@ from mft_wbc.ros._conversions import to_odometry, to_stamp
 from mft_wbc.simulation import Push, Scenario
 from mft_wbc.simulation._hardware import START_NS
 from mft_wbc.simulation._scenario import MAX_DURATION, TICK, TICK_NS
-from mft_wbc.simulation._terrain import named_terrain
+from mft_wbc.simulation._terrain_file import named_terrain
 from mft_wbc.simulation._world import World
 
 _SLOW_TOPICS_EVERY = 10

@@ -4,5 +4,6 @@ from mft_wbc.simulation._run import simulate
 from mft_wbc.simulation._scenario import Push, Scenario
 from mft_wbc.simulation._summary import Summary
 from mft_wbc.simulation._terrain import Terrain
+from mft_wbc.simulation._terrain_file import load_terrain
 
-__all__ = ["Push", "Scenario", "Summary", "Terrain", "simulate"]
+__all__ = ["Push", "Scenario", "Summary", "Terrain", "load_terrain", "simulate"]

@@ -1,7 +1,6 @@
 """A description and a terrain as MJCF."""
 
 import itertools
-import math
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
@@ -16,7 +15,7 @@ from mft_wbc.simulation._xml import numbers
 TIMESTEP = 0.0005
 _GROUND = {"contype": "0", "conaffinity": "1", "rgba": "0.75 0.75 0.72 1"}
 _SLAB = 0.1
-"""Half the thickness of a piece of ground, beyond what is needed to fill a step (m)."""
+"""How far each piece of ground reaches below the lowest (m)."""
 
 
 def to_mjcf(description: RobotDescription, terrain: Terrain, friction: float) -> str:
@@ -105,18 +104,21 @@ def _add_ground(root: Element, world: Element, terrain: Terrain) -> None:
     SubElement(assets, "texture", checker, name="ground", type="2d")
     SubElement(assets, "material", name="ground", texture="ground", texrepeat="2 2", texuniform="true")
     points = terrain.points
-    lowest, depth = points[:, 1].min(), np.ptp(points[:, 1])
+    lowest = points[:, 1].min()
     SubElement(world, "geom", _GROUND, type="plane", size="0 0 1", pos=numbers((0, 0, lowest)), material="ground")
     points = np.r_[[points[0] - (1000.0, 0.0)], points, [points[-1] + (1000.0, 0.0)]]
     for start, end in itertools.pairwise(points):
         run, rise = end - start
-        if run == 0 or start[1] == end[1] == lowest:
+        if run < 1e-4 or start[1] == end[1] == lowest:
             continue
-        slope = math.atan2(rise, run)
-        half = _SLAB if rise else _SLAB + depth / 2
-        x, z = (start + end) / 2 + half * np.array([math.sin(slope), -math.cos(slope)])
-        pose = _pose(Placement(position=(x, 0.0, z), rpy=(0.0, -slope, 0.0)))
-        SubElement(world, "geom", _GROUND | pose, type="box", size=numbers((math.hypot(run, rise) / 2, 1.0, half)))
+        bottom = lowest - _SLAB
+        if rise:
+            corners = [(x, y, z) for x, top in (start, end) for y in (-1, 1) for z in (bottom, top)]
+            SubElement(assets, "mesh", name=f"slope {start[0]!r}", vertex=numbers(np.ravel(corners)))
+            SubElement(world, "geom", _GROUND, type="mesh", mesh=f"slope {start[0]!r}")
+        else:
+            centre, size = ((start[0] + end[0]) / 2, 0, (start[1] + bottom) / 2), (run / 2, 1, (start[1] - bottom) / 2)
+            SubElement(world, "geom", _GROUND, type="box", pos=numbers(centre), size=numbers(size))
 
 
 def _pose(placement: Placement) -> dict[str, str]:

@@ -23,12 +23,15 @@ class MujocoPlant:
         imu: The IMU's orientation (x, y, z, w), angular velocity, and mean specific force over the last tick.
     """
 
-    def __init__(self, robot: Robot, terrain: Terrain, friction: float, payload: float = 0.0) -> None:
+    def __init__(
+        self, robot: Robot, terrain: Terrain, friction: float, payload: float = 0.0, com_offset: float = 0.0
+    ) -> None:
         description = robot.description
         base = description.links[0]
-        if base.mass + payload <= 0:
-            raise InputError(f"a payload of {payload:g} kg leaves the {base.mass:g} kg base with no mass")
-        links = (base.model_copy(update={"mass": base.mass + payload}), *description.links[1:])
+        links = (
+            base.model_copy(update={"mass": base.mass + payload, "com": (base.com[0] + com_offset, *base.com[1:])}),
+            *description.links[1:],
+        )
         try:
             self.model = model = mujoco.MjModel.from_xml_string(
                 to_mjcf(description.model_copy(update={"links": links}), terrain, friction)

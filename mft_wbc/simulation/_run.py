@@ -33,7 +33,7 @@ class Simulation:
         self._world = World(robot, config, scenario)
         self.plant, self.referee = self._world.plant, self._world.referee
         self.provider = SupportProvider(robot, config.controller.friction)
-        self.tally = Tally(robot)
+        self.tally = Tally(robot, config.mft.min_lti)
         self.total_ticks = round(scenario.duration / TICK)
         self.ticks = 0
         self.loop.start()
@@ -105,6 +105,9 @@ class Simulation:
             mean_speed_m_s=speed,
             mean_height_m=height,
             min_lti=tally.min_lti,
+            time_outside_space_s=round(tally.ticks_outside * TICK, 3),
+            peak_joint_speed_rad_s=tally.peak_joint_speed,
+            time_at_torque_limit_s=round(tally.ticks_at_limit * TICK, 3),
             max_loop_gap_m=tally.max_loop_gap,
             moved_footholds=self.loop.planner.moved_footholds,
             qp_failures=tally.qp_failures,

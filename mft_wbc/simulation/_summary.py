@@ -9,10 +9,11 @@ from mft_wbc.control import Fault
 from mft_wbc.mft._indices import lti
 from mft_wbc.model import Robot
 from mft_wbc.model._limb import LimbModel
+from mft_wbc.model._motors import count_saturated
 from mft_wbc.simulation._scenario import TICK
 from mft_wbc.simulation._trace import Block
 
-_LTI_EVERY = 20
+_LTI_EVERY = 10
 """Ticks between evaluations of the LTI."""
 _MOST_CHECKPOINTS = 4096
 
@@ -33,6 +34,11 @@ class Summary:
     mean_height_m: float
     """Of the base above the stance ankle."""
     min_lti: float
+    time_outside_space_s: float
+    """With the LTI of any leg under ``mft.min_lti``."""
+    peak_joint_speed_rad_s: float
+    time_at_torque_limit_s: float
+    """With any command on its torque-speed curve."""
     max_loop_gap_m: float
     moved_footholds: int
     """Steps whose foothold the support area moved."""
@@ -82,7 +88,10 @@ class Timings:
 class Tally:
     """Running totals."""
 
-    def __init__(self, robot: Robot) -> None:
+    def __init__(self, robot: Robot, min_lti: float) -> None:
+        self._robot, self._preferred_lti = robot, min_lti
+        self.ticks_outside = self.ticks_at_limit = 0
+        self.peak_joint_speed = 0.0
         self._limbs = [LimbModel(robot, limb) for limb in robot.description.limbs]
         self.ticks = self.qp_failures = 0
         self.min_lti, self.max_loop_gap = 1.0, 0.0
@@ -91,6 +100,7 @@ class Tally:
         self._checkpoints: Array = np.zeros((0, 3))  # ticks, x, sum of heights
         self._latest = np.zeros(3)
         self._every = 1
+        count_saturated(robot._motors, *np.zeros((2, 1, len(robot.actuator_names))))  # compile before the run
 
     def add(self, block: Block) -> None:
         ticks = self.ticks + np.arange(len(block))
@@ -104,8 +114,16 @@ class Tally:
         self.max_loop_gap = max(self.max_loop_gap, float(block["loop_gap"].max()))
         self.wbc.add(block["wbc_ns"])
         self.tick.add(block["tick_ns"])
-        for limb in self._limbs:
-            self.min_lti = min(self.min_lti, float(lti(*limb.transmission(block["q"][::-_LTI_EVERY])).min()))
+        if self._limbs:
+            postures = block["q"][::-_LTI_EVERY]
+            lowest = np.min([lti(*limb.transmission(postures)) for limb in self._limbs], axis=0)
+            self.min_lti = min(self.min_lti, float(lowest.min()))
+            self.ticks_outside += _LTI_EVERY * int((lowest < self._preferred_lti).sum())
+        count = len(self._robot.actuator_names)
+        self.peak_joint_speed = max(self.peak_joint_speed, float(np.abs(block["v"][:, self._robot._driven_v]).max()))
+        self.ticks_at_limit += count_saturated(
+            self._robot._motors, block["sensors"][:, count : 2 * count].copy(), block["torques"].copy()
+        )
 
     def motion(self) -> tuple[float, float, float]:
         """The distance covered, and the mean speed and mean height over the second half."""

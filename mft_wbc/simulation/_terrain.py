@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mft_wbc._kernels import Array
-from mft_wbc.errors import InputError, _unknown_name
+from mft_wbc.errors import InputError
 
 MAX_POINTS = 2000
 
@@ -44,9 +44,3 @@ class Terrain:
     def height(self, x: float) -> float:
         """The ground's z at x."""
         return self._z.item(0) if self.is_level else float(np.interp(x, self._x, self._z))
-
-
-def named_terrain(name: str, seed: int) -> Terrain:
-    if name not in ("flat", "rough"):
-        raise _unknown_name("terrain", name, ("flat", "rough"))
-    return Terrain.rough(seed) if name == "rough" else Terrain()

@@ -14,7 +14,9 @@ class World:
 
     def __init__(self, robot: Robot, config: Config, scenario: Scenario) -> None:
         settings = config.simulation
-        self.plant = plant = MujocoPlant(robot, scenario.terrain, settings.friction, settings.payload)
+        self.plant = plant = MujocoPlant(
+            robot, scenario.terrain, settings.friction, settings.payload, settings.com_offset
+        )
         self._actuators = Actuators(robot, plant.v)
         self.sensors = SensorModel(
             robot, settings, scenario.seed, (plant.q, plant.v, plant.imu, self._actuators.torques)

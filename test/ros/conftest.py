@@ -63,7 +63,7 @@ class Bench:
         self.node.create_subscription(kind, topic, heard.append, qos)
         return heard
 
-    def until(self, condition, doing=None, timeout=float(os.environ.get("T", 120))):
+    def until(self, condition, doing=None, timeout=180):
         """The timeout only ends a test that hangs."""
         deadline = time.monotonic() + timeout
         while not condition():

@@ -1,0 +1,67 @@
+"""``mft-wbc push-test``."""
+
+import enum
+import json
+from typing import Annotated
+
+import typer
+
+from mft_wbc.cli import _common
+from mft_wbc.cli._common import RUNS, ClusterOption, ConfigOption, JobsOption, JsonOption, OutOption, blame
+from mft_wbc.errors import InputError
+
+
+class _Direction(enum.StrEnum):
+    BOTH = "both"
+    FORWARD = "forward"
+    BACKWARD = "backward"
+
+
+def push_test(
+    config: ConfigOption = None,
+    heights: Annotated[
+        list[str] | None, typer.Option(metavar="M,M,...", help="By default 0.38 to 0.46, by 0.02.")
+    ] = None,
+    more_heights: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="")] = None,
+    no_mft: Annotated[bool, typer.Option("--no-mft", help="Drop the MFT polyhedron.")] = False,
+    fixed_timing: Annotated[bool, typer.Option("--fixed-timing", help="The paper's gait.")] = False,
+    compare: Annotated[bool, typer.Option("--compare", help="Both gaits, each with and without MFT.")] = False,
+    direction: Annotated[_Direction, typer.Option(help="Of the pushes.")] = _Direction.BOTH,
+    seeds: Annotated[int, typer.Option(metavar="N", min=1, max=1000, help="Noise seeds, from 0.")] = 3,
+    jobs: JobsOption = None,
+    cluster: ClusterOption = None,
+    out: OutOption = RUNS,
+    as_json: JsonOption = False,
+) -> None:
+    """Find the largest push that the robot recovers from at each height. Run it again to resume."""
+    from mft_wbc.recording._push_report import impulses, write_push_report
+    from mft_wbc.simulation.experiments._push_test import HEIGHTS, push_table
+
+    settings = _common.read_config(config, _common.gait_options(no_mft, fixed_timing))
+    variants = [settings]
+    if compare:
+        pairs = [(fixed, mft) for fixed in (False, True) for mft in (True, False)]
+        variants = [
+            settings.override({"planner": {"fixed_timing": fixed}, "mft": {"enabled": mft}}) for fixed, mft in pairs
+        ]
+    try:
+        words = " ".join([*(heights or []), *(more_heights or [])]).replace(",", " ").split()
+        chosen = list(dict.fromkeys(map(float, words))) or list(HEIGHTS)
+    except ValueError as error:
+        raise InputError(f"--heights: {error}") from None
+    directions = {_Direction.BOTH: (1, -1), _Direction.FORWARD: (1,), _Direction.BACKWARD: (-1,)}[direction]
+    with _common.progress_bars() as bars:
+        with blame(config):
+            loop = _common.compiled_loop(variants[0], bars)
+        for height in chosen:
+            _common.check_command(loop, height=height, flag="--heights")
+        with _common.run_folder(out, "push-test") as folder:
+            progress = _common.share_bar(bars, "Pushing")
+            rows = push_table(
+                variants, chosen, range(seeds), directions, workers=jobs, cluster=cluster, progress=progress
+            )
+            (folder / "push-test.json").write_text(json.dumps({"rows": rows}, indent=2), encoding="utf-8")
+        with _common.stage(bars, "Writing the report"):
+            write_push_report(report := folder / "report.html", settings, rows)
+    heading = "The largest impulse, in the worst direction and seed"
+    _common.show(as_json, {"rows": rows, "report": str(report)}, heading, {**impulses(rows), "Report": report})

@@ -1,0 +1,66 @@
+"""``mft-wbc sweep``."""
+
+import json
+from typing import Annotated
+
+import typer
+
+from mft_wbc._files import to_yaml
+from mft_wbc.cli import _common
+from mft_wbc.cli._common import RUNS, ClusterOption, ConfigOption, JobsOption, JsonOption, OutOption, blame
+from mft_wbc.errors import InputError
+
+_VARY = "mass, com_offset, friction, delay, noise, push or push_phase; repeatable. By default all vary."
+
+
+def sweep(
+    config: ConfigOption = None,
+    vary: Annotated[list[str] | None, typer.Option(metavar="NAME[=LOW:HIGH]", help=_VARY)] = None,
+    runs: Annotated[int, typer.Option(metavar="N", help="Each draws its own world.")] = 200,
+    speed: Annotated[float, typer.Option(metavar="M_S", help="Of each walk.")] = 0.5,
+    duration: Annotated[float, typer.Option(metavar="S", help="Of each walk.")] = 20.0,
+    no_mft: Annotated[bool, typer.Option("--no-mft", help="Drop the MFT polyhedron.")] = False,
+    fixed_timing: Annotated[bool, typer.Option("--fixed-timing", help="The paper's gait.")] = False,
+    seed: Annotated[int, typer.Option(metavar="N", min=0, help="Of the first run.")] = 0,
+    jobs: JobsOption = None,
+    cluster: ClusterOption = None,
+    out: OutOption = RUNS,
+    as_json: JsonOption = False,
+) -> None:
+    """Walk in many worlds that differ from the controller's model, and map the outcome. Run it again to resume."""
+    from mft_wbc.recording._experiment_plots import success_figure
+    from mft_wbc.recording._figures import data_url
+    from mft_wbc.recording._page import write_page
+    from mft_wbc.simulation.experiments._robustness import LABELS, RANGES, robustness
+
+    settings, ranges = _common.read_config(config, _common.gait_options(no_mft, fixed_timing)), {}
+    for name, _, bounds in (entry.partition("=") for entry in vary or RANGES):
+        try:
+            low, high = map(float, bounds.split(":")) if bounds else RANGES.get(name, (0.0, 0.0))
+        except ValueError:
+            raise InputError(f"--vary: expected {name}=LOW:HIGH (got '{bounds}')") from None
+        ranges[name] = low, high
+    with _common.progress_bars() as bars:
+        with blame(config):
+            loop = _common.compiled_loop(settings, bars)
+        _common.check_command(loop, speed=speed)
+        with _common.run_folder(out, "sweep") as folder:
+            progress = _common.share_bar(bars, "Walking")
+            rows = robustness(
+                settings, ranges, runs, speed, duration, seed, workers=jobs, cluster=cluster, progress=progress
+            )
+            (folder / "sweep.json").write_text(json.dumps({"rows": rows}, indent=2), encoding="utf-8")
+    finished, report = sum(row["finished"] for row in rows), folder / "report.html"
+    verdict = f"{finished} of {runs} runs finished {duration:g} s at {speed:g} m/s."
+    facts = {LABELS[name]: f"{low:g} to {high:g}" for name, (low, high) in ranges.items()}
+    figures = {"Success map": data_url(success_figure(rows, list(ranges)))}
+    write_page(
+        report,
+        "Robustness sweep",
+        (finished == runs, verdict),
+        facts,
+        figures,
+        to_yaml(settings.model_dump(mode="json")),
+    )
+    result = {"runs": runs, "finished": finished, "rows": rows, "report": str(report)}
+    _common.show(as_json, result, verdict, {**facts, "Report": report})

@@ -1,0 +1,58 @@
+"""The report of a push test."""
+
+import contextlib
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mft_wbc._files import to_yaml
+from mft_wbc.config import Config
+from mft_wbc.errors import InputError
+from mft_wbc.mft import preferable_polyhedra
+from mft_wbc.model import Robot
+from mft_wbc.planning import Command
+from mft_wbc.recording._experiment_plots import pushes_figure, recovery_figure, table_figure, variant_name
+from mft_wbc.recording._figures import data_url
+from mft_wbc.recording._page import write_page
+from mft_wbc.recording._run_plots import seconds
+from mft_wbc.simulation import Push, Scenario
+from mft_wbc.simulation._run import Simulation
+from mft_wbc.simulation._trace import Block
+from mft_wbc.simulation.experiments._push_test import repeated_pushes
+
+_REPEATED_IMPULSE = 15.0
+
+
+def write_push_report(path: Path, config: Config, rows: Sequence[Mapping[str, Any]]) -> None:
+    """Beside the table it simulates two illustrations, with the gait of ``config``."""
+    figures = {"Largest impulse: each trial, and a line through the worst": data_url(table_figure(rows))}
+    own = [
+        row for row in rows if (row["mft"], row["fixed_timing"]) == (config.mft.enabled, config.planner.fixed_timing)
+    ]
+    row = min(own, key=lambda row: abs(row["height_m"] - 0.44))
+    push, robot = Push(row["direction"] * row["max_impulse_n_s"]), Robot(config.robot.describe())
+    with contextlib.suppress(InputError):  # a robot with no preferable space has nothing to compare
+        scenario, traces = Scenario(4.5, Command(0.0, row["height_m"]), [push], seed=row["seed"]), {}
+        for name, enabled in (("with MFT", True), ("no MFT", False)):
+            trace, fell = _trace(scenario, config.override({"mft": {"enabled": enabled}}), 1)
+            traces[name + ", fell" * fell] = trace[seconds(trace) > min(1.8, seconds(trace)[-1] / 2)]
+        figure = recovery_figure(robot, preferable_polyhedra(robot, config.mft), traces)
+        figures[f"A push of {push.impulse:g} N·s at {row['height_m']:g} m"] = data_url(figure)
+    impulse = min(_REPEATED_IMPULSE, round(0.7 * min(row["max_impulse_n_s"] for row in own), 1))
+    series = repeated_pushes(impulse, row["seed"])
+    trace, fell = _trace(series, config, 5)
+    figures[f"Twelve pushes of {impulse:g} N·s{': it fell' * fell}"] = data_url(pushes_figure(trace, series.pushes))
+    verdict = True, f"Each figure is the worst of {len(rows[0]['trials'])} trials."
+    write_page(path, "Push test", verdict, impulses(rows), figures, to_yaml(config.model_dump(mode="json")))
+
+
+def impulses(rows: Sequence[Mapping[str, Any]]) -> dict[str, str]:
+    return {f"{row['height_m']:g} m, {variant_name(row)}": f"{row['max_impulse_n_s']:.1f} N·s" for row in rows}
+
+
+def _trace(scenario: Scenario, config: Config, every: int) -> tuple[Block, bool]:
+    simulation = Simulation(scenario, config)
+    trace = np.concatenate([block[::every].copy() for block in simulation.blocks()])
+    return trace, simulation.summary().cause is not None
