@@ -18,7 +18,7 @@ test-core: .venv/installed-dev
 	$(BIN)/pytest -n auto --maxprocesses 4
 
 test-ros: ros-build .venv/installed-dev
-	MFT_WBC_ROS=1 tools/ros_wheels/run pytest test/ros
+	MFT_WBC_ROS=1 tools/ros_wheels/run pytest -n 2 test/ros
 
 ros-build: .venv/installed-ros
 	tools/ros_wheels/build $(COLCON_OPTIONS)
@@ -39,6 +39,7 @@ benchmark: .venv/installed-dev ros-build
 	$(BIN)/python benchmarks/memory.py
 	$(BIN)/python benchmarks/feasibility.py
 	$(BIN)/python benchmarks/walking.py
+	$(BIN)/python benchmarks/experiments.py terrain pushes slippery mft
 	tools/ros_wheels/run python benchmarks/ros_latency.py
 
 clean:

@@ -36,7 +36,7 @@
   <exec_depend>imu_sensor_broadcaster</exec_depend>
   <exec_depend>joint_state_broadcaster</exec_depend>
 
-  <!-- The other Python libraries of pyproject.toml come from pip, at versions that rosdep does not have. -->
+  <!-- The libraries in requirements-ros.txt come from pip, at versions that rosdep does not have. -->
   <exec_depend>pinocchio</exec_depend>
   <exec_depend>python3-jinja2</exec_depend>
   <exec_depend>python3-numpy</exec_depend>

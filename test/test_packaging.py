@@ -3,9 +3,17 @@ import os
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
+
+
+def test_the_ros_requirements_are_the_packages_less_pinocchio():
+    wanted = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    assert (ROOT / "requirements-ros.txt").read_text().splitlines()[1:] == [
+        x for x in wanted if not x.startswith("pin>")
+    ]
 
 
 def test_the_wheel_walks_outside_the_checkout(tmp_path):

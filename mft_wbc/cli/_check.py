@@ -12,7 +12,7 @@ from mft_wbc.errors import InputError
 
 
 def check(
-    path: Annotated[Path, typer.Argument(metavar="PATH", help="A config, a stance or a bag.")],
+    path: Annotated[Path, typer.Argument(metavar="PATH", help="A config, stance, terrain or bag.")],
     as_json: JsonOption = False,
 ) -> None:
     """Say what was understood of a file, or what is wrong with it."""
@@ -24,10 +24,26 @@ def check(
         _check_bag(path, as_json)
     elif path.suffix.lower() in (".urdf", ".xml", ".xacro", ".sdf", ".mjcf"):
         raise InputError(f"{path}: {path.suffix} files are not read; describe the robot under 'robot' in a config")
-    elif looks_like_stance(read_yaml(path)):
+    elif path.suffix.lower() in (".csv", ".tsv"):
+        _check_terrain(path, as_json)
+    elif looks_like_stance(values := read_yaml(path)):
         _check_stance(path, as_json)
+    elif isinstance(values, list) or (isinstance(values, dict) and {"points", "x"} & set(values)):
+        _check_terrain(path, as_json)
     else:
         _check_config(path, as_json)
+
+
+def _check_terrain(path: Path, as_json: bool) -> None:
+    from mft_wbc.simulation import load_terrain
+
+    points = load_terrain(path).points
+    result = {
+        "points": len(points),
+        "x_m": points[[0, -1], 0].tolist(),
+        "z_m": [points[:, 1].min().item(), points[:, 1].max().item()],
+    }
+    _common.show(as_json, {"kind": "terrain", **result}, f"{path}: a terrain", result)
 
 
 def _check_stance(path: Path, as_json: bool) -> None:

@@ -16,7 +16,7 @@ from mft_wbc import msg
 from mft_wbc.ros._base import LATCHED
 from mft_wbc.ros._processes import Processes, planned
 
-_DOMAINS = itertools.cycle(range(30 + os.getpid() % 20, 100))
+_DOMAINS = itertools.cycle(range(30 + int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:]), 100, 2))
 
 
 class Bench:

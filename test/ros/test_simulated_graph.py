@@ -38,7 +38,10 @@ class Driver:
         """Returns the mean speed over the last 1.4 s."""
         message, end = self.kind(), self.time + seconds
         getattr(message, "twist", message).linear.x = speed or 0.0
-        self.bench.until(lambda: self.time >= end, None if speed is None else lambda: self.publisher.publish(message))
+        while self.time < end:
+            if speed is not None:
+                self.publisher.publish(message)
+            self.bench.until(lambda due=self.time + 0.05: self.time >= due)  # noqa: B008
         times, xs = np.array([(from_stamp(m.header.stamp) * 1e-9, m.pose.pose.position.x) for m in self.truth]).T
         return (xs[-1] - np.interp(times[-1] - 1.4, times, xs)) / 1.4
 
@@ -56,7 +59,7 @@ def test_it_walks_30_s_follows_cmd_vel_and_recovers_from_a_push(bench, split):
     driver.go(4, 0.0)
     assert bench.call(srv.Push, "push", impulse=15.0).success
     assert driver.go(10, 0.0) == pytest.approx(0, abs=0.06)
-    assert max(message.twist.twist.linear.x for message in driver.truth[-900:] + driver.truth[-1100:-900]) > 0.5
+    assert max(message.twist.twist.linear.x for message in driver.truth[-1100:]) > 0.5
     assert (bench.mode, driver.time > 30, "fell" in bench.log) == ("running", True, False)
     bench.processes.__exit__()
     if not split:
