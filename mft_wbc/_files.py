@@ -27,10 +27,10 @@ _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's, so it comes firs
 )
 
 
-def read_text(path: Path, max_bytes: int = MAX_TEXT_BYTES, code_page: bool = False) -> str:
+def read_text(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> str:
     """The file's text, with any byte-order mark removed and ``\\n`` line ends.
 
-    ``code_page`` also lets it be in a legacy one, for files in which only the ASCII counts.
+    Letters of a legacy code page become U+FFFD, which does no harm in a comment or a title.
     """
     try:
         with path.open("rb") as file:
@@ -42,11 +42,7 @@ def read_text(path: Path, max_bytes: int = MAX_TEXT_BYTES, code_page: bool = Fal
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
     if encoding is None and b"\0" in raw[:2]:
         encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
-    try:
-        text = raw.decode(encoding or "utf-8-sig", "replace" if code_page else "strict")
-    except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}: line {line} is not UTF-8 or UTF-16 text; save the file as UTF-8") from None
+    text = raw.decode(encoding or "utf-8-sig", "replace")
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").rstrip("\x1a")
 
 
@@ -69,7 +65,7 @@ def read_yaml(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> Any:
         raise InputError(f"{path}: not valid YAML: {str(error).splitlines()[0]}") from None
     if len(documents) > 1:
         raise InputError(f"{path}: holds {len(documents)} YAML documents; expected one")
-    _check_size(path, documents)
+    _check_values(path, documents)
     return documents[0] if documents else None
 
 
@@ -104,13 +100,15 @@ def to_yaml(values: Any) -> str:
     return text.getvalue()
 
 
-def _check_size(path: Path, document: Any) -> None:
-    """Aliases let a short file stand for a huge or endless tree."""
+def _check_values(path: Path, document: Any) -> None:
+    """Aliases let a short file stand for a huge or endless tree, and a guessed letter would be a wrong one."""
     pending, seen = [(document, 0)], 0
     while pending:
         value, depth = pending.pop()
         if depth > MAX_YAML_DEPTH:
             raise InputError(f"{path}: nested deeper than the limit of {MAX_YAML_DEPTH}")
+        if isinstance(value, str) and "\ufffd" in value:
+            raise InputError(f"{path}: '{value[:40]}' is not UTF-8 or UTF-16 text; save the file as UTF-8")
         if isinstance(value, dict | list):
             seen += len(value)
             if seen > MAX_YAML_VALUES:

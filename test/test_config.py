@@ -14,6 +14,7 @@ JSON = '{\n\t"mft": {"weight": 2e3, "min_lti": 0.65},\n\t"robot": {"five_bar": {
     [
         TEXT.encode(),
         TEXT.encode("utf-8-sig"),
+        TEXT.encode("cp1252"),
         TEXT.replace("\n", "\r\n").encode("utf-16"),
         codecs.BOM_UTF16_BE + TEXT.encode("utf-16-be"),
         TEXT.encode("utf-16-le"),
@@ -49,7 +50,7 @@ BOMB = "a0: &a0 [1, 1, 1, 1, 1, 1, 1, 1]\n" + "".join(
         (b"format: 2", "format: should be less than or equal to 1"),
         (b"a: 1\n---\nb: 2", "2 YAML documents"),
         (b"mft: !!python/object/apply:os.getcwd []", "not valid YAML"),
-        (b"\n# caf\xe9", "line 2 is not UTF-8"),
+        (b"controller: {solver: caf\xe9}", "is not UTF-8"),
         pytest.param(b"#" * 300_000, "limit of 256 KiB", id="large"),
         pytest.param(b"[" * 5000, "nested deeper", id="deep"),
         pytest.param(BOMB.encode(), "limit of 100000 values", id="aliases"),

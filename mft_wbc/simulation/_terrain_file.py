@@ -13,6 +13,7 @@ _X_NAMES, _Z_NAMES = ("x", "distance", "position"), ("z", "height", "elevation",
 _UNITS = {"": 1.0, "m": 1.0, "cm": 0.01, "mm": 0.001}
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A|#+\s*[,;\t])")  # but not a spreadsheet's #DIV/0!
 _HEADING = re.compile(r"([a-z]+)[\s_(\[/]*(?:in )?([a-z]*)[)\]]?")
 
 _Row = tuple[int, list[str]]
@@ -32,7 +33,7 @@ def load_terrain(path: str | Path) -> Terrain:
     """Read a height profile from CSV, YAML or JSON."""
     path = Path(path)
     structured = path.suffix.lower() in (".yaml", ".yml", ".json")
-    content = read_yaml(path) if structured else read_text(path, code_page=True)
+    content = read_yaml(path) if structured else read_text(path)
     try:
         return Terrain(_from_values(content) if structured else _from_table(content))
     except InputError as error:
@@ -95,7 +96,7 @@ def _split(text: str) -> list[_Row]:
     """By the first separator under which the last line is numbers. Blank lines are dropped, and so are comments
     unless they name the columns, as NumPy's do."""
     lines = [(k, line.replace("\u2212", "-")) for k, line in enumerate(text.split("\n"), start=1) if line.strip()]
-    data = [(k, line) for k, line in lines if not line.lstrip().startswith("#")]
+    data = [(k, line) for k, line in lines if not _COMMENT.match(line)]
     if not data:
         return []
 

@@ -41,7 +41,7 @@ class Driver:
         while self.time < end:
             if speed is not None:
                 self.publisher.publish(message)
-            self.bench.until(lambda due=self.time + 0.05: self.time >= due)  # noqa: B008
+            self.bench.until(lambda due=self.time + 0.05: self.time >= due)
         times, xs = np.array([(from_stamp(m.header.stamp) * 1e-9, m.pose.pose.position.x) for m in self.truth]).T
         return (xs[-1] - np.interp(times[-1] - 1.4, times, xs)) / 1.4
 

@@ -40,6 +40,7 @@ def test_a_profile_reads_alike_however_it_was_saved(tmp_path, name, text, encodi
         ("a.csv", "", "no rows of numbers"),
         ("a.csv", "x,z\n0,0\n1,high\n2,0", "line 3: 'high' is not a number"),
         ("a.csv", "x,z\n0,\n1,0\n2,0", "line 2: '' is not a number"),
+        ("a.csv", "x,z\n#DIV/0!,0\n1,0", "line 2: '#DIV/0!' is not a number"),
         ("a.csv", "0,oops\n1,0\n2,0", "line 1: .* neither two numbers nor the names"),
         ("a.csv", "x,z\n0,0\n1,5,0,03", "line 3: has 4 values where 2 are expected"),
         ("a.csv", "0,1,2\n1,1,2", "name the columns"),
