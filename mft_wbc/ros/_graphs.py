@@ -77,7 +77,9 @@ def _stack(
     processes = [
         Process(name, control, namespace, remappings, ends_all=name in ("controller", "stack")) for name in names
     ]
-    return [*processes, *(Process(name, common, namespace, remappings) for name in ("support_area", "monitor"))]
+    service = {**common, "yield_cpu": not common.get("lockstep") and not arguments.get("priority")}
+    others = Process("support_area", service, namespace, remappings), Process("monitor", common, namespace, remappings)
+    return [*processes, *others]
 
 
 def _simulation(arguments: _Arguments) -> list[Process]:

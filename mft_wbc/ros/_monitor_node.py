@@ -1,7 +1,6 @@
 """The ``monitor`` node: description, TF, odometry and markers, in a process apart from the loop."""
 
 import math
-import os
 from typing import Any
 
 import numpy as np
@@ -22,6 +21,7 @@ from mft_wbc.model._limb import LimbModel
 from mft_wbc.model._robot import base_motion
 from mft_wbc.ros._base import LATCHED, NodeBase
 from mft_wbc.ros._conversions import to_odometry, to_point
+from mft_wbc.ros._realtime import yield_cpu
 from mft_wbc.simulation._urdf import fixed_frames, to_urdf
 
 _PERIOD = 1 / 30
@@ -61,8 +61,7 @@ class MonitorNode(Node, NodeBase):
             )
         self.steady_timer(_PERIOD, self._publish)
         self._plans = 0
-        if hasattr(os, "SCHED_IDLE"):  # so that the loop never waits for a picture
-            os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
+        yield_cpu()
 
     def _publish(self) -> None:
         latest, self._latest = self._latest, {}

@@ -39,3 +39,9 @@ class RealTime:
             limit = resource.getrlimit(resource.RLIMIT_MEMLOCK)[0] // 1024
             cause = os.strerror(ctypes.get_errno())
             warn(f"cannot lock memory ({cause}); memlock is {limit} KiB, so make it unlimited in limits.conf")
+
+
+def yield_cpu() -> None:
+    """From now on this thread runs only on a CPU that nothing else wants, so the loop never waits for it."""
+    if hasattr(os, "SCHED_IDLE"):
+        os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))

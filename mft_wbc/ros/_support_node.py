@@ -11,6 +11,7 @@ from mft_wbc.feasibility._limb_limits import LimbLimits
 from mft_wbc.model import Robot
 from mft_wbc.ros._base import NodeBase
 from mft_wbc.ros._conversions import from_point, read_stance, to_regions
+from mft_wbc.ros._realtime import yield_cpu
 
 
 class SupportNode(Node, NodeBase):
@@ -20,6 +21,8 @@ class SupportNode(Node, NodeBase):
         foot = StanceContact(position=(0, 0, 0), friction=1)
         support_area(Stance(mass=1, com=(0, 0, 1), contacts=(foot,)))  # compile before the service appears
         self.create_service(srv.SupportArea, "support_area", self._serve)
+        if self.declare("yield_cpu", False, "Run only on an idle CPU, so as never to delay a loop of normal priority."):
+            yield_cpu()
 
     def _serve(self, request: Any, response: Any) -> Any:
         try:

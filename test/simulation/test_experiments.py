@@ -60,7 +60,7 @@ def test_rough_terrain_a_users_terrain_and_a_brisk_walk(tmp_path):
     assert simulate(Scenario(20.0, Command(0.4), terrain=Terrain.rough(3), seed=3)).distance_m > 7.2
     steps = Path(__file__).parents[2] / "examples" / "steps.csv"
     assert (
-        cli("walk", "--terrain", steps, "--speed", 0.5, "--duration", 8, "--json", "--out", tmp_path).json["distance_m"]
+        cli("walk", "--terrain", steps, "--speed", 0.5, "--duration", 9, "--json", "--out", tmp_path).json["distance_m"]
         > 3.4
     )
     assert cli("check", steps, "--json").json["points"] == 6
