@@ -1,7 +1,9 @@
 """A bag as the inputs of a run: ticks and events, in order."""
 
+import itertools
 import json
 import struct
+from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,10 +18,12 @@ from mft_wbc.planning import Command
 from mft_wbc.recording import _cdr
 from mft_wbc.recording._bag_reader import Bag, RawMessage
 from mft_wbc.recording._bag_writer import CONFIG, EVENTS, HEIGHT, IMU, JOINTS, SPEED, STAND, TOPICS, TORQUES, TRUTH
-from mft_wbc.recording._events import Event
+from mft_wbc.recording._events import Event, checked_event
 from mft_wbc.recording._inputs import CommandInput, SensorAssembler
 
 COMMAND_TIMEOUT = 0.5
+_MOST_LAG = 5000
+"""How many messages one sensor's topic may be recorded behind the other's."""
 _STAMPED_SPEED = "geometry_msgs/msg/TwistStamped"
 
 
@@ -55,14 +59,15 @@ class BagInputs:
             if ours not in joints:
                 raise _unknown_name("joint", ours, joints)
         own, reader, count = self.config is not None, _cdr.JointStateReader(), 0
-        assembler = SensorAssembler(joints, config.supervisor.sensor_timeout, own or self._stamps_agree(), self._joints)
+        exact = own or self._stamps_agree()
+        assembler = SensorAssembler(joints, config.supervisor.sensor_timeout, exact, self._joints)
         commands = CommandInput(
             Command(), float("inf") if own else config.planner.max_speed, 0.0 if own else COMMAND_TIMEOUT
         )
         pending: RecordedTick | None = None
         if not own:
             yield {"event": "start", "answers": "computed"}
-        for message in self.bag.messages():
+        for message in self._paired() if exact and not own else self.bag.messages():
             role, sample = self._roles.get(message.topic), None
             try:
                 if role == JOINTS:
@@ -73,10 +78,10 @@ class BagInputs:
                     yield pending._replace(torques=_cdr.read_torques(message.data))
                     pending = None
                 elif role == EVENTS and own:
-                    yield json.loads(self._decode(message).data)
+                    yield checked_event(json.loads(self._decode(message).data))
                 elif role in (SPEED, HEIGHT, STAND):
                     self._take_command(role, self._decode(message), commands)
-            except (struct.error, SerdeError, json.JSONDecodeError) as error:
+            except (struct.error, SerdeError, json.JSONDecodeError, InputError) as error:
                 raise InputError(f"{self.bag.path}: a message on {message.topic} is damaged: {error}") from None
             if sample is not None:
                 if pending:
@@ -128,6 +133,27 @@ class BagInputs:
                 break
         joints = set(stamps[JOINTS]) - {bytes(8)}
         return len(joints & set(stamps[IMU])) > 0.9 * len(joints)
+
+    def _paired(self) -> Iterator[RawMessage]:
+        """The messages, with each of the IMU's moved to just before the joint states of its stamp."""
+        imus: dict[bytes, RawMessage] = {}
+        held: deque[RawMessage] = deque()
+        last = b""
+        for message in itertools.chain(self.bag.messages(), [None]):
+            if message is not None and self._roles.get(message.topic) == IMU:
+                imus[bytes(message.data[4:12])] = message
+                if len(imus) > 10 * _MOST_LAG:  # an IMU may be the faster by far
+                    del imus[next(iter(imus))]
+            elif message is not None:
+                held.append(message)
+            while held:
+                if self._roles.get(held[0].topic) == JOINTS and (stamp := bytes(held[0].data[4:12])) != last:
+                    if stamp in imus:
+                        yield imus.pop(stamp)
+                    elif message is not None and len(held) < _MOST_LAG:
+                        break
+                    last = stamp
+                yield held.popleft()
 
     def _decode(self, message: RawMessage) -> Any:
         return self._store.deserialize_cdr(message.data, message.type)

@@ -106,12 +106,14 @@ class CommandInput:
         self._fresh, self._since_ns = False, math.inf
         self.warning = ""
 
-    def set_speed(self, speed: float) -> None:
+    def set_speed(self, speed: float, arrival_ns: int = 0) -> None:
+        """Without ``arrival_ns``, its age counts from the next ``at``."""
         valid = abs(speed) <= self.max_speed
         self.warning = (
             "" if valid else f"cmd_vel of {speed:g} m/s is not within ±{self.max_speed:g}, so it counts as zero"
         )
-        self._command, self._fresh = Command(speed if valid else 0.0, self._command.height, self._command.stand), True
+        self._command = Command(speed if valid else 0.0, self._command.height, self._command.stand)
+        self._fresh, self._since_ns = not arrival_ns, arrival_ns
 
     def set_height(self, height: float) -> None:
         if math.isfinite(height):

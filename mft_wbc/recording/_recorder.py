@@ -7,6 +7,7 @@ import contextlib
 import fcntl
 import json
 import os
+import signal
 import struct
 import subprocess
 import sys
@@ -103,6 +104,8 @@ class Recorder:
 def _write(path: str, settings: str, pipe: BinaryIO) -> None:
     from mft_wbc.recording._bag_writer import BagWriter
 
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):  # a service manager signals every process
+        signal.signal(number, signal.SIG_IGN)
     os.nice(5)
     config = Config(**json.loads(settings))
     robot = Robot(config.robot.describe())

@@ -121,6 +121,11 @@ class NodeBase:
             self.add_on_set_parameters_callback(on_set)
         return config.override(changes)
 
+    def declare_sensor_timeout(self, config: Config) -> float:
+        """The supervisor's key, for the nodes that also go by it."""
+        default = config.supervisor.sensor_timeout
+        return float(self.declare("supervisor.sensor_timeout", default, "As the controller's (s).", (1e-6, LARGEST)))
+
     def steady_timer(self, period: float, callback: Callable[[], None]) -> Any:
         return self.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 

@@ -29,6 +29,8 @@ from mft_wbc.ros._conversions import to_stamp
 from mft_wbc.ros._diagnostics import Diagnostics
 
 _REPORT_PERIOD = 0.5
+_LAST_WORD_COPIES = 3
+"""A drive that listens with best effort may lose any one message."""
 
 
 class ControllerNode(LifecycleNode, NodeBase):
@@ -57,7 +59,7 @@ class ControllerNode(LifecycleNode, NodeBase):
         self.missing: Callable[[], str] = lambda: "a plan"
         self.warnings: Callable[[], list[str]] = list
         self.run, self.active = 0, False
-        self._armed = self._silent = False
+        self._armed = self._silent = self._unrecorded = False
         self._last: tuple[int, Sensors, Command] | None = None
         self._heard_ns = 0
         self._recorder: Recorder | None = None
@@ -113,6 +115,7 @@ class ControllerNode(LifecycleNode, NodeBase):
     def event(self, name: str, **details: Any) -> None:
         """Apply an event to the loop, and record it."""
         event: Event = {"event": name, **details}
+        self._record_tick()
         apply_event(self.loop, event)
         if self._recorder is not None:
             self._recorder.event(event)
@@ -127,12 +130,8 @@ class ControllerNode(LifecycleNode, NodeBase):
             self._armed = False
             self.event("start", answers=self._answers)
         tick = self.loop.tick(now_ns, sensors, command)
-        self._torques, self._last, self._heard_ns, self._silent = (
-            tick.torques,
-            (now_ns, sensors, command),
-            started_ns,
-            False,
-        )
+        self._torques, self._last, self._heard_ns = tick.torques, (now_ns, sensors, command), started_ns
+        self._silent, self._unrecorded = False, True
         self._timing = started_ns, time.monotonic_ns() - started_ns, tick.wbc_ns
         self._diagnostics.qp_failures += tick.solution is not None and not tick.solution.solved
         return tick
@@ -141,11 +140,9 @@ class ControllerNode(LifecycleNode, NodeBase):
         """Send the last tick's torques. All else comes after that, while the drive is already at work."""
         if not self.active or self._last is None:
             return
-        if self._commands is not None:
-            self._commands.publish(_cdr.write_torques(self._torques))
+        self._publish_torques()
         self._diagnostics.add(*self._timing)
-        if self._recorder is not None:
-            self._recorder.tick(*self._last, self._torques)
+        self._record_tick()
         if (self._dry_run and self.lockstep) or self._reported != (self._mode(), self.run):
             self.publish_status()
 
@@ -160,6 +157,16 @@ class ControllerNode(LifecycleNode, NodeBase):
             array.array("d", self._torques.tolist()),
         )
         self._status_publisher.publish(status)
+
+    def _publish_torques(self) -> None:
+        if self._commands is not None:
+            self._commands.publish(_cdr.write_torques(self._torques))
+
+    def _record_tick(self) -> None:
+        """Once, and before any later event: in lockstep, one can come between a tick and its sending."""
+        if self._unrecorded and self._recorder is not None and self._last is not None:
+            self._recorder.tick(*self._last, self._torques)
+        self._unrecorded = False
 
     def _mode(self) -> str:
         if self.loop.fault is None and (self._armed or not self.active):
@@ -196,9 +203,10 @@ class ControllerNode(LifecycleNode, NodeBase):
         """Zero is the last thing sent: the drive holds it, and any other torque held would be a steady push."""
         if self.active:
             self.active = self._armed = False
+            self._record_tick()
             self._torques = np.zeros(len(self._torques))
-            if self._commands is not None:
-                self._commands.publish(_cdr.write_torques(self._torques))
+            for _ in range(1 if self.lockstep else _LAST_WORD_COPIES):
+                self._publish_torques()
             self.event("stop")
             self.publish_status()
 
@@ -212,6 +220,8 @@ class ControllerNode(LifecycleNode, NodeBase):
             )
             self._silent = True
             self.send()
+        elif self.active and self._silent and not self.lockstep:
+            self._publish_torques()
 
     def _report(self) -> None:
         fault, warnings = self.loop.fault, [warning for warning in self.warnings() if warning]

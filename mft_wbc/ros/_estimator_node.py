@@ -1,7 +1,6 @@
 """The ``state_estimator`` node: sensors in, state out."""
 
 import struct
-import time
 from collections.abc import Callable
 
 from rclpy.node import Node
@@ -36,7 +35,9 @@ class EstimatorNode(Node, NodeBase):
         if unknown := [ours for ours in aliases.values() if ours not in names]:
             raise _unknown_name("joint", unknown[0], names)
         exact = self.declare("same_stamps", False, "Wait for the IMU message that is stamped like the joint states.")
-        self._assembler = SensorAssembler(names, self.config.supervisor.sensor_timeout, exact or self.lockstep, aliases)
+        self._assembler = SensorAssembler(
+            names, self.declare_sensor_timeout(self.config), exact or self.lockstep, aliases
+        )
         self._reader, self._message = _cdr.JointStateReader(), msg.State()
         self.on_sample: Callable[[int, Sensors], None] = lambda *_: None
         self._publisher = self.create_publisher(msg.State, "state", self.sending_qos())
@@ -57,7 +58,7 @@ class EstimatorNode(Node, NodeBase):
 
     def _on_joints(self, data: bytes) -> None:
         try:
-            sample = self._assembler.add_joints(self._reader.read(data), self._arrival_ns())
+            sample = self._assembler.add_joints(self._reader.read(data), self.now_ns(0))
         except struct.error:
             return
         if sample is not None:
@@ -65,11 +66,8 @@ class EstimatorNode(Node, NodeBase):
 
     def _on_imu(self, data: bytes) -> None:
         try:
-            sample = self._assembler.add_imu(_cdr.read_imu(data), self._arrival_ns())
+            sample = self._assembler.add_imu(_cdr.read_imu(data), self.now_ns(0))
         except struct.error:
             return
         if sample is not None:
             self.on_sample(self.now_ns(sample.stamp_ns), sample)
-
-    def _arrival_ns(self) -> int:
-        return 0 if self.sensor_time else time.time_ns()

@@ -74,9 +74,7 @@ def _stack(
 ) -> list[Process]:
     control = {**common, **{name: arguments[name] for name in _PASSED_ON if name in arguments}, **control}
     names = ("state_estimator", "planner", "controller") if arguments["split"] else ("stack",)
-    processes = [
-        Process(name, control, namespace, remappings, ends_all=name in ("controller", "stack")) for name in names
-    ]
+    processes = [Process(name, control, namespace, remappings, ends_all=True) for name in names]
     service = {**common, "yield_cpu": not common.get("lockstep") and not arguments.get("priority")}
     others = Process("support_area", service, namespace, remappings), Process("monitor", common, namespace, remappings)
     return [*processes, *others]

@@ -61,7 +61,7 @@ def main(program: str) -> int:
             nodes[0].steady_timer(_WAKE_PERIOD, wake)
             while not ended.done():  # with no timeout, some builds of the events executor spin without working
                 executor.spin_until_future_complete(ended, _LONGEST_SPIN)
-        except MftWbcError as error:
+        except (MftWbcError, OSError) as error:
             print(f"error: {error}", file=sys.stderr)
             return 2
     return max(node.exit_code or 0 for node in nodes)

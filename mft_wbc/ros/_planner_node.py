@@ -41,9 +41,9 @@ class PlannerNode(Node, NodeBase):
         )
         self.commands = commands = CommandInput(initial, top, timeout)
         if self.declare("cmd_vel_stamped", False, "cmd_vel is a TwistStamped, not a Twist."):
-            speed: tuple[Any, Any] = TwistStamped, lambda message: commands.set_speed(message.twist.linear.x)
+            speed: tuple[Any, Any] = TwistStamped, lambda message: self._on_speed(message.twist)
         else:
-            speed = Twist, lambda message: commands.set_speed(message.linear.x)
+            speed = Twist, self._on_speed
         self.create_subscription(
             speed[0], "cmd_vel", speed[1], QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
         )
@@ -64,6 +64,9 @@ class PlannerNode(Node, NodeBase):
         if reference is not None:
             fill_reference(plan, reference)
         self._publisher.publish(plan)
+
+    def _on_speed(self, twist: Any) -> None:
+        self.commands.set_speed(twist.linear.x, self.now_ns(0))
 
     def _on_retune(self, changes: dict[str, Any]) -> None:
         config = self.config.override(changes)

@@ -76,6 +76,7 @@ class _Shared:
     def _idle(self, now_ns: int, sensors: Sensors) -> None:
         """Keep estimating, on a filter of its own so that the loop's sees only what the bag holds."""
         self._held = (now_ns, copy_sensors(sensors)) if self.controller.lockstep else None
+        self.planner.commands.at(now_ns)  # so that a cmd_vel ages
         state = self._idle_estimator.update(sensors)
         self._ticks += 1
         if self._ticks % self._every == 0:
@@ -112,7 +113,7 @@ class _Planning:
             "controller.friction", config.controller.friction, "For the support area.", (0.0, 100.0)
         )
         self._state, self._support = State.blank(robot), SupportClient(node, robot, self._planner.answer)
-        self._run, self._planned_ns = 0, 0
+        self._run, self._planned_ns, self._longest_tick = 0, 0, node.declare_sensor_timeout(config)
         node.retune = lambda changes: self._planner.retune(node.config.override(changes).planner)
         node.create_subscription(msg.ControllerStatus, "controller_status", self._on_status, LATCHED)
         node.create_subscription(msg.State, "state", self._on_state, node.receiving_qos())
@@ -128,7 +129,7 @@ class _Planning:
         node, now_ns, reference = self.node, from_stamp(message.stamp), None
         command, state = node.commands.at(now_ns), _conversions.read_state(message, self._state)
         if self._run and state is not None:
-            dt = min(max(now_ns - (self._planned_ns or now_ns), 0) * 1e-9, node.config.supervisor.sensor_timeout)
+            dt = min(max(now_ns - (self._planned_ns or now_ns), 0) * 1e-9, self._longest_tick)
             reference, self._planned_ns = self._planner.update(state, command, dt), now_ns
         node.message.state = message
         warning = "; ".join(filter(None, (node.commands.warning, self._support.warning)))

@@ -12,7 +12,6 @@ from mft_wbc.planning import SupportAnswer, SupportQuery
 from mft_wbc.planning._support import stance_of
 from mft_wbc.ros._conversions import to_request
 
-_LOCKSTEP_PATIENCE = 0.5
 _WARNING_TIME = 2.0
 """A warning outlasts its cause by this long, so that the diagnostics are sure to show it (s)."""
 
@@ -27,6 +26,9 @@ class SupportClient:
         self._then: Callable[[], None] | None = None
         self._prompt, self._asked_at = True, 0.0
         self._warning = "", 0.0
+        self._patience = node.declare(
+            "support_area_timeout", 0.5, "How long lockstep waits for an answer (s).", (0.0, 3600.0)
+        )
         if node.lockstep:
             node.steady_timer(0.05, self._give_up)
 
@@ -70,7 +72,8 @@ class SupportClient:
         self._release()
 
     def _give_up(self) -> None:
-        if self._then is not None and time.monotonic() > self._asked_at + _LOCKSTEP_PATIENCE:
+        if self._then is not None and time.monotonic() > self._asked_at + self._patience:
+            self._node.get_logger().warning("support_area did not answer in time, so this run may not repeat")
             self._prompt = False
             self._release()
 

@@ -91,6 +91,29 @@ def test_another_recorders_bag_with_other_names_and_split_messages(bag, tmp_path
     assert (result["ticks"], result["max_torque_difference_n_m"]) == (3000, 0.0)
 
 
+@pytest.mark.parametrize("late", ["/imu", "/joint_states"])
+def test_a_topic_that_was_recorded_in_bursts_loses_no_sample(bag, tmp_path, late):
+    held = []
+
+    def edit(topic, message):
+        if topic != late:
+            return [] if "commands" in topic else [(topic, message)]
+        held.append((topic, message))
+        return held[-10:] if len(held) % 10 == 0 else []
+
+    assert replay(foreign(bag, tmp_path / "theirs", edit), tmp_path).json["ticks"] == 3000
+
+
+@pytest.mark.parametrize("event", [[], {"event": "answer", "number": 1, "span": [1]}, {"event": "retune"}])
+def test_a_damaged_event_is_named(biped, tmp_path, event):
+    recorder = _recorder.Recorder(tmp_path / "bag", biped, Config())
+    recorder._process.terminate()  # only the end of its pipe ends it
+    recorder.event(event)
+    recorder.close()
+    outcome = replay(tmp_path / "bag", tmp_path)
+    assert (outcome.code, "is damaged: not an event" in outcome.err) == (2, True)
+
+
 def test_a_choice_of_topics_must_be_made_and_torques_may_be_absent(bag, tmp_path):
     def edit(topic, message):
         return (

@@ -6,6 +6,7 @@ import time
 
 import numpy as np
 import pytest
+from geometry_msgs.msg import Twist, Vector3
 from lifecycle_msgs.msg import Transition
 from lifecycle_msgs.srv import ChangeState
 from rclpy.qos import qos_profile_sensor_data
@@ -69,6 +70,20 @@ def test_it_sends_nothing_until_activated_and_zero_last_when_deactivated(bench):
     assert not transition(bench, Transition.TRANSITION_ACTIVATE)
 
 
+def test_a_cmd_vel_from_long_before_the_start_is_not_obeyed(bench):
+    bench.launch("robot", ("stack",), PATIENT | {"publish_every": 3})
+    drivers, plans = Drivers(bench), bench.listen(msg.Plan, "plan")
+    publisher = bench.node.create_publisher(Twist, "cmd_vel", 1)
+    bench.until(lambda: bench.mode == "inactive" and publisher.get_subscription_count())
+    for _ in range(10):
+        publisher.publish(Twist(linear=Vector3(x=0.5)))
+        bench.pause(0.05)
+    bench.pause(1.5)
+    assert transition(bench, Transition.TRANSITION_ACTIVATE)
+    bench.until(lambda: plans, drivers.publish)
+    assert (plans[0].speed, "cmd_vel is stale" in plans[0].warning) == (0.0, True)
+
+
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_a_signal_leaves_zero_as_the_last_command_and_even_a_kill_leaves_a_whole_bag(bench, number):
     stack = bench.launch("robot", ("stack",), PATIENT, autostart=True, record=bench.folder).running["stack"]
@@ -100,6 +115,9 @@ def test_the_watchdog_catches_sensors_that_stop(bench, split, silent):
     assert silent in bench.diagnosis
     bench.until(lambda: not any(drivers.commands[-1].data))
     assert bench.statuses[-1].fault == "stale_sensors"
+    count = len(drivers.commands)
+    bench.until(lambda: len(drivers.commands) > count + 2)  # in case one is lost
+    assert not any(drivers.commands[-1].data)
 
 
 def test_joints_are_matched_by_name_across_messages_and_gaps_are_filled_or_named(bench):
@@ -162,6 +180,7 @@ def test_real_time_options_take_effect_or_warn(bench):
         ({"controller.friction": -1.0}, "controller.friction"),
         ({"config": "/absent.yaml"}, "absent.yaml"),
         ({"joints": "a:=b"}, "unknown joint 'b'"),
+        ({"record": "/dev/null/bags"}, "/dev/null"),
         ({"dry_run": 3}, "dry_run"),
     ],
 )

@@ -20,6 +20,8 @@ from mft_wbc.ros._base import LATCHED
 from mft_wbc.ros._conversions import from_stamp
 
 CORE = ("stack", "state_estimator", "planner", "controller", "support_area", "simulator")
+UNHURRIED = {"cmd_vel_timeout": 0.0, "support_area_timeout": 60.0}
+"""Simulated time may race ahead of a test, or of the service, on a busy machine."""
 
 
 class Driver:
@@ -52,14 +54,15 @@ def replayed(bench):
 
 @pytest.mark.parametrize("split", [False, True])
 def test_it_walks_30_s_follows_cmd_vel_and_recovers_from_a_push(bench, split):
-    bench.launch("sim", CORE, split=split, max_rate=0, record=bench.folder, cmd_vel_stamped=split)
+    bench.launch("sim", CORE, UNHURRIED, split=split, max_rate=0, record=bench.folder, cmd_vel_stamped=split)
     driver = Driver(bench, TwistStamped if split else Twist)
     assert driver.go(8, 0.6) == pytest.approx(0.6, abs=0.06)
     assert driver.go(8, -0.3) == pytest.approx(-0.3, abs=0.06)
     driver.go(4, 0.0)
+    before = len(driver.truth)
     assert bench.call(srv.Push, "push", impulse=15.0).success
     assert driver.go(10, 0.0) == pytest.approx(0, abs=0.06)
-    assert max(message.twist.twist.linear.x for message in driver.truth[-1100:]) > 0.5
+    assert max(message.twist.twist.linear.x for message in driver.truth[before:]) > 0.5
     assert (bench.mode, driver.time > 30, "fell" in bench.log) == ("running", True, False)
     bench.processes.__exit__()
     if not split:
@@ -72,6 +75,7 @@ def test_the_shared_layout_gives_the_torques_of_the_run_without_ros_and_replays_
     bench.launch(
         "sim",
         CORE,
+        UNHURRIED,
         stand=True,
         duration=3,
         max_rate=0,
@@ -87,8 +91,9 @@ def test_the_shared_layout_gives_the_torques_of_the_run_without_ros_and_replays_
     assert (trace["torques"] != unaided["torques"]).any(), "the service's answers must matter"
     recorded = [read_torques(m.data) for m in Bag(bench.bag).messages() if m.topic == "/effort_controller/commands"]
     assert (np.array(recorded) == trace["torques"]).all()
+    assert replayed(bench)["max_torque_difference_n_m"] == 0.0
 
-    bench.launch("replay", bag=bench.bag)
+    bench.launch("replay", parameters=UNHURRIED, bag=bench.bag)
     bench.until(lambda: bench.node.count_publishers("/replay/joint_states"))
     topics = [name for name, _ in bench.node.get_topic_names_and_types() if bench.node.count_publishers(name)]
     assert bench.finish() == 0
@@ -123,7 +128,7 @@ def test_it_walks_on_while_the_service_is_slow_dead_and_restarted(bench):
 
 @pytest.mark.parametrize("split", [False, True])
 def test_estop_then_reset(bench, split):
-    bench.launch("sim", CORE, max_rate=0, record=bench.folder, split=split)
+    bench.launch("sim", CORE, UNHURRIED, max_rate=0, record=bench.folder, split=split)
     driver = Driver(bench)
     assert bench.call(Trigger, "estop").message == "fault"
     bench.until(lambda: "fell" in bench.log and "estop" in bench.diagnosis)

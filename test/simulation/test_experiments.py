@@ -121,6 +121,7 @@ def test_the_sweep_command(tmp_path):
     for vary, cause in (
         ("mas", "did you mean 'mass'"),
         ("friction=1", "LOW:HIGH"),
+        ("push_phase", "needs a push"),
         ("friction=-1:1", "simulation.friction"),
     ):
         outcome = cli("sweep", "--vary", vary, *options)

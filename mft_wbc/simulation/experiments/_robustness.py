@@ -45,6 +45,8 @@ def robustness(
             raise InputError(
                 f"{name}: expected a lower and a higher {'whole ' * (name == 'delay')}number (got {low:g}:{high:g})"
             )
+    if "push_phase" in ranges and "push" not in ranges:
+        raise InputError("push_phase needs a push: vary push too")
     if not 1 <= runs <= MAX_RUNS:
         raise InputError(f"the number of runs must be from 1 to {MAX_RUNS} (got {runs})")
     for end in (0, 1):  # refuse a bad range now, not when it is drawn

@@ -15,7 +15,7 @@ from mft_wbc.errors import InputError
 
 Job = dict[str, Any]
 """Keyword arguments that JSON can hold. So must the result be."""
-_CONNECT_TIMEOUT = 5.0
+_CONNECT_TIMEOUT, _WORKER_TIMEOUT = 5.0, 60.0
 
 
 def sweep(
@@ -29,7 +29,7 @@ def sweep(
     """The jobs' results, in order. They do not depend on who computed them, or when.
 
     ``workers`` defaults to every core. ``cluster`` is the address of a Dask scheduler, whose workers
-    must have this version of the package.
+    must have these versions of the package and of its numerical libraries.
     """
     if workers is not None and workers < 1:
         raise InputError(f"the number of workers must be at least 1 (got {workers})")
@@ -47,7 +47,9 @@ def sweep(
 
 def _run(function: Callable[..., Any], index: int, job: Job, digest: str) -> tuple[int, str]:
     if digest != _source_digest():
-        raise InputError("a worker has another version of mft_wbc, so its results would differ")
+        raise InputError(
+            "a worker has another version of mft_wbc, MuJoCo, Pinocchio, NumPy or Numba, so its results would differ"
+        )
     return index, json.dumps(function(**job))
 
 
@@ -69,6 +71,13 @@ def _on_cluster(address: str, calls: list[tuple[Any, ...]]) -> Iterator[tuple[in
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
     with client:
+        try:
+            client.wait_for_workers(1, timeout=_WORKER_TIMEOUT)
+        except TimeoutError:
+            raise InputError(f"the Dask scheduler at {address} has no workers") from None
+        found = client.run(lambda: __import__("importlib.util").util.find_spec("mft_wbc") is not None)
+        if lacking := [worker for worker, installed in found.items() if not installed]:
+            raise InputError(f"mft_wbc is not installed on the worker {lacking[0]}")
         futures = [client.submit(functools.partial(_run, *call), pure=False) for call in calls]
         for future in distributed.as_completed(futures):
             yield future.result()
@@ -83,8 +92,7 @@ def _kept(path: Path) -> str | None:
 
 
 def _key(function: Callable[..., Any], job: Job) -> str:
-    versions = [__import__(name).__version__ for name in ("mujoco", "pinocchio", "numpy", "numba")]
-    identity = json.dumps([function.__module__, function.__qualname__, job, _source_digest(), versions], sort_keys=True)
+    identity = json.dumps([function.__module__, function.__qualname__, job, _source_digest()], sort_keys=True)
     return hashlib.sha256(identity.encode()).hexdigest()[:32]
 
 
@@ -92,6 +100,8 @@ def _key(function: Callable[..., Any], job: Job) -> str:
 def _source_digest() -> str:
     """Of the code that decides a run's outcome."""
     package, digest = Path(__file__).parents[2], hashlib.sha256()
+    for name in ("mujoco", "pinocchio", "numpy", "numba"):
+        digest.update(__import__(name).__version__.encode())
     for source in sorted(package.rglob("*.py")):
         if source.relative_to(package).parts[0] not in ("cli", "ros", "recording", "msg", "srv"):
             digest.update(source.read_bytes())
