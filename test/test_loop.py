@@ -2,6 +2,8 @@
 
 import dataclasses
 import gc
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -181,3 +183,17 @@ def test_ticks_repeat_exactly_compile_nothing_and_leave_no_garbage():
         assert gc.collect() == 0
     assert not compilations.buffer
     assert (torques == trace["torques"]).all()
+
+
+def test_a_fresh_process_compiles_nothing_once_a_run_has_begun():
+    program = """
+from numba.core import event
+from mft_wbc.config import Config
+from mft_wbc.simulation import Scenario, _run
+
+simulation = _run.Simulation(Scenario(0.5), Config())
+with event.install_recorder("numba:compiler_lock") as compilations:
+    simulation.run()
+assert simulation.loop.planner.support_span and not compilations.buffer
+"""
+    assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0

@@ -41,6 +41,9 @@ class SupportProvider:
 
     def __init__(self, robot: Robot, friction: float) -> None:
         self._robot, self._friction, self._limits = robot, friction, LimbLimits(robot)
+        above = 0.0, 0.0, robot.home_height
+        feet = tuple((0.05 * (-1) ** k, 0.0, 0.0) for k in range(len(robot.contact_names)))
+        self(SupportQuery(0, above, above, feet, 0.0))  # compiles now, not between the first ticks
 
     def __call__(self, query: SupportQuery) -> SupportAnswer:
         stance = self._limits.applied_to(stance_of(query, self._robot, self._friction), query.base_position)
