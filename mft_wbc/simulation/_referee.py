@@ -18,6 +18,8 @@ _QUIET_TIME = 2.0
 """A robot that has taken no step for this long stands, and gets the protocol's push as it is (s)."""
 _SHORTEST_SWING_TICKS = 50
 """A foot that is back on the ground sooner has bounced, not stepped."""
+_LONGEST_HOP_TICKS = 20
+"""The left foot may lift off this long before the right one lands. The push then comes with that landing."""
 
 
 class Referee:
@@ -75,7 +77,9 @@ class Referee:
             self._judge_at = None
 
     def _push(self, tick: int, time: float) -> None:
-        lifting = self.steps >= _STEPS_BEFORE_PUSH and self._air_ticks[0] == 1 and self._stance != 0
+        lifting = (
+            self.steps >= _STEPS_BEFORE_PUSH and 0 < self._air_ticks[0] <= _LONGEST_HOP_TICKS and self._stance != 0
+        )
         lifting |= bool(self._landings) and time > self._landings[-1][0] + _QUIET_TIME
         for push in [push for push in self._waiting if (lifting if push.time is None else time >= push.time)]:
             self._waiting.remove(push)

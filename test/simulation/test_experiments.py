@@ -43,6 +43,11 @@ def test_it_takes_the_papers_impulse_with_its_gait_and_twice_its_best_with_ours(
     assert 7.0 < summary.duration_s < 8.2
 
 
+def test_a_gait_that_lifts_one_foot_before_the_other_lands_is_pushed_too():
+    changes = {"planner": {"fixed_timing": True}, "simulation": {"delay_ticks": 8}, "mft": {"enabled": False}}
+    assert trial(Config().override(changes), 0.46, 3.0, 0).recovered
+
+
 def test_strain_is_what_the_trace_shows():
     summary, trace = traced(2.0, Command(0, 0.46), {"mft": {"enabled": False}}, pushes=[Push(15.0, 1.2)])
     assert summary.peak_joint_speed_rad_s == np.abs(trace["v"][:, 3::2]).max()

@@ -21,6 +21,7 @@ STRAIN = ("min_lti", "time_outside_space_s", "peak_joint_speed_rad_s", "time_at_
 _FIRST_TENTHS = 30
 _LONGEST_TRIAL = 30.0
 _PUSH_INTERVAL = 4.0
+_STILL_MOVING, _NOT_JUDGED = "it was still moving after 5 s", "the moment for the push never came"
 
 
 def trial(config: Config, height: float, impulse: float, seed: int) -> Summary:
@@ -58,7 +59,7 @@ def largest_impulse(config: dict[str, Any], height: float, direction: int, seed:
     best = scan(recovers)
     failure = runs.get(min((impulse for impulse in runs if impulse > best), default=best))
     strain = {key: getattr(runs[best], key) if best else None for key in STRAIN}
-    cause = failure and (failure.cause or "it was still moving after 5 s")
+    cause = failure and (failure.cause or (_NOT_JUDGED if failure.recovered is None else _STILL_MOVING))
     return {"direction": direction, "seed": seed, "max_impulse_n_s": best, **strain, "failure": cause}
 
 
