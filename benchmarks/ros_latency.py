@@ -13,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -107,6 +108,11 @@ def record(seconds: float) -> list[tuple[bytes, bytes]]:
     return samples
 
 
+def cpu_times() -> np.ndarray:
+    """The eighth is the time that a virtual machine was kept waiting, which every missed tick depends on."""
+    return np.array(Path("/proc/stat").read_text().split()[1:9], dtype=float)
+
+
 def main() -> None:
     from mft_wbc import msg
     from mft_wbc.ros._base import LATCHED, new_executor
@@ -146,9 +152,11 @@ def main() -> None:
             time.sleep(0.1)
         time.sleep(3.0)
         gc.disable()
+        before = cpu_times()
         for _ in range(options.seconds * 1000 // TURN):
             for contender in contenders.values():
                 contender.run(TURN)
+        spent = cpu_times() - before
         node.create_subscription(msg.ControllerStatus, "stack/controller_status", statuses.append, LATCHED)
         executor.spin_until_future_complete(rclpy.Future(), 1.0)
 
@@ -160,7 +168,7 @@ def main() -> None:
         ratio = np.median(c.latencies) / bare
         print(f"| {names[name]} | {ratio:.2f} | {rate:.0f} | {spread} | {c.missed / c.periods:.2%} |")
     ours, theirs = contenders["stack"], contenders["echo"]
-    print(f"the controller ended {statuses[-1].mode}")
+    print(f"the controller ended {statuses[-1].mode}; a hypervisor took {spent[7] / spent.sum():.2%} of the CPUs' time")
     missed = ours.missed / ours.periods > theirs.missed / theirs.periods + 0.01
     sys.exit(bool(missed or np.median(ours.latencies) > 1.5 * bare or statuses[-1].mode != "running"))
 

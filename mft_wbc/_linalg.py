@@ -121,6 +121,37 @@ def solve_definite(system: Array) -> None:
 
 
 @kernel
+def cholesky(matrix: Array, size: int) -> bool:
+    """Turn the lower triangle of the first ``size`` rows into L, with L Lᵀ = A. False if A is nearly singular.
+
+    The diagonal holds the reciprocals of L's.
+    """
+    for i in range(size):
+        for j in range(i):
+            matrix[i, j] = (matrix[i, j] - inner(matrix[j, :j], matrix[i])) * matrix[j, j]
+        pivot = matrix[i, i] - inner(matrix[i, :i], matrix[i])
+        if not pivot > 1e-11 * matrix[i, i]:
+            return False
+        matrix[i, i] = 1.0 / math.sqrt(pivot)
+    return True
+
+
+@kernel
+def solve_lower(factor: Array, values: Array) -> None:
+    """values = L⁻¹ values, for L as ``cholesky`` leaves it."""
+    for i in range(values.shape[0]):
+        values[i] = (values[i] - inner(factor[i, :i], values)) * factor[i, i]
+
+
+@kernel
+def solve_lower_transposed(factor: Array, values: Array) -> None:
+    """values = L⁻ᵀ values."""
+    for i in range(values.shape[0] - 1, -1, -1):
+        values[i] *= factor[i, i]
+        accumulate(values, factor[i, :i], -values[i])
+
+
+@kernel
 def row_reduce(system: Array, columns: int, pivot_rows: Indices, pivot_columns: Indices) -> None:
     """Gauss-Jordan elimination of [A | B] in place, with full pivoting in A's ``columns`` columns.
 

@@ -78,11 +78,12 @@ class Supervisor:
         self._timeout_ns = settings.sensor_timeout * 1e9
         self._fall = FallCriteria(robot, settings.min_height or lowest_height(robot), settings.max_tilt)
         self._radius = min(contact.radius for contact in robot.description.contacts)
-        self._top_speeds = [settings.overspeed * motor.max_speed for motor in robot.description.actuators]
-        count = len(self._names)
+        self._top_speeds = settings.overspeed * robot._motors[:, 2]
+        count, self._foot_heights = len(self._names), range(2, 3 * len(robot.contact_names), 3)
         self._sample = SampleCheck(robot)
         self.torques = np.zeros(count)
-        self._speeds, self._wanted = np.zeros(count), np.zeros(count)
+        self._speeds, self._wanted = self._sample.speeds, np.zeros(count)
+        self._first_too_fast = bind(_first_too_fast, self._speeds, self._top_speeds)
         self._limit = bind(_limit, robot._motors, self._speeds, self._wanted, self.torques)
         self.reset()
 
@@ -90,10 +91,18 @@ class Supervisor:
         self._now_ns: int | None = None
         self._stamp_ns: int | None = None
         self._failures = self._frozen_ticks = 0
+        self._fresh = False
 
     def check_sensors(self, now_ns: int, sensors: Sensors | None) -> Fault | None:
         """Also keeps the joint speeds that can be trusted, for damping; the others count as zero."""
-        self._speeds.fill(0.0)
+        try:
+            return self._check_sensors(now_ns, sensors)
+        finally:
+            if not self._fresh:
+                self._speeds.fill(0.0)
+
+    def _check_sensors(self, now_ns: int, sensors: Sensors | None) -> Fault | None:
+        self._fresh = False
         now_ns, before_ns = int(now_ns), self._now_ns
         self._now_ns = now_ns
         if sensors is None:
@@ -105,17 +114,15 @@ class Supervisor:
             return Fault(
                 FaultKind.STALE_SENSORS, f"neither the clock nor the sample has moved for {self._frozen_ticks} ticks"
             )
-        fresh = -self._timeout_ns <= now_ns - stamp_ns <= self._timeout_ns
         problem = self._sample.problem(sensors)
-        if fresh:
-            self._speeds[:] = self._sample.speeds
+        self._fresh = -self._timeout_ns <= now_ns - stamp_ns <= self._timeout_ns
         if before_ns is not None and now_ns < before_ns:
             return Fault(FaultKind.TIME_BACKWARDS, f"the clock went back by {(before_ns - now_ns) * 1e-9:.6g} s")
         if last_ns is not None and stamp_ns < last_ns:
             return Fault(
                 FaultKind.TIME_BACKWARDS, f"the sensors' stamp went back by {(last_ns - stamp_ns) * 1e-9:.6g} s"
             )
-        if not fresh:
+        if not self._fresh:
             age = (now_ns - stamp_ns) * 1e-9
             return Fault(
                 FaultKind.STALE_SENSORS, f"the sample is stamped {abs(age):.4g} s {'ago' if age > 0 else 'ahead'}"
@@ -125,13 +132,13 @@ class Supervisor:
         return Fault(FaultKind.INVALID_SENSORS, problem) if problem else None
 
     def check_speeds(self) -> Fault | None:
-        for name, speed, top in zip(self._names, self._speeds.tolist(), self._top_speeds, strict=True):
-            if abs(speed) > top:
-                return Fault(FaultKind.OVERSPEED, f"{name} turns at {speed:.4g} rad/s, over {top:g} rad/s")
-        return None
+        if (index := self._first_too_fast()) < 0:
+            return None
+        name, speed, top = self._names[index], self._speeds[index], self._top_speeds[index]
+        return Fault(FaultKind.OVERSPEED, f"{name} turns at {speed:.4g} rad/s, over {top:g} rad/s")
 
     def check_state(self, state: State) -> Fault | None:
-        height = state.base_position.item(2) - min(state.foot_position[:, 2].tolist()) + self._radius
+        height = state.base_position.item(2) - min(map(state.foot_position.item, self._foot_heights)) + self._radius
         cause = self._fall.cause(height, state.base_rotation.item(2, 2), state.q)
         return None if cause is None else Fault(FaultKind.FALL, cause)
 
@@ -149,6 +156,14 @@ class Supervisor:
     def damp(self) -> None:
         np.multiply(self._speeds.clip(-1e6, 1e6), -self._settings.damping, out=self._wanted)
         self._limit()
+
+
+@kernel
+def _first_too_fast(speeds: Array, top_speeds: Array) -> int:
+    for k in range(speeds.shape[0]):
+        if abs(speeds[k]) > top_speeds[k]:
+            return k
+    return -1
 
 
 @kernel

@@ -6,7 +6,7 @@ import numpy as np
 import pinocchio as pin
 
 from mft_wbc._kernels import Array, Indices, bind, indices, kernel
-from mft_wbc._linalg import inner, row_reduce
+from mft_wbc._linalg import accumulate, inner, row_reduce
 from mft_wbc.model._kinematics import FIRST_CONTACT, Frames, Kinematics, Loops
 from mft_wbc.model._robot import Robot
 
@@ -45,7 +45,8 @@ class Closure:
             self._step,
         )
         goal = FIRST_CONTACT + contact, indices(axes), self.target
-        self._newton = bind(_newton, kinematics.frames, kinematics.loops, *goal, kinematics.v, work)
+        moved = kinematics.q if self._flat else np.zeros(robot.nv)
+        self._newton = bind(_newton, kinematics.frames, kinematics.loops, *goal, moved, kinematics.v, work)
 
     def solve(self, last_step_from: float = 0.0) -> bool:
         """Update q and v in place. False where no nearby posture closes the loops.
@@ -58,9 +59,7 @@ class Closure:
             error = self._newton()
             if error < _TOLERANCE:
                 return True
-            if self._flat:
-                kinematics.q += self._step
-            else:
+            if not self._flat:
                 kinematics.q[:] = pin.integrate(self._model, kinematics.q, self._step)
             if error < last_step_from:
                 return True
@@ -68,8 +67,10 @@ class Closure:
 
 
 @kernel
-def _newton(frames: Frames, loops: Loops, frame: int, axes: Indices, target: Array, v: Array, work: _Work) -> float:
-    """Find the next step, solve the unknown velocities, and return the present error."""
+def _newton(
+    frames: Frames, loops: Loops, frame: int, axes: Indices, target: Array, moved: Array, v: Array, work: _Work
+) -> float:
+    """Solve the unknown velocities, add the next step to ``moved`` if one is needed, and return the present error."""
     count, loop_rows = work.unknown.shape[0], loops.gap.shape[0]
     for k in range(count):
         v[work.unknown[k]] = work.step[work.unknown[k]] = 0.0
@@ -92,4 +93,6 @@ def _newton(frames: Frames, loops: Loops, frame: int, axes: Indices, target: Arr
     for i in range(work.columns.shape[0]):
         work.step[work.unknown[work.columns[i]]] = work.system[i, count] * _MAX_STEP / longest
         v[work.unknown[work.columns[i]]] = work.system[i, count + 1]
+    if not error < _TOLERANCE:
+        accumulate(moved, work.step, 1.0)
     return error

@@ -1,6 +1,7 @@
 """From messages to the inputs of a tick, for nodes and for replay alike."""
 
 import math
+import struct
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -26,6 +27,7 @@ class SensorAssembler:
         self._joints, self._timeout_ns, self._exact = tuple(joints), timeout * 1e9, exact
         self._slots = {name: slot for slot, name in enumerate(joints)}
         self._slots |= {theirs: joints.index(ours) for theirs, ours in (aliases or {}).items()}
+        self._renamed = any(self._slots[name] != slot for slot, name in enumerate(joints))
         self._routes: dict[tuple[str, ...], list[tuple[int, int]]] = {}
         count = len(joints)
         self._position, self._velocity, self._effort = ([math.nan] * count for _ in range(3))
@@ -33,8 +35,9 @@ class SensorAssembler:
         self._waiting = set(range(count))
         self._stamp_ns = 0
         self._imu: ImuSample | None = None
-        self._row = np.zeros(3 * count + 10)
-        self._sensors = unpack_sensors(self._row, 0)
+        self._packer = struct.Struct(f"{3 * count + 10}d")
+        self._bytes = bytearray(self._packer.size)
+        self._sensors = unpack_sensors(np.frombuffer(self._bytes), 0)
         self._orientation = self._sensors.orientation
         self.seen_names: tuple[str, ...] = ()
 
@@ -45,6 +48,11 @@ class SensorAssembler:
         if (route := self._routes.get(names)) is None:
             route = [(index, self._slots[name]) for index, name in enumerate(names) if name in self._slots]
             self._routes = {**self._routes, names: route} if len(self._routes) < 64 else {names: route}
+        if names == self._joints and not self._renamed and len(position) == len(velocity) == len(effort) == size:
+            self._position[:], self._velocity[:], self._effort[:] = position, velocity, effort
+            self._stamps[:], self._stamp_ns = [stamp_ns] * size, stamp_ns
+            self._waiting.clear()
+            return self._complete()
         for index, slot in route:
             now = position[index] if len(position) == size else math.nan
             if len(velocity) == size:
@@ -78,7 +86,9 @@ class SensorAssembler:
             return None
         self._waiting.update(range(len(self._joints)))
         orientation = imu.orientation or (math.nan,) * 4
-        self._row[:] = (
+        self._packer.pack_into(
+            self._bytes,
+            0,
             *self._position,
             *self._velocity,
             *self._effort,

@@ -2,6 +2,7 @@
 
 import array
 import contextlib
+import os
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -141,6 +142,7 @@ class ControllerNode(LifecycleNode, NodeBase):
         if not self.active or self._last is None:
             return
         self._publish_torques()
+        os.sched_yield()  # the thread that the message has woken may be queued behind this one
         self._diagnostics.add(*self._timing)
         self._record_tick()
         if (self._dry_run and self.lockstep) or self._reported != (self._mode(), self.run):

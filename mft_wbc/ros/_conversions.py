@@ -15,7 +15,8 @@ from mft_wbc.errors import InputError
 from mft_wbc.estimation import Sensors, State
 from mft_wbc.feasibility import Stance, SupportArea
 from mft_wbc.feasibility._stance import MAX_CONTACTS, MAX_FORCE_LIMITS
-from mft_wbc.planning import Reference
+from mft_wbc.model import Robot
+from mft_wbc.planning import Reference, SupportQuery
 
 _STATE_ARRAYS = [field.name for field in dataclasses.fields(State) if field.name != "in_contact"]
 _SENSOR_ARRAYS = ("joint_position", "joint_velocity", "joint_torque", "angular_velocity", "linear_acceleration")
@@ -94,20 +95,22 @@ def to_odometry(stamp: Time, frame: str, child: str, motion: Array) -> Odometry:
     return message
 
 
-def to_request(stance: Stance, plane_height: float, base_position: Any) -> srv.SupportArea.Request:
-    """For the pendular area of point feet, within the robot's torque limits."""
-    contacts = [
-        msg.StanceContact(name=c.name, position=to_point(c.position), friction=c.friction) for c in stance.contacts
-    ]
-    return srv.SupportArea.Request(
-        plane_height=plane_height,
-        mass=stance.mass,
-        com=to_point(stance.com),
-        contacts=contacts,
-        pyramid=stance.pyramid,
-        torque_limits=True,
-        base_position=to_point(base_position),
+def blank_request(robot: Robot) -> srv.SupportArea.Request:
+    """For the pendular area of point feet in the sagittal plane, within the robot's torque limits."""
+    contacts = [msg.StanceContact(name=name) for name in robot.contact_names]
+    return srv.SupportArea.Request(mass=robot.mass, contacts=contacts, pyramid="outer", torque_limits=True)
+
+
+def fill_request(request: srv.SupportArea.Request, query: SupportQuery, friction: float) -> None:
+    """In place: making a new request would take longer than two ticks."""
+    com, base = request.com, request.base_position
+    request.plane_height, (com.x, _, com.z), (base.x, base.y, base.z) = (
+        query.plane_height,
+        query.com,
+        query.base_position,
     )
+    for contact, foot in zip(request.contacts, query.feet, strict=True):
+        contact.friction, (contact.position.x, _, contact.position.z) = friction, foot
 
 
 def read_stance(request: srv.SupportArea.Request) -> Stance:

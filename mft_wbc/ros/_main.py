@@ -21,6 +21,8 @@ _PROGRAMS = {
 }
 _WAKE_PERIOD = 0.05
 _LONGEST_SPIN = 3600.0
+_MOST_NEW_OBJECTS = 200
+"""A collection is as slow as a tick, so it waits until this many objects have outlived their callbacks."""
 
 
 def main(program: str) -> int:
@@ -54,7 +56,8 @@ def main(program: str) -> int:
 
             def wake() -> None:
                 """Python handles a signal only when it runs, and a stopped /clock would let it sleep for ever."""
-                gc.collect()
+                if gc.get_count()[0] > _MOST_NEW_OBJECTS:
+                    gc.collect()
                 if not ended.done() and (signals or any(node.exit_code is not None for node in nodes)):
                     ended.set_result(None)
 

@@ -6,11 +6,9 @@ from collections.abc import Callable
 from typing import Any
 
 from mft_wbc import srv  # type: ignore[attr-defined]
-from mft_wbc.errors import InputError
 from mft_wbc.model import Robot
 from mft_wbc.planning import SupportAnswer, SupportQuery
-from mft_wbc.planning._support import stance_of
-from mft_wbc.ros._conversions import to_request
+from mft_wbc.ros._conversions import blank_request, fill_request
 
 _WARNING_TIME = 2.0
 """A warning outlasts its cause by this long, so that the diagnostics are sure to show it (s)."""
@@ -20,7 +18,7 @@ class SupportClient:
     """Only the answer to the last question is passed on."""
 
     def __init__(self, node: Any, robot: Robot, deliver: Callable[[SupportAnswer], None]) -> None:
-        self._node, self._robot, self._deliver = node, robot, deliver
+        self._node, self._request, self._deliver = node, blank_request(robot), deliver
         self._client = node.create_client(srv.SupportArea, "support_area")
         self._future: Any = None
         self._then: Callable[[], None] | None = None
@@ -48,15 +46,12 @@ class SupportClient:
         if self._future is not None:
             self._client.remove_pending_request(self._future)
         self._future, self._then, self._asked_at = None, then, time.monotonic()
-        try:
-            request = to_request(stance_of(query, self._robot, friction), query.plane_height, query.base_position)
-            if self._client.service_is_ready():
-                self._future = self._client.call_async(request)
-                self._future.add_done_callback(functools.partial(self._on_response, query.number))
-            else:
-                self._warn("the support_area service is not available; walking without it")
-        except InputError as error:
-            self._warn(f"the coming stance cannot be asked about: {error}")
+        if self._client.service_is_ready():
+            fill_request(self._request, query, friction)
+            self._future = self._client.call_async(self._request)
+            self._future.add_done_callback(functools.partial(self._on_response, query.number))
+        else:
+            self._warn("the support_area service is not available; walking without it")
         if self._future is None or not self._prompt:
             self._release()
 

@@ -83,3 +83,19 @@ def test_the_route_through_qpsolvers_gives_the_same_answer(biped, situation):
     solver = WhitenedSolver("osqp", controller._problem)
     solver._backend = _qpsolvers("daqp", controller._problem.equalities)
     assert_allclose(solver.solve()[11:], expected.forces, atol=1e-4)
+
+
+def test_the_last_active_set_gives_daqps_answer_or_declines(biped, situation):
+    random, controller, taken = np.random.default_rng(4), ControlLoop().controller, collections.Counter()
+    solver = controller._solver
+    for _ in range(200):
+        controller.step(*situation(biped, random, vigour=random.choice([0.3, 1, 3, 8])))
+        expected = solver.solve_afresh()
+        sides = solver._last.sides
+        spoilt = random.integers(len(sides), size=random.choice([0, 1, 3, 30]))
+        sides[spoilt] = random.choice([-1, 0, 1], len(spoilt))
+        taken[found := solver._last.solve()] += 1
+        assert found or len(spoilt)
+        if found:
+            assert_allclose(solver._last.x, expected, rtol=0, atol=1e-7 * np.abs(expected).max())
+    assert min(taken[True], taken[False]) > 20

@@ -1,10 +1,11 @@
-"""DAQP, warm-started, with the soft rows as its native soft constraints."""
+"""DAQP, with the soft rows as its native soft constraints, for the ticks on which the last active set fails."""
 
 import daqp
 import numpy as np
 
 from mft_wbc._kernels import Array
 from mft_wbc.control._problem import Problem
+from mft_wbc.control.solvers._active_set import ActiveSet
 
 EQUALITY, _SOFT = 5, 8
 _SETTINGS = {"iter_limit": 200, "primal_tol": 1e-9}
@@ -16,7 +17,7 @@ class DaqpSolver:
         self._cold = np.where(problem.softness > 0, _SOFT, 0).astype(np.int32)
         self._cold[: problem.equalities] = EQUALITY
         self._sense = self._cold.copy()
-        self._warm = False
+        self._last = ActiveSet(problem)
         self._model = daqp.Model()
         size, rows = len(problem.gradient), len(problem.upper)
         stand_in = np.random.default_rng(0).normal(size=(rows, size))  # setup refuses an infeasible problem
@@ -26,18 +27,18 @@ class DaqpSolver:
         self._model.soft_weights(rho_l=problem.softness, rho_u=problem.softness)
 
     def reset(self) -> None:
-        self._warm = False
+        self._last.sides[:] = 0.0
 
     def solve(self) -> Array | None:
-        model = self._model
-        if self._warm and model.update(*self._arrays) >= 0:
-            x, _, status, _ = model.solve()
-            if status > 0:
-                return x
-        self._warm = False
+        return self._last.x if self._last.solve() else self.solve_afresh()
+
+    def solve_afresh(self) -> Array | None:
+        self.reset()
         self._sense[:] = self._cold
-        if model.update(*self._arrays, self._sense) < 0:
+        if self._model.update(*self._arrays, self._sense) < 0:
             return None
-        x, _, status, _ = model.solve()
-        self._warm = status > 0
-        return x if self._warm else None
+        x, _, status, details = self._model.solve()
+        if status <= 0:
+            return None
+        np.sign(details["lam"], out=self._last.sides)
+        return x
