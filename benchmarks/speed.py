@@ -25,7 +25,7 @@ from mft_wbc.planning import Command, Reference
 from mft_wbc.simulation import Scenario
 from mft_wbc.simulation._hardware import unpack_sensors
 from mft_wbc.simulation._run import Simulation
-from mft_wbc.simulation._urdf import to_urdf
+from mft_wbc.simulation.export._urdf import to_urdf
 
 COMMAND = Command(speed=0.5)
 BLOCK = 200

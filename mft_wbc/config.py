@@ -55,6 +55,8 @@ class _SimulationSettings(Record):
     """Standard deviation (m/s²)."""
     accelerometer_bias: NonNegative = 0.02
     """On each axis, with a sign drawn from the seed (m/s²)."""
+    link_timeout: Positive = Field(30.0, ge=0.1, le=86_400)
+    """A simulator in another process and the controller each end after this long a silence of the other (s)."""
 
 
 class Config(Record):

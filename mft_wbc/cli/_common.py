@@ -1,6 +1,7 @@
 """Options, progress and output that the commands share."""
 
 import contextlib
+import enum
 import json
 import math
 from collections.abc import Callable, Iterator, Mapping
@@ -26,7 +27,21 @@ OutOption = Annotated[Path, typer.Option(metavar="DIR", help="Where a new folder
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object; progress goes to standard error.")]
 JobsOption = Annotated[int | None, typer.Option(metavar="N", min=1, help="Processes; by default one per core.")]
 ClusterOption = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Of a Dask scheduler to run on.")]
+TerrainOption = Annotated[
+    str, typer.Option(metavar="flat|rough|FILE", help="The ground; the controller is blind to it.")
+]
 RUNS = Path("runs")
+
+
+class Simulator(enum.StrEnum):
+    MUJOCO = "mujoco"
+    DART = "dart"
+    GAZEBO_CLASSIC = "gazebo-classic"
+    GAZEBO = "gazebo"
+    WEBOTS = "webots"
+
+
+SimulatorOption = Annotated[Simulator, typer.Option(help="What moves the robot; gazebo is Harmonic.")]
 
 
 def read_config(path: Path | None, options: Mapping[str, tuple[str, Any]] | None = None) -> "Config":
@@ -116,13 +131,13 @@ def find_polyhedra(robot: "Robot", config: "Config", bars: Progress) -> tuple["P
     return preferable_polyhedra(robot, config.mft, progress=share_bar(bars, "Mapping the MFT space", quiet=True))
 
 
-def compiled_loop(config: "Config", bars: Progress) -> "ControlLoop":
+def compiled_loop(config: "Config", bars: Progress, simulator: Simulator = Simulator.MUJOCO) -> "ControlLoop":
     """Fills the caches, so that the workers of a sweep do not each do it."""
     from mft_wbc.simulation import Scenario
     from mft_wbc.simulation._run import Simulation
 
     with stage(bars, "Compiling (slow only once)"):
-        simulation = Simulation(Scenario(0.2), config)
+        simulation = Simulation(Scenario(0.2, simulator=simulator.value), config)
         simulation.run()
     return simulation.loop
 

@@ -7,7 +7,17 @@ from typing import Annotated
 import typer
 
 from mft_wbc.cli import _common
-from mft_wbc.cli._common import RUNS, ClusterOption, ConfigOption, JobsOption, JsonOption, OutOption, blame
+from mft_wbc.cli._common import (
+    RUNS,
+    ClusterOption,
+    ConfigOption,
+    JobsOption,
+    JsonOption,
+    OutOption,
+    Simulator,
+    SimulatorOption,
+    blame,
+)
 from mft_wbc.errors import InputError
 
 
@@ -28,6 +38,7 @@ def push_test(
     compare: Annotated[bool, typer.Option("--compare", help="Both gaits, each with and without MFT.")] = False,
     direction: Annotated[_Direction, typer.Option(help="Of the pushes.")] = _Direction.BOTH,
     seeds: Annotated[int, typer.Option(metavar="N", min=1, max=1000, help="Noise seeds, from 0.")] = 3,
+    simulator: SimulatorOption = Simulator.MUJOCO,
     jobs: JobsOption = None,
     cluster: ClusterOption = None,
     out: OutOption = RUNS,
@@ -52,13 +63,20 @@ def push_test(
     directions = {_Direction.BOTH: (1, -1), _Direction.FORWARD: (1,), _Direction.BACKWARD: (-1,)}[direction]
     with _common.progress_bars() as bars:
         with blame(config):
-            loop = _common.compiled_loop(variants[0], bars)
+            loop = _common.compiled_loop(variants[0], bars, simulator)
         for height in chosen:
             _common.check_command(loop, height=height, flag="--heights")
         with _common.run_folder(out, "push-test") as folder:
             progress = _common.share_bar(bars, "Pushing")
             rows = push_table(
-                variants, chosen, range(seeds), directions, workers=jobs, cluster=cluster, progress=progress
+                variants,
+                chosen,
+                range(seeds),
+                directions,
+                simulator.value,
+                workers=jobs,
+                cluster=cluster,
+                progress=progress,
             )
             (folder / "push-test.json").write_text(json.dumps({"rows": rows}, indent=2), encoding="utf-8")
         with _common.stage(bars, "Writing the report"):

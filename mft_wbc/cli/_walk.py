@@ -2,7 +2,6 @@
 
 import contextlib
 import dataclasses
-import enum
 import signal
 import threading
 from collections.abc import Iterator
@@ -14,16 +13,22 @@ from rich.progress import Progress
 
 from mft_wbc._files import new_run_folder
 from mft_wbc.cli import _common
-from mft_wbc.cli._common import RUNS, ConfigOption, JsonOption, OutOption, blame, stage
+from mft_wbc.cli._common import (
+    RUNS,
+    ConfigOption,
+    JsonOption,
+    OutOption,
+    Simulator,
+    SimulatorOption,
+    TerrainOption,
+    blame,
+    stage,
+)
 from mft_wbc.errors import InputError
 
 if TYPE_CHECKING:
     from mft_wbc.recording._history import History
     from mft_wbc.simulation._run import Simulation
-
-
-class _Simulator(enum.StrEnum):
-    MUJOCO = "mujoco"
 
 
 def walk(
@@ -32,9 +37,7 @@ def walk(
     height: Annotated[float | None, typer.Option(metavar="M", help="Of the hips above the stance ankle.")] = None,
     stand: Annotated[bool, typer.Option("--stand", help="Stop stepping and balance on staggered feet.")] = False,
     duration: Annotated[float, typer.Option(metavar="S", help="Simulated time.")] = 10.0,
-    terrain: Annotated[
-        str, typer.Option(metavar="flat|rough|FILE", help="The ground; the controller is blind to it.")
-    ] = "flat",
+    terrain: TerrainOption = "flat",
     push: Annotated[float, typer.Option(metavar="N_S", help="An impulse after six steps; negative is backward.")] = 0.0,
     friction: Annotated[float | None, typer.Option(metavar="MU", help="Of the simulated ground.")] = None,
     payload: Annotated[float | None, typer.Option(metavar="KG", help="Added to the simulated torso.")] = None,
@@ -43,16 +46,17 @@ def walk(
     solver: Annotated[
         str | None, typer.Option(metavar="NAME", help="daqp, proxqp, osqp, or one of qpsolvers'.")
     ] = None,
-    simulator: Annotated[_Simulator, typer.Option(help="What moves the robot.")] = _Simulator.MUJOCO,
+    simulator: SimulatorOption = Simulator.MUJOCO,
     seed: Annotated[int, typer.Option(metavar="N", min=0, help="Of the sensors' noise and of the rubble.")] = 0,
     out: OutOption = RUNS,
-    view: Annotated[bool, typer.Option("--view", help="Watch in MuJoCo's viewer, in real time.")] = False,
+    view: Annotated[bool, typer.Option("--view", help="Watch in the simulator's window, in real time.")] = False,
     as_json: JsonOption = False,
 ) -> None:
     """Walk in simulation. Leaves a rosbag2 and an HTML report."""
     from mft_wbc.planning import Command
     from mft_wbc.recording._walk_report import facts, verdict, write_walk_report
     from mft_wbc.simulation import Push, Scenario
+    from mft_wbc.simulation._plant import external_simulator
     from mft_wbc.simulation._run import Simulation
     from mft_wbc.simulation._terrain_file import named_terrain
     from mft_wbc.simulation._viewer import require_display
@@ -69,7 +73,11 @@ def walk(
     if stand and speed:
         raise InputError("--stand and --speed exclude each other")
     command = Command(speed, height, stand)
-    scenario = Scenario(duration, command, [Push(push)] if push else [], named_terrain(terrain, seed), seed)
+    scenario = Scenario(
+        duration, command, [Push(push)] if push else [], named_terrain(terrain, seed), seed, simulator.value
+    )
+    if simulator is not Simulator.MUJOCO:
+        external_simulator(simulator.value)
     if view:
         require_display()
     with _common.progress_bars() as bars:
@@ -82,12 +90,13 @@ def walk(
                     raise
                 polyhedra = ()  # only the report would have drawn them
             with stage(bars, "Compiling (slow only once)"):
-                simulation = Simulation(scenario, settings)
+                simulation = Simulation(scenario, settings, gui=view)
         _common.check_command(simulation.loop, speed, height)
         folder = new_run_folder(out, "walk")
         bag, report = folder / "bag", folder / "report.html"
         with _stop_requests() as stop:
-            history = _record(simulation, bag, view, stop, bars)
+            with contextlib.closing(simulation.plant):
+                history = _record(simulation, bag, view, stop, bars)
             with stage(bars, "Writing the report"):
                 write_walk_report(report, simulation, history, polyhedra)
 
@@ -124,7 +133,7 @@ def _record(simulation: "Simulation", path: Path, view: bool, stop: threading.Ev
 
     loop = simulation.loop
     history, task = History(trace_type(loop.robot)), bars.add_task("Walking", total=simulation.total_ticks)
-    window = viewer(simulation.plant) if view else contextlib.nullcontext(lambda: True)
+    window = viewer(simulation) if view else contextlib.nullcontext(lambda: True)
     with BagWriter(path, loop.robot, loop.config) as bag, window as still_open, _common.redrawn_by_hand(bars):
         bag.add_event({"event": "start", "answers": "computed"})
         for block in simulation.blocks(FRAME_TICKS if view else BLOCK_TICKS):

@@ -22,7 +22,7 @@ from mft_wbc.model._robot import base_motion
 from mft_wbc.ros._base import LATCHED, NodeBase
 from mft_wbc.ros._conversions import to_odometry, to_point
 from mft_wbc.ros._realtime import yield_cpu
-from mft_wbc.simulation._urdf import fixed_frames, to_urdf
+from mft_wbc.simulation.export._urdf import fixed_frames, to_urdf
 
 _PERIOD = 1 / 30
 _SPACES_EVERY = 30

@@ -1,4 +1,4 @@
-"""The robot in MuJoCo, with the lag, noise and delay of real actuators and sensors."""
+"""The robot in a simulator, with the lag, noise and delay of real actuators and sensors."""
 
 from mft_wbc.simulation._run import simulate
 from mft_wbc.simulation._scenario import Push, Scenario

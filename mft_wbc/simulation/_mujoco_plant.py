@@ -8,54 +8,38 @@ import numpy as np
 from mft_wbc._kernels import Array, indices
 from mft_wbc.errors import InputError, MftWbcError
 from mft_wbc.model import Robot
-from mft_wbc.simulation._mjcf import TIMESTEP, to_mjcf
+from mft_wbc.simulation._plant import Plant
 from mft_wbc.simulation._scenario import TICK
-from mft_wbc.simulation._terrain import Terrain
+from mft_wbc.simulation._scene import Scene
+from mft_wbc.simulation.export._mjcf import QPOS_ORDER, TIMESTEP, to_mjcf
 
 _SUBSTEPS = round(TICK / TIMESTEP)
 
 
-class MujocoPlant:
-    """Takes joint torques and a force on the base, and gives the truth in the robot's own layout.
-
-    Attributes:
-        q, v: As ``Robot`` lays them out.
-        imu: The IMU's orientation (x, y, z, w), angular velocity, and mean specific force over the last tick.
-    """
-
-    def __init__(
-        self, robot: Robot, terrain: Terrain, friction: float, payload: float = 0.0, com_offset: float = 0.0
-    ) -> None:
-        description = robot.description
-        base = description.links[0]
-        links = (
-            base.model_copy(update={"mass": base.mass + payload, "com": (base.com[0] + com_offset, *base.com[1:])}),
-            *description.links[1:],
-        )
+class MujocoPlant(Plant):
+    def __init__(self, scene: Scene) -> None:
+        robot, description = scene.robot, scene.description
         try:
-            self.model = model = mujoco.MjModel.from_xml_string(
-                to_mjcf(description.model_copy(update={"links": links}), terrain, friction)
-            )
+            self.model = model = mujoco.MjModel.from_xml_string(to_mjcf(scene))
         except ValueError as error:
             raise InputError(f"MuJoCo refuses the robot: {' '.join(str(error).split())}") from None
         self.data = data = mujoco.MjData(model)
         self._free = not robot._planar
         self._in_qpos, self._in_qvel = _layout(robot, model)
-        self.q, self.v, self.imu = robot.home.copy(), np.zeros(robot.nv), np.zeros(10)
+        self.q, self.v, self.imu = scene.start.copy(), np.zeros(robot.nv), np.zeros(10)
         self._qpos, self._qvel, self._ctrl, self._sensors = data.qpos, data.qvel, data.ctrl, data.sensordata
-        body = model.body(base.name).id
+        body = model.body(description.links[0].name).id
         self.base_position: Array = data.xpos[body]
         self.base_rotation: Array = data.xmat[body].reshape(3, 3)
+        self.base_velocity: Array = data.qvel[:3]
         self._push = data.xfrc_applied[body]
         self._sites = data.site_xpos
         self._feet = [model.site(f"{name}/contact").id for name in robot.contact_names]
         self._pins = [(model.site(f"{x.name}/a").id, model.site(f"{x.name}/b").id) for x in description.loops]
         self._foot_of_geom = {model.geom(f"{name}/foot").id: k for k, name in enumerate(robot.contact_names)}
-        self.q[2 if self._free else 1] += terrain.height(0.0)
         self.hold()
 
     def hold(self) -> None:
-        """Bring the robot to rest where it is, as if on a crane."""
         self.place(self.q, np.zeros(len(self.v)))
         self.imu[7:] = -self.model.opt.gravity @ self.data.site("imu").xmat.reshape(3, 3)
 
@@ -67,7 +51,6 @@ class MujocoPlant:
         self._observe()
 
     def step(self, torques: Array, push: float) -> None:
-        """Advance by one tick, with a forward force ``push`` (N) on the base's CoM."""
         self._ctrl[:] = torques
         self._push[0] = push
         time, specific_force = self.data.time, self.imu[7:]
@@ -90,21 +73,14 @@ class MujocoPlant:
             self.v[:3] = self.v[:3] @ self.base_rotation
         self.imu[:3], self.imu[3], self.imu[4:7] = self._sensors[1:4], self._sensors[0], self._sensors[4:7]
 
-    def pitch_and_speed(self) -> tuple[float, float]:
-        """The base's pitch, and its velocity along the world's x."""
-        return math.atan2(-self.base_rotation.item(2, 0), self.base_rotation.item(2, 2)), self._qvel.item(0)
-
     def foot_height(self, contact: int) -> float:
-        """z of a contact's frame."""
         return self._sites.item(self._feet[contact], 2)
 
     def loop_gap(self) -> float:
-        """The widest gap in any loop (m)."""
         sites = self._sites.tolist()
         return max((math.dist(sites[a], sites[b]) for a, b in self._pins), default=0.0)
 
     def touching(self) -> set[int]:
-        """The contacts that touch the ground."""
         return {
             self._foot_of_geom[geom] for geom in self.data.contact.geom.ravel().tolist() if geom in self._foot_of_geom
         }
@@ -114,7 +90,6 @@ def _layout(robot: Robot, model: mujoco.MjModel) -> tuple[np.ndarray, np.ndarray
     """For each entry of q and v, its place in MuJoCo's, whose quaternions have w first."""
     in_qpos, in_qvel = [], []
     for name, joint in zip(list(robot.model.names)[1:], list(robot.model.joints)[1:], strict=True):
-        order = {1: [0], 4: [1, 2, 3, 0], 7: [0, 1, 2, 4, 5, 6, 3]}[joint.nq]
-        in_qpos += [model.joint(name).qposadr[0] + k for k in order]
+        in_qpos += [model.joint(name).qposadr[0] + k for k in np.argsort(QPOS_ORDER[joint.nq])]
         in_qvel += [model.joint(name).dofadr[0] + k for k in range(joint.nv)]
     return indices(in_qpos), indices(in_qvel)

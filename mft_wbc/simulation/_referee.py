@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from mft_wbc.model import Robot
 from mft_wbc.model._falls import MAX_TILT, FallCriteria, lowest_height
-from mft_wbc.simulation._mujoco_plant import MujocoPlant
+from mft_wbc.simulation._plant import Plant
 from mft_wbc.simulation._scenario import TICK, Push
 from mft_wbc.simulation._terrain import Terrain
 
@@ -32,7 +32,7 @@ class Referee:
         pushes: The time and impulse of each push so far.
     """
 
-    def __init__(self, robot: Robot, plant: MujocoPlant, terrain: Terrain, pushes: Sequence[Push]) -> None:
+    def __init__(self, robot: Robot, plant: Plant, terrain: Terrain, pushes: Sequence[Push]) -> None:
         self._plant, self._terrain = plant, terrain
         self._criteria = FallCriteria(robot, lowest_height(robot), MAX_TILT)
         self._waiting = list(pushes)

@@ -1,5 +1,6 @@
 """A controller and a simulated robot in lockstep."""
 
+import contextlib
 import time
 from collections.abc import Iterator
 
@@ -19,21 +20,23 @@ from mft_wbc.simulation._world import World
 def simulate(
     scenario: Scenario | None = None, config: Config | None = None, *, controller: WholeBodyController | None = None
 ) -> Summary:
-    """Walk in MuJoCo, from standing, and say how it went. ``controller`` is as for ``ControlLoop``."""
+    """Walk from standing, and say how it went. ``controller`` is as for ``ControlLoop``."""
     return Simulation(scenario or Scenario(), config or Config(), controller).run()
 
 
 class Simulation:
     """One run. The controller gets the sensors' samples and the command, and nothing else."""
 
-    def __init__(self, scenario: Scenario, config: Config, controller: WholeBodyController | None = None) -> None:
+    def __init__(
+        self, scenario: Scenario, config: Config, controller: WholeBodyController | None = None, gui: bool = False
+    ) -> None:
         self.scenario = scenario
         self.loop = ControlLoop(config, controller=controller, stopwatch=time.perf_counter_ns)
         robot = self.loop.robot
-        self._world = World(robot, config, scenario)
-        self.plant, self.referee = self._world.plant, self._world.referee
         self.provider = SupportProvider(robot, config.controller.friction)
         self.tally = Tally(robot, config.mft.min_lti)
+        self._world = World(robot, config, scenario, gui)  # last, since another process may then be waiting
+        self.plant, self.referee = self._world.plant, self._world.referee
         self.total_ticks = round(scenario.duration / TICK)
         self.ticks = 0
         self.loop.start()
@@ -43,8 +46,9 @@ class Simulation:
         return self.ticks >= self.total_ticks or self.referee.fall is not None or self.loop.fault is not None
 
     def run(self) -> Summary:
-        for _ in self.blocks():
-            pass
+        with contextlib.closing(self.plant):
+            for _ in self.blocks():
+                pass
         return self.summary()
 
     def blocks(self, block_ticks: int = BLOCK_TICKS) -> Iterator[Block]:

@@ -4,8 +4,9 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from mft_wbc.errors import InputError
+from mft_wbc.errors import InputError, _unknown_name
 from mft_wbc.planning import Command
+from mft_wbc.simulation._plant import SIMULATORS
 from mft_wbc.simulation._terrain import Terrain
 
 TICK_NS = 1_000_000
@@ -43,9 +44,13 @@ class Scenario:
     terrain: Terrain = field(default_factory=Terrain)
     seed: int = 0
     """Of the sensors' noise."""
+    simulator: str = "mujoco"
+    """Or ``dart``, ``gazebo-classic``, ``gazebo`` or ``webots``."""
 
     def __post_init__(self) -> None:
         if not 2 * TICK <= self.duration <= MAX_DURATION:
             raise InputError(f"the duration must be from {2 * TICK:g} to {MAX_DURATION:g} s (got {self.duration})")
         if self.seed < 0:
             raise InputError(f"the seed must not be negative (got {self.seed})")
+        if self.simulator not in SIMULATORS:
+            raise _unknown_name("simulator", self.simulator, SIMULATORS)

@@ -44,3 +44,12 @@ class Terrain:
     def height(self, x: float) -> float:
         """The ground's z at x."""
         return self._z.item(0) if self.is_level else float(np.interp(x, self._x, self._z))
+
+    def clearance(self, x: float, z: float) -> float:
+        """How far a point is from the ground; negative if it is under it."""
+        above = z - self.height(x)
+        if self.is_level or above <= 0.0:
+            return above
+        starts, runs = self.points[:-1] - (x, z), np.diff(self.points, axis=0)
+        shares = np.clip(-(starts * runs).sum(axis=1) / np.maximum((runs * runs).sum(axis=1), 1e-18), 0.0, 1.0)
+        return min(above, float(np.hypot(*(starts + shares[:, None] * runs).T).min()))

@@ -1,4 +1,4 @@
-"""MuJoCo's interactive viewer, in real time."""
+"""Watching a run in real time."""
 
 import contextlib
 import os
@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterator
 
 from mft_wbc.errors import InputError
 from mft_wbc.simulation._mujoco_plant import MujocoPlant
+from mft_wbc.simulation._run import Simulation
+from mft_wbc.simulation._scenario import TICK
 
 FRAME_TICKS = 16
 
@@ -23,8 +25,23 @@ def require_display() -> None:
 
 
 @contextlib.contextmanager
-def viewer(plant: MujocoPlant) -> Iterator[Callable[[], bool]]:
+def viewer(simulation: Simulation) -> Iterator[Callable[[], bool]]:
     """Gives a function that shows the plant, waits for the wall clock, and says whether the window is still open."""
+    plant = simulation.plant
+    with _mujoco_window(plant) if isinstance(plant, MujocoPlant) else contextlib.nullcontext(lambda: True) as redraw:
+        started = time.monotonic()
+
+        def show() -> bool:
+            still_open = redraw()
+            time.sleep(max(simulation.ticks * TICK - (time.monotonic() - started), 0.0))
+            return still_open
+
+        yield show
+
+
+@contextlib.contextmanager
+def _mujoco_window(plant: MujocoPlant) -> Iterator[Callable[[], bool]]:
+    """The other simulators draw their own."""
     import mujoco.viewer
 
     try:
@@ -33,15 +50,13 @@ def viewer(plant: MujocoPlant) -> Iterator[Callable[[], bool]]:
         raise InputError(f"--view: {error}") from None
     window.cam.type, window.cam.trackbodyid = mujoco.mjtCamera.mjCAMERA_TRACKING, 1
     window.cam.distance, window.cam.elevation = 1.8, -10
-    started = time.monotonic()
 
-    def show() -> bool:
+    def redraw() -> bool:
         window.sync()
-        time.sleep(max(plant.data.time - (time.monotonic() - started), 0.0))
         return window.is_running()
 
     try:
-        yield show
+        yield redraw
     finally:
         window.close()
         time.sleep(0.5)  # its thread must let go of OpenGL before the interpreter can exit

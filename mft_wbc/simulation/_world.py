@@ -5,18 +5,31 @@ from mft_wbc.config import Config
 from mft_wbc.model import Robot
 from mft_wbc.simulation._hardware import Actuators, SensorModel
 from mft_wbc.simulation._mujoco_plant import MujocoPlant
+from mft_wbc.simulation._plant import Plant, external_simulator
 from mft_wbc.simulation._referee import Referee
 from mft_wbc.simulation._scenario import Scenario
+from mft_wbc.simulation._scene import Scene
+from mft_wbc.simulation._terrain import Terrain
+from mft_wbc.simulation.external._linked_plant import LinkedPlant
 
 
 class World:
-    """On each tick: ``sensors.sample()``, ``referee.watch()``, then ``advance``."""
+    """On each tick: ``sensors.sample()``, ``referee.watch()``, then ``advance``. At the end, ``plant.close()``.
 
-    def __init__(self, robot: Robot, config: Config, scenario: Scenario) -> None:
-        settings = config.simulation
-        self.plant = plant = MujocoPlant(
-            robot, scenario.terrain, settings.friction, settings.payload, settings.com_offset
-        )
+    The actuators, the sensors and the referee are the same whichever simulator moves the bodies.
+    """
+
+    def __init__(self, robot: Robot, config: Config, scenario: Scenario, gui: bool = False) -> None:
+        """``gui`` opens the window of a simulator that runs in another process."""
+        settings, scene = config.simulation, scene_of(robot, config, scenario.terrain)
+        if scenario.simulator == "mujoco":
+            plant: Plant = MujocoPlant(scene)
+        else:
+            programs = external_simulator(scenario.simulator).programs
+            plant = LinkedPlant(
+                scenario.simulator, scene, lambda folder: programs(scene, folder, gui), settings.link_timeout
+            )
+        self.plant = plant
         self._actuators = Actuators(robot, plant.v)
         self.sensors = SensorModel(
             robot, settings, scenario.seed, (plant.q, plant.v, plant.imu, self._actuators.torques)
@@ -25,3 +38,8 @@ class World:
 
     def advance(self, torques: Array) -> None:
         self.plant.step(self._actuators.update(torques), self.referee.force)
+
+
+def scene_of(robot: Robot, config: Config, terrain: Terrain) -> Scene:
+    settings = config.simulation
+    return Scene(robot, terrain, settings.friction, settings.payload, settings.com_offset)

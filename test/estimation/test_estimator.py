@@ -15,6 +15,7 @@ from mft_wbc.planning import Command
 from mft_wbc.simulation import Push, Terrain
 from mft_wbc.simulation._hardware import SensorModel, unpack_sensors
 from mft_wbc.simulation._mujoco_plant import MujocoPlant
+from mft_wbc.simulation._scene import Scene
 
 
 @pytest.fixture(scope="module")
@@ -87,7 +88,7 @@ def test_without_an_orientation_gravity_gives_the_pitch(walk, estimates):
 
 def test_a_free_base_that_topples_is_followed_in_space():
     robot = Robot(free_biped())
-    plant, torques = MujocoPlant(robot, Terrain(), 1.0), np.zeros(4)
+    plant, torques = MujocoPlant(Scene(robot, Terrain(), 1.0)), np.zeros(4)
     sensors = SensorModel(robot, Config().simulation, 0, (plant.q, plant.v, plant.imu, torques))
     estimator, targets = StateEstimator(robot), robot.home[robot._driven_q] + [0.1, -0.1, 0, 0]
     for _ in range(500):

@@ -13,8 +13,9 @@ from mft_wbc.simulation import Push, Scenario, Terrain
 from mft_wbc.simulation._hardware import Actuators, SensorModel
 from mft_wbc.simulation._mujoco_plant import MujocoPlant
 from mft_wbc.simulation._run import Simulation
+from mft_wbc.simulation._scene import Scene
 from mft_wbc.simulation._summary import Timings
-from mft_wbc.simulation._urdf import to_urdf
+from mft_wbc.simulation.export._urdf import to_urdf
 
 
 def test_actuators_settle_in_25_ms_and_weaken_with_speed(biped):
@@ -48,7 +49,7 @@ def test_a_seed_repeats_a_run():
 
 
 def test_a_full_torque_step_leaves_the_loops_closed(biped):
-    plant, widest = MujocoPlant(biped, Terrain(), 0.8), 0.0
+    plant, widest = MujocoPlant(Scene(biped, Terrain(), 0.8)), 0.0
     actuators = Actuators(biped, plant.v)
     for tick in range(400):
         plant.step(actuators.update(np.array([40.0, -40, -40, 40]) * (-1) ** (tick // 40)), 0.0)
@@ -79,7 +80,7 @@ def test_friction_and_payload_change_the_world_and_not_the_controller():
 
 def test_mujocos_ground_is_the_terrains(biped):
     terrain = Terrain.rough(4)
-    plant = MujocoPlant(biped, terrain, 0.8)
+    plant = MujocoPlant(Scene(biped, terrain, 0.8))
     for x in np.random.default_rng(0).uniform(0.5, 8, 300):
         drop = mujoco.mj_ray(plant.model, plant.data, np.array([x, 0, 1]), np.array([0, 0, -1.0]), None, True, -1, None)
         assert 1 - drop == pytest.approx(terrain.height(x), abs=1e-9)
@@ -94,7 +95,7 @@ def test_a_bad_terrain_is_refused(points):
 def test_names_stay_text_in_mjcf_and_urdf(biped):
     name = '"/><body name="x&y'
     robot = Robot(changed(biped.description, name=name))
-    assert MujocoPlant(robot, Terrain(), 0.8).model.names.startswith(name.encode())
+    assert MujocoPlant(Scene(robot, Terrain(), 0.8)).model.names.startswith(name.encode())
     model = pin.buildModelFromXML(to_urdf(robot.description))
     model.armature = robot.model.armature
     assert model.name == name

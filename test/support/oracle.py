@@ -5,12 +5,13 @@ import numpy as np
 
 from mft_wbc.simulation import Terrain
 from mft_wbc.simulation._mujoco_plant import MujocoPlant
+from mft_wbc.simulation._scene import Scene
 
 
 class Oracle:
     def __init__(self, robot, q, v):
         self.robot, self.v = robot, v
-        self.plant = plant = MujocoPlant(robot, Terrain(), 1.0)
+        self.plant = plant = MujocoPlant(Scene(robot, Terrain(), 1.0))
         self.model, self.data = model, data = plant.model, plant.data
         model.opt.disableflags |= mujoco.mjtDisableBit.mjDSBL_CONTACT
         model.eq_solimp[:, :2] = 0.9999

@@ -1,5 +1,6 @@
 """The largest impulse that the robot recovers from: the paper's Table II."""
 
+import contextlib
 import dataclasses
 import itertools
 from collections.abc import Callable, Sequence
@@ -24,12 +25,14 @@ _PUSH_INTERVAL = 4.0
 _STILL_MOVING, _NOT_JUDGED = "it was still moving after 5 s", "the moment for the push never came"
 
 
-def trial(config: Config, height: float, impulse: float, seed: int) -> Summary:
+def trial(config: Config, height: float, impulse: float, seed: int, simulator: str = "mujoco") -> Summary:
     """One push by the protocol. The run ends when it has been judged."""
-    simulation = Simulation(Scenario(_LONGEST_TRIAL, Command(0.0, height), [Push(impulse)], seed=seed), config)
-    for _ in simulation.blocks(100):
-        if simulation.referee.recovered is not None:
-            break
+    scenario = Scenario(_LONGEST_TRIAL, Command(0.0, height), [Push(impulse)], seed=seed, simulator=simulator)
+    simulation = Simulation(scenario, config)
+    with contextlib.closing(simulation.plant):
+        for _ in simulation.blocks(100):
+            if simulation.referee.recovered is not None:
+                break
     return simulation.summary()
 
 
@@ -48,12 +51,14 @@ def scan(recovers: Callable[[float], bool]) -> float:
     return best / 10
 
 
-def largest_impulse(config: dict[str, Any], height: float, direction: int, seed: int) -> dict[str, Any]:
+def largest_impulse(
+    config: dict[str, Any], height: float, direction: int, seed: int, simulator: str = "mujoco"
+) -> dict[str, Any]:
     """With the strain of the run at that impulse, and the cause of the failure just above it."""
     settings, runs = Config(**config), {}
 
     def recovers(impulse: float) -> bool:
-        runs[impulse] = trial(settings, height, direction * impulse, seed)
+        runs[impulse] = trial(settings, height, direction * impulse, seed, simulator)
         return bool(runs[impulse].recovered)
 
     best = scan(recovers)
@@ -64,12 +69,23 @@ def largest_impulse(config: dict[str, Any], height: float, direction: int, seed:
 
 
 def push_table(
-    configs: Sequence[Config], heights: Sequence[float], seeds: Sequence[int], directions: Sequence[int], **options: Any
+    configs: Sequence[Config],
+    heights: Sequence[float],
+    seeds: Sequence[int],
+    directions: Sequence[int],
+    simulator: str = "mujoco",
+    **options: Any,
 ) -> list[dict[str, Any]]:
     """A row per config and height, with the figures of its worst direction and seed. ``options`` are ``sweep``'s."""
     cells, cases = list(itertools.product(configs, heights)), list(itertools.product(directions, seeds))
     jobs = [
-        {"config": config.model_dump(mode="json"), "height": height, "direction": direction, "seed": seed}
+        {
+            "config": config.model_dump(mode="json"),
+            "height": height,
+            "direction": direction,
+            "seed": seed,
+            "simulator": simulator,
+        }
         for config, height in cells
         for direction, seed in cases
     ]

@@ -1,17 +1,28 @@
 """A description's spanning tree as URDF."""
 
-import math
-from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
-import numpy as np
-from numpy.typing import ArrayLike
+import pinocchio as pin
 
+from mft_wbc._files import to_yaml
 from mft_wbc.errors import InputError
 from mft_wbc.model import Joint, Link, Placement, RobotDescription
-from mft_wbc.simulation._xml import numbers
+from mft_wbc.simulation._scene import Scene
+from mft_wbc.simulation.export._parts import Solid, capsule, foot
+from mft_wbc.simulation.export._xml import numbers, to_text
 
 _UNBOUNDED = 1e6
+
+
+def urdf_files(scene: Scene) -> dict[str, str]:
+    """URDF holds only a tree, so a file beside it declares the loops and motors, as example-parallel-robots does."""
+    loops = scene.description.loops
+    declared = {
+        "closed_loop": [[f"{loop.name}_a", f"{loop.name}_b"] for loop in loops],
+        "type": ["3d" if loop.kind == "point" else "6d" for loop in loops],
+        "name_mot": list(scene.robot.actuator_names),
+    }
+    return {"robot.urdf": to_urdf(scene.description), "robot.yaml": to_yaml(declared)}
 
 
 def to_urdf(description: RobotDescription, boom: bool = True) -> str:
@@ -28,7 +39,7 @@ def to_urdf(description: RobotDescription, boom: bool = True) -> str:
             Joint(name="base_pitch", parent="boom_z", child=description.links[0].name, axis=(0, 1, 0)),
         ]
     for link in description.links:
-        _add_link(root, link)
+        _add_link(root, link, [foot(contact) for contact in description.contacts if contact.link == link.name])
     motors = {motor.joint: motor for motor in description.actuators}
     for joint in joints:
         if joint.kind == "ball":
@@ -45,8 +56,7 @@ def to_urdf(description: RobotDescription, boom: bool = True) -> str:
     for name, parent, placement in fixed_frames(description):
         SubElement(root, "link", name=name)
         _add_joint(root, f"{name}_mount", "fixed", parent, name, placement)
-    ElementTree.indent(root)
-    return ElementTree.tostring(root, encoding="unicode")
+    return to_text(root)
 
 
 def fixed_frames(description: RobotDescription) -> list[tuple[str, str, Placement]]:
@@ -57,22 +67,13 @@ def fixed_frames(description: RobotDescription) -> list[tuple[str, str, Placemen
     return [*frames, ("imu", description.links[0].name, description.imu)]
 
 
-def _add_link(root: Element, link: Link) -> None:
+def _add_link(root: Element, link: Link, feet: list[Solid]) -> None:
     element = SubElement(root, "link", name=link.name)
-    for shape in link.shapes:  # URDF has no capsule
-        (x, y, z), radius = np.subtract(shape.end, shape.start), numbers(shape.radius)
-        tilt = numbers((0.0, math.atan2(math.hypot(x, y), z), math.atan2(y, x)))
-        parts: list[tuple[ArrayLike, str, dict[str, str]]] = [
-            (end, "sphere", {"radius": radius}) for end in (shape.start, shape.end)
-        ]
-        parts.append(
-            (np.add(shape.start, shape.end) / 2, "cylinder", {"radius": radius, "length": numbers(math.hypot(x, y, z))})
-        )
-        for centre, kind, size in parts:
-            visual = SubElement(element, "visual")
-            SubElement(visual, "origin", xyz=numbers(centre), rpy=tilt)
-            SubElement(SubElement(visual, "geometry"), kind, size)
-            SubElement(SubElement(visual, "material", name="link"), "color", rgba="0.25 0.45 0.7 1")
+    for solid in (solid for shape in link.shapes for solid in capsule(shape)):
+        visual = _add_solid(element, "visual", solid)
+        SubElement(SubElement(visual, "material", name="link"), "color", rgba="0.25 0.45 0.7 1")
+    for solid in feet:
+        _add_solid(element, "collision", solid)
     inertial = SubElement(element, "inertial")
     SubElement(inertial, "origin", xyz=numbers(link.com))
     SubElement(inertial, "mass", value=numbers(link.mass))
@@ -85,4 +86,12 @@ def _add_joint(root: Element, name: str, kind: str, parent: str, child: str, pla
     SubElement(element, "parent", link=parent)
     SubElement(element, "child", link=child)
     SubElement(element, "origin", xyz=numbers(placement.position), rpy=numbers(placement.rpy))
+    return element
+
+
+def _add_solid(link: Element, tag: str, solid: Solid) -> Element:
+    element, (kind, pose, size) = SubElement(link, tag), solid
+    SubElement(element, "origin", xyz=numbers(pose.translation), rpy=numbers(pin.rpy.matrixToRpy(pose.rotation)))
+    sizes = {"size": size} if kind == "box" else dict(zip(("radius", "length"), size, strict=False))
+    SubElement(SubElement(element, "geometry"), kind, {key: numbers(value) for key, value in sizes.items()})
     return element

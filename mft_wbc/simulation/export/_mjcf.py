@@ -1,25 +1,30 @@
 """A description and a terrain as MJCF."""
 
-import itertools
-from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from mft_wbc.model import Contact, Joint, Link, Placement, RobotDescription
+from mft_wbc.model import Contact, Joint, Link, Placement
 from mft_wbc.model._tree import GRAVITY
-from mft_wbc.simulation._terrain import Terrain
-from mft_wbc.simulation._xml import numbers
+from mft_wbc.simulation._scene import Scene
+from mft_wbc.simulation.export._parts import foot
+from mft_wbc.simulation.export._xml import numbers, to_text
 
 TIMESTEP = 0.0005
+QPOS_ORDER = {1: [0], 4: [3, 0, 1, 2], 7: [0, 1, 2, 6, 3, 4, 5]}
+"""By a joint's length in q: which of its entries MuJoCo takes in turn, its quaternions having w first."""
 _GROUND = {"contype": "0", "conaffinity": "1", "rgba": "0.75 0.75 0.72 1"}
 _SLAB = 0.1
 """How far each piece of ground reaches below the lowest (m)."""
 
 
-def to_mjcf(description: RobotDescription, terrain: Terrain, friction: float) -> str:
-    """Bodies, joints and motors keep their names. A loop's sites are ``NAME/a`` and ``NAME/b``."""
+def to_mjcf(scene: Scene) -> str:
+    """Bodies, joints and motors keep their names. A loop's sites are ``NAME/a`` and ``NAME/b``.
+
+    The key ``home`` is the standing posture.
+    """
+    description, friction = scene.description, scene.friction
     root = Element("mujoco", model=description.name)
     SubElement(root, "compiler", angle="radian", balanceinertia="true")
     gravity = numbers((0, 0, -GRAVITY))
@@ -30,7 +35,7 @@ def to_mjcf(description: RobotDescription, terrain: Terrain, friction: float) ->
     SubElement(default, "equality", solref="0.002 1", solimp="0.99 0.999 0.001")
     world = SubElement(root, "worldbody")
     SubElement(world, "light", directional="true", dir="0.3 0.6 -1")
-    _add_ground(root, world, terrain)
+    _add_ground(root, world, scene)
 
     links = {link.name: link for link in description.links}
     base = _add_body(world, description.links[0], Placement())
@@ -61,8 +66,11 @@ def to_mjcf(description: RobotDescription, terrain: Terrain, friction: float) ->
     SubElement(sensors, "framequat", name="orientation", objtype="site", objname="imu")
     SubElement(sensors, "gyro", name="gyro", site="imu")
     SubElement(sensors, "accelerometer", name="accelerometer", site="imu")
-    ElementTree.indent(root)
-    return ElementTree.tostring(root, encoding="unicode")
+    order = [joint.get("name", "") for joint in world.iter() if joint.tag in ("joint", "freejoint")]
+    joints = [scene.robot.model.joints[scene.robot.model.getJointId(name)] for name in order]
+    home = [scene.start[joint.idx_q + k] for joint in joints for k in QPOS_ORDER[joint.nq]]
+    SubElement(SubElement(root, "keyframe"), "key", name="home", qpos=numbers(home))
+    return to_text(root)
 
 
 def _add_body(parent: Element, link: Link, placement: Placement) -> Element:
@@ -87,30 +95,20 @@ def _add_joint(body: Element, joint: Joint) -> None:
 def _add_foot(body: Element, contact: Contact) -> None:
     SubElement(body, "site", _pose(contact.placement), name=f"{contact.name}/contact")
     look = {"name": f"{contact.name}/foot", "contype": "1", "conaffinity": "0", "rgba": "0.85 0.4 0.1 1"}
-    if contact.half_size is None:
-        SubElement(
-            body, "geom", look | _pose(contact.placement), type="sphere", size=numbers(max(contact.radius, 1e-4))
-        )
-        return
-    half_thickness = 0.005
-    centre = np.array(contact.placement.position) + half_thickness * contact.placement.rotation[:, 2]
-    size = numbers([max(half, 1e-4) for half in (*contact.half_size, half_thickness)])
-    SubElement(body, "geom", look | _pose(contact.placement), type="box", size=size, pos=numbers(centre))
+    kind, pose, size = foot(contact)
+    half = numbers(np.divide(size, 2 if kind == "box" else 1))
+    SubElement(body, "geom", look | _pose(contact.placement), type=kind, size=half, pos=numbers(pose.translation))
 
 
-def _add_ground(root: Element, world: Element, terrain: Terrain) -> None:
+def _add_ground(root: Element, world: Element, scene: Scene) -> None:
     assets = SubElement(root, "asset")
     checker = {"builtin": "checker", "rgb1": "1 1 1", "rgb2": "0.85 0.85 0.85", "width": "64", "height": "64"}
     SubElement(assets, "texture", checker, name="ground", type="2d")
     SubElement(assets, "material", name="ground", texture="ground", texrepeat="2 2", texuniform="true")
-    points = terrain.points
-    lowest = points[:, 1].min()
+    lowest = scene.floor
     SubElement(world, "geom", _GROUND, type="plane", size="0 0 1", pos=numbers((0, 0, lowest)), material="ground")
-    points = np.r_[[points[0] - (1000.0, 0.0)], points, [points[-1] + (1000.0, 0.0)]]
-    for start, end in itertools.pairwise(points):
+    for start, end in scene.pieces():
         run, rise = end - start
-        if run < 1e-4 or start[1] == end[1] == lowest:
-            continue
         bottom = lowest - _SLAB
         if rise:
             corners = [(x, y, z) for x, top in (start, end) for y in (-1, 1) for z in (bottom, top)]

@@ -1,0 +1,46 @@
+"""``mft-wbc export``."""
+
+import enum
+from typing import Annotated
+
+import typer
+
+from mft_wbc._files import new_run_folder
+from mft_wbc.cli import _common
+from mft_wbc.cli._common import RUNS, ConfigOption, JsonOption, OutOption, TerrainOption
+
+
+class _Format(enum.StrEnum):
+    MJCF = "mjcf"
+    URDF = "urdf"
+    SDF_CLASSIC = "sdf-classic"
+    SDF = "sdf"
+    WEBOTS = "webots"
+
+
+def export(
+    config: ConfigOption = None,
+    kind: Annotated[_Format | None, typer.Option("--format", help="sdf is Harmonic's. By default, all.")] = None,
+    terrain: TerrainOption = "flat",
+    seed: Annotated[int, typer.Option(metavar="N", min=0, help="Of the rubble.")] = 0,
+    out: OutOption = RUNS,
+    as_json: JsonOption = False,
+) -> None:
+    """Write the robot and its world in a simulator's format."""
+    from mft_wbc.simulation._terrain_file import named_terrain
+    from mft_wbc.simulation._world import scene_of
+    from mft_wbc.simulation.export._formats import FORMATS
+
+    settings, ground = _common.read_config(config), named_terrain(terrain, seed)
+    with _common.blame(config):
+        scene = scene_of(_common.load_robot(settings), settings, ground)
+        if kind is None:
+            texts = {f"{name}/{path}": text for name, files in FORMATS.items() for path, text in files(scene).items()}
+        else:
+            texts = FORMATS[kind](scene)
+    folder = new_run_folder(out, "export")
+    for path, text in texts.items():
+        (folder / path).parent.mkdir(parents=True, exist_ok=True)
+        (folder / path).write_text(text, encoding="utf-8")
+    files = {path: str(folder / path) for path in texts}
+    _common.show(as_json, {"files": list(files.values())}, f"Exported {scene.description.name}", files)

@@ -1,0 +1,68 @@
+"""A simulated robot's rigid bodies, and the simulators that can move them."""
+
+import importlib
+import math
+from abc import ABC, abstractmethod
+from types import ModuleType
+
+from mft_wbc._kernels import Array
+from mft_wbc.errors import _unknown_name
+
+_EXTERNAL = {"dart": "_dart", "gazebo-classic": "_classic", "gazebo": "_harmonic", "webots": "_webots"}
+SIMULATORS = ("mujoco", *_EXTERNAL)
+
+
+class Plant(ABC):
+    """Takes joint torques and a force on the base, and gives the truth. The arrays are updated in place.
+
+    Attributes:
+        q, v: As ``Robot`` lays them out.
+        imu: The IMU's orientation (x, y, z, w), angular velocity, and mean specific force over the last tick.
+        base_position, base_rotation, base_velocity: In the world. Only the velocity's x need be filled.
+    """
+
+    q: Array
+    v: Array
+    imu: Array
+    base_position: Array
+    base_rotation: Array
+    base_velocity: Array
+
+    @abstractmethod
+    def step(self, torques: Array, push: float) -> None:
+        """Advance by one tick, with a forward force ``push`` (N) on the base's CoM."""
+
+    @abstractmethod
+    def hold(self) -> None:
+        """Bring the robot to rest where it is, as if on a crane."""
+
+    @abstractmethod
+    def foot_height(self, contact: int) -> float:
+        """z of a contact's frame."""
+
+    @abstractmethod
+    def loop_gap(self) -> float:
+        """The widest gap in any loop (m)."""
+
+    @abstractmethod
+    def touching(self) -> set[int]:
+        """The contacts that touch the ground."""
+
+    def pitch_and_speed(self) -> tuple[float, float]:
+        """The base's pitch, and its velocity along the world's x."""
+        return math.atan2(-self.base_rotation.item(2, 0), self.base_rotation.item(2, 2)), self.base_velocity.item(0)
+
+    def idle(self) -> None:  # noqa: B027
+        """Call it now and then while not stepping, or a simulator in another process takes this one to hang."""
+
+    def close(self) -> None:  # noqa: B027
+        """End any process of its own."""
+
+
+def external_simulator(name: str) -> ModuleType:
+    """The module that starts it. Raises, saying how to get it, if it is not installed."""
+    if name not in _EXTERNAL:
+        raise _unknown_name("simulator", name, SIMULATORS)
+    module = importlib.import_module(f"mft_wbc.simulation.external.{_EXTERNAL[name]}")
+    module.require()
+    return module

@@ -1,0 +1,3 @@
+"""A scene in each simulator's own format."""
+
+__all__: list[str] = []

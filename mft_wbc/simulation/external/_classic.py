@@ -1,0 +1,34 @@
+"""Gazebo Classic 11."""
+
+import shutil
+import socket
+from pathlib import Path
+
+from mft_wbc.errors import InputError
+from mft_wbc.simulation._scene import Scene
+from mft_wbc.simulation.export._sdf_classic import classic_world
+from mft_wbc.simulation.external._link import Program
+from mft_wbc.simulation.external._plugins import compiled_plugin, has_package
+
+
+def require() -> None:
+    if not shutil.which("gzserver") or not has_package("gazebo"):
+        raise InputError("Gazebo Classic 11 is not installed: apt install gazebo libgazebo-dev g++ pkg-config")
+
+
+def programs(scene: Scene, folder: Path, gui: bool) -> list[Program]:
+    path = folder / "robot.world"
+    path.write_text(classic_world(scene, compiled_plugin("classic.cc", "gazebo")), encoding="utf-8")
+    with socket.socket() as probe:  # a master of its own, so that runs can overlap
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    environment = {
+        "GAZEBO_MASTER_URI": f"http://127.0.0.1:{port}",
+        "GAZEBO_IP": "127.0.0.1",
+        "GAZEBO_IP_WHITE_LIST": "127.0.0.1",
+        "IGN_IP": "127.0.0.1",
+        "GAZEBO_MODEL_DATABASE_URI": "",
+        "GAZEBO_LOG_PATH": str(folder),
+    }
+    server = Program(["gzserver", "--verbose", path], environment)
+    return [server, Program(["gzclient"], environment, is_window=True)] if gui else [server]
