@@ -1,0 +1,72 @@
+"""Webots R2025a on Linux, with the adapter as its extern controller."""
+
+import json
+import os
+import shutil
+import socket
+import sys
+from pathlib import Path
+
+from mft_wbc.errors import InputError
+from mft_wbc.simulation._scene import Scene
+from mft_wbc.simulation.export._webots import WORLD, webots_files
+from mft_wbc.simulation.external._link import Program
+from mft_wbc.simulation.external._plugins import ADAPTERS
+
+_USUAL_HOME = "/usr/local/webots"
+_OLDEST = "R2023b"
+"""The first with the Pose node."""
+_CURE = "get R2025a's .deb or tarball from https://github.com/cyberbotics/webots/releases and set WEBOTS_HOME to it"
+
+
+def require() -> None:
+    _home()
+
+
+def programs(scene: Scene, folder: Path, gui: bool) -> list[Program]:
+    """The adapter reaches Webots by a Unix socket, and the port only tells overlapping runs apart.
+
+    Webots does listen on that port, on every interface, and has no option against it.
+    """
+    home, display = _home(), _display(gui)
+    for path, text in webots_files(scene).items():
+        (folder / path).parent.mkdir(exist_ok=True)
+        (folder / path).write_text(text, encoding="utf-8")
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    options = ["--mode=realtime"] if gui else ["--mode=fast", "--no-rendering", "--minimize"]
+    environment = {"WEBOTS_HOME": str(home), "WEBOTS_CONTROLLER_URL": f"ipc://{port}"}
+    for key, path in (("PYTHONPATH", "lib/controller/python"), ("LD_LIBRARY_PATH", "lib/controller")):
+        environment[key] = os.pathsep.join(filter(None, (str(home / path), os.environ.get(key))))
+    coms = json.dumps([link.com for link in scene.description.links])
+    return [
+        Program(
+            [*display, home / "webots", "--batch", "--stdout", "--stderr", f"--port={port}", *options, folder / WORLD]
+        ),
+        Program([sys.executable, ADAPTERS / "webots.py", coms], environment),
+    ]
+
+
+def _home() -> Path:
+    command = shutil.which("webots")
+    home = Path(os.environ.get("WEBOTS_HOME") or (Path(command).resolve().parent if command else _USUAL_HOME))
+    if "/snap/" in (os.environ.get("WEBOTS_HOME") or command or ""):
+        raise InputError(f"the snap of Webots cannot read the run's temporary folder: {_CURE}")
+    version = home / "resources" / "version.txt"
+    if not (shutil.which(home / "webots") and version.is_file()):
+        raise InputError(f"Webots is not installed in {home}: {_CURE}")
+    if (found := version.read_text(encoding="utf-8", errors="replace").strip()) < _OLDEST:
+        raise InputError(f"Webots {found} is older than {_OLDEST}: {_CURE}")
+    return home.absolute()
+
+
+def _display(gui: bool) -> list[str]:
+    """What to start Webots under. It needs an X display even when it draws nothing."""
+    if os.environ.get("DISPLAY"):
+        return []
+    if gui:
+        raise InputError("Webots cannot open its window: DISPLAY is not set")
+    if not shutil.which("xvfb-run"):
+        raise InputError("Webots needs a display even without its window: apt install xvfb")
+    return ["xvfb-run", "--auto-servernum"]

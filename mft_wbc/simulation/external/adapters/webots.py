@@ -1,0 +1,56 @@
+"""Webots' side of the link: an extern controller with a supervisor's rights.
+
+Its argument is each link's CoM, as JSON, since Webots gives the velocity of that point and not of the link's frame.
+"""
+
+import json
+import sys
+from collections.abc import Sequence
+from typing import Any
+from urllib.parse import quote
+
+from controller import Supervisor
+from link import Link, fail
+
+_TICK_MS = 1
+
+
+def run(webots: Any, coms: Sequence[Sequence[float]]) -> None:
+    link, robot = Link(), webots.getSelf()
+    solids = [robot.getFromProtoDef(f"LINK_{index}") for index in range(len(link.links))]
+    solids[0] = solids[0] or robot  # a free base
+    motors = [webots.getDevice(quote(name, safe=" ")) for name in link.joints]
+    for name, found in zip(link.links + link.joints, solids + motors, strict=True):
+        if found is None:
+            fail(f"the robot in Webots has no '{name}'")
+    while True:
+        states = (value for solid, com in zip(solids, coms, strict=True) for value in _state(solid, com))
+        push, torques = link.exchange(webots.getTime(), states)
+        for motor, torque in zip(motors, torques, strict=True):
+            motor.setTorque(torque)  # on a linear motor, a force
+        if push:
+            solids[0].addForce([push, 0.0, 0.0], False)  # on the CoM, for one step
+        if webots.step(_TICK_MS) == -1:
+            fail("Webots was closed or reset")
+
+
+def _state(solid: Any, com: Sequence[float]) -> list[float]:
+    rotation, (vx, vy, vz, wx, wy, wz) = solid.getOrientation(), solid.getVelocity()
+    x, y, z = (sum(rotation[3 * row + k] * com[k] for k in range(3)) for row in range(3))
+    linear = vx - wy * z + wz * y, vy - wz * x + wx * z, vz - wx * y + wy * x
+    return [*solid.getPosition(), *rotation, *linear, wx, wy, wz]
+
+
+def main() -> None:
+    webots, status = Supervisor(), 1
+    try:
+        run(webots, json.loads(sys.argv[1]))
+    except SystemExit as end:
+        status = int(bool(end.code))
+        raise
+    finally:
+        webots.simulationQuit(status)  # or it would wait for another controller
+
+
+if __name__ == "__main__":
+    main()
