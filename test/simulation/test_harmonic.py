@@ -1,0 +1,139 @@
+"""Harmonic itself is not run: sdformat checks its files, and its adapter runs in a stand-in."""
+
+import contextlib
+import importlib.util
+import shutil
+import subprocess
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from support import harmonic
+from support.robots import ROBOTS, changed
+
+from mft_wbc.errors import InputError, MftWbcError
+from mft_wbc.model import Robot
+from mft_wbc.simulation import Terrain
+from mft_wbc.simulation._plant import external_simulator
+from mft_wbc.simulation._scene import Scene
+from mft_wbc.simulation.export._sdf_classic import classic_files
+from mft_wbc.simulation.export._sdf_harmonic import harmonic_files
+from mft_wbc.simulation.external import _plugins
+from mft_wbc.simulation.external._link import Link
+
+
+@pytest.fixture(scope="module")
+def check_sdf():
+    for tool in filter(shutil.which, ("gz", "ign")):
+        if "--graph" in subprocess.run([tool, "sdf", "--help"], capture_output=True, text=True).stdout:
+            return lambda path: subprocess.run([tool, "sdf", "--check", path], capture_output=True, text=True)
+    pytest.skip("sdformat's validator is not installed: apt install libsdformat-dev ignition-tools")
+
+
+@pytest.mark.parametrize("files", [harmonic_files, classic_files])
+@pytest.mark.parametrize("name", ROBOTS)
+def test_sdformat_accepts_the_export(name, files, check_sdf, tmp_path):
+    terrain = Terrain.rough() if name == "biped" else Terrain()
+    for file, text in files(Scene(Robot(ROBOTS[name]()), terrain)).items():
+        if files is classic_files:  # SDF 1.6 lets a joint have a link's name, but this newer validator does not
+            text = text.replace('<joint name="', '<joint name="joint_')
+        (tmp_path / file).write_text(text)
+        result = check_sdf(tmp_path / file)
+        assert (result.returncode, result.stdout.strip()) == (0, "Valid."), result.stderr
+        assert "Warning" not in result.stderr
+
+
+def test_sdformat_refuses_a_broken_model(biped, check_sdf, tmp_path):
+    (tmp_path / "model.sdf").write_text(harmonic_files(Scene(biped))["model.sdf"].replace("<child>", "<child>no_"))
+    assert "Valid." not in check_sdf(tmp_path / "model.sdf").stdout
+
+
+def test_the_model_is_a_tree_that_closes_its_own_loops(biped):
+    model = ElementTree.fromstring(harmonic_files(Scene(biped))["model.sdf"]).find("model")
+    parents = {joint.findtext("child"): joint.findtext("parent") for joint in model.iter("joint")}
+    assert len(parents) == len(model.findall("joint")) == len(model.findall("link"))
+    welds = model.findall("plugin[@name='gz::sim::systems::DetachableJoint'][child_model='__model__']")
+    ends = [(weld.findtext("parent_link"), parents[weld.findtext("child_link")]) for weld in welds]
+    assert ends == [(loop.link_a, loop.link_b) for loop in biped.description.loops]
+
+
+def test_the_world_names_the_systems_that_it_would_lose(biped):
+    world = ElementTree.fromstring(harmonic_files(Scene(biped))["world.sdf"]).find("world")
+    systems = {plugin.get("name").removeprefix("gz::sim::systems::") for plugin in world.findall("plugin")}
+    assert systems == {"Physics", "UserCommands", "SceneBroadcaster", "Imu"}
+    assert float(world.findtext("physics/real_time_factor")) == 1
+
+
+def test_a_name_that_the_export_needs_is_refused(biped):
+    with pytest.raises(InputError, match="'terrain'"):
+        harmonic_files(Scene(Robot(changed(biped.description, name="terrain"))))
+
+
+def test_one_line_says_how_to_get_it(monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.delenv("CMAKE_PREFIX_PATH", raising=False)
+    with pytest.raises(InputError, match=r"\AGazebo Harmonic is not installed.*gz-harmonic.*\Z"):
+        external_simulator("gazebo")
+
+
+@pytest.fixture(scope="module")
+def installation(tmp_path_factory):
+    if not (shutil.which("c++") and shutil.which("pkg-config") and importlib.util.find_spec("dartpy")):
+        pytest.skip("the stand-in needs g++, pkg-config and dartpy")
+    root = tmp_path_factory.mktemp("harmonic")
+    return root, harmonic.install(root)
+
+
+@pytest.fixture
+def stand_in(installation, monkeypatch):
+    root, environment = installation
+    for name, value in (environment | {"PKG_CONFIG_PATH": "", "PKG_CONFIG_LIBDIR": str(root)}).items():
+        monkeypatch.setenv(name, value)
+    monkeypatch.setattr(_plugins, "cache_folder", lambda: root / "cache")
+
+
+def driven(simulator, robot, steps=30, joints=None):
+    """The links' states under random torques and pushes."""
+    scene, module, random = Scene(robot), external_simulator(simulator), np.random.default_rng(0)
+    links, joints = [link.name for link in robot.description.links], joints or robot.actuator_names
+    link = Link(simulator, lambda folder: module.programs(scene, folder, False), links, joints, 30.0)
+    with contextlib.closing(link):
+        states = [link.links.copy()]
+        for step in range(steps):
+            link.step(random.uniform(-5, 5, len(joints)), 200.0 * (step % 3))
+            states.append(link.links.copy())
+    return np.array(states)
+
+
+@pytest.mark.parametrize("name", ["biped", "strider"])
+def test_the_system_moves_the_robot_as_the_dart_adapter_does_despite_a_pause(name, stand_in, monkeypatch):
+    monkeypatch.setenv("STAND_IN_EVENT", "pause")
+    robot = Robot(ROBOTS[name]())
+    states = driven("gazebo", robot)
+    assert states[-1, 0, 12] > 0.1
+    np.testing.assert_allclose(states, driven("dart", robot), atol=1e-9)
+
+
+@pytest.mark.parametrize(("event", "cause"), [("reset", "the world was reset"), ("remove", "the robot was removed")])
+def test_the_system_says_why_it_cannot_go_on(event, cause, biped, stand_in, monkeypatch, capfd):
+    monkeypatch.setenv("STAND_IN_EVENT", event)
+    with pytest.raises(MftWbcError, match="ended"):
+        driven("gazebo", biped)
+    assert cause in capfd.readouterr().err
+
+
+@pytest.mark.parametrize("simulator", ["gazebo", "dart"])
+def test_a_missing_joint_is_named(simulator, biped, stand_in, capfd):
+    with pytest.raises(MftWbcError, match="ended"):
+        driven(simulator, biped, joints=["tail"])
+    assert "no link or joint named tail\n" in capfd.readouterr().err
+
+
+def test_a_run_and_its_window_keep_to_themselves(biped, stand_in, tmp_path):
+    programs = external_simulator("gazebo").programs
+    (server, window), (other,) = (programs(Scene(biped), tmp_path, gui) for gui in (True, False))
+    assert (server.is_window, window.is_window, window.command[-1]) == (False, True, "-g")
+    assert server.environment == window.environment
+    assert server.environment["GZ_IP"] == "127.0.0.1"
+    assert server.environment["GZ_PARTITION"] != other.environment["GZ_PARTITION"]
+    assert float(ElementTree.parse(tmp_path / "world.sdf").findtext("world/physics/real_time_factor")) == 0
