@@ -4,7 +4,7 @@ COLCON_OPTIONS ?= --symlink-install
 BIN := .venv/bin
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: demo ros-demo test test-core test-ros ros-build lint docs benchmark clean
+.PHONY: demo ros-demo test test-core test-ros test-gazebo ros-build lint docs benchmark clean
 
 demo: .venv/installed
 	$(BIN)/mft-wbc walk --speed 0.5 --push 15 --duration 10
@@ -19,6 +19,10 @@ test-core: .venv/installed-dev
 
 test-ros: ros-build .venv/installed-dev
 	MFT_WBC_ROS=1 tools/ros_wheels/run pytest -n 2 test/ros
+
+test-gazebo: ros-build .venv/installed-dev
+	tools/gazebo_classic/run $(BIN)/pytest -n 2 test/simulation/test_classic.py
+	MFT_WBC_ROS=1 tools/gazebo_classic/run tools/ros_wheels/run pytest test/ros -k gazebo-classic
 
 ros-build: .venv/installed-ros
 	tools/ros_wheels/build $(COLCON_OPTIONS)

@@ -84,7 +84,8 @@ def _simulation(arguments: _Arguments) -> list[Process]:
     lockstep, namespace = arguments["lockstep"], arguments["namespace"]
     common = {"config": arguments["config"], "lockstep": lockstep}
     control = {"use_sim_time": True, "same_stamps": True, "autostart": True, "await_support_area": True}
-    world = {**common, **{name: arguments[name] for name in ("terrain", "seed", "duration", "max_rate")}}
+    names = "terrain", "seed", "duration", "max_rate", "simulator", "gui"
+    world = {**common, **{name: arguments[name] for name in names if name in arguments}}
     return [*_stack(arguments, common, control, namespace, {}), Process("simulator", world, namespace, ends_all=True)]
 
 
@@ -116,18 +117,22 @@ def _replay(arguments: _Arguments) -> list[Process]:
 
 
 _JOINTS = ("", "Joints under other names: THEIRS:=OURS, with commas between.")
+_SIMULATED = {
+    **_LIVE,
+    "lockstep": (True, "Step the simulator on each command. False runs it on the wall clock."),
+    "max_rate": (1.0, "In lockstep, the most simulated seconds per second; 0 is no bound."),
+    "duration": (0.0, "End after this simulated time; 0 is never (s)."),
+    "terrain": ("flat", "As for mft-wbc walk."),
+    "seed": (0, "Of the sensors' noise and of the rubble."),
+}
+_WINDOWED = {**_SIMULATED, "gui": (False, "Open the simulator's own window.")}
 GRAPHS = {
-    "sim": Graph(
-        {
-            **_LIVE,
-            "lockstep": (True, "Step the simulator on each command. False runs it on the wall clock."),
-            "max_rate": (1.0, "In lockstep, the most simulated seconds per second; 0 is no bound."),
-            "duration": (0.0, "End after this simulated time; 0 is never (s)."),
-            "terrain": ("flat", "As for mft-wbc walk."),
-            "seed": (0, "Of the sensors' noise and of the rubble."),
-        },
-        _simulation,
+    "sim": Graph({**_SIMULATED, "simulator": ("mujoco", "As for mft-wbc walk.")}, _simulation),
+    "gazebo": Graph(
+        {**_WINDOWED, "classic": (False, "Gazebo Classic 11, not Harmonic.")},
+        lambda given: _simulation(given | {"simulator": "gazebo-classic" if given["classic"] else "gazebo"}),
     ),
+    "webots": Graph(_WINDOWED, lambda given: _simulation(given | {"simulator": "webots"})),
     "robot": Graph(
         {
             **_LIVE,

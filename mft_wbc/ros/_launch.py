@@ -44,7 +44,7 @@ def launch_description(name: str) -> Any:
             )
         place = {"namespace": processes[0].namespace, "remappings": list(processes[0].remappings.items())}
         if arguments["rviz"]:
-            clock = {"use_sim_time": name == "sim"}
+            clock = {"use_sim_time": "lockstep" in arguments}
             actions.append(
                 Node(
                     package="rviz2",

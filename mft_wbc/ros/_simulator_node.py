@@ -1,6 +1,8 @@
-"""The ``simulator`` node: MuJoCo behind the topics of a real robot."""
+"""The ``simulator`` node: any simulator behind the topics of a real robot."""
 
+import contextlib
 import time
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -12,7 +14,7 @@ from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import Trigger
 
 from mft_wbc import msg, srv  # type: ignore[attr-defined]
-from mft_wbc.errors import InputError
+from mft_wbc.errors import InputError, MftWbcError
 from mft_wbc.model import Robot
 from mft_wbc.model._robot import base_motion
 from mft_wbc.recording import _cdr
@@ -37,9 +39,10 @@ class SimulatorNode(Node, NodeBase):
         self._config = self.declare_sections(self.declare_common(), "simulation")
         self._robot = robot = Robot(self._config.robot.describe())
         seed = self.declare("seed", 0, "Of the sensors' noise and of the rubble.", (0, 2**62))
-        self._scenario = Scenario(
-            terrain=named_terrain(self.declare("terrain", "flat", "As for mft-wbc walk."), seed), seed=seed
-        )
+        terrain = named_terrain(self.declare("terrain", "flat", "As for mft-wbc walk."), seed)
+        simulator = self.declare("simulator", "mujoco", "As for mft-wbc walk.")
+        self._scenario = Scenario(terrain=terrain, seed=seed, simulator=simulator)
+        self._gui = self.declare("gui", False, "Open Gazebo's or Webots' own window.")
         self._duration = self.declare(
             "duration", 0.0, "End the process after this simulated time; 0 is never (s).", (0.0, MAX_DURATION)
         )
@@ -47,7 +50,7 @@ class SimulatorNode(Node, NodeBase):
             "max_rate", 0.0, "In lockstep, the most simulated seconds per second; 0 is no bound.", (0.0, 1000.0)
         )
         self._world, self._writer = (
-            World(robot, self._config, self._scenario),
+            World(robot, self._config, self._scenario, self._gui),
             _cdr.JointStateWriter(robot.actuator_names),
         )
         self._torques = np.zeros(len(robot.actuator_names))
@@ -66,12 +69,27 @@ class SimulatorNode(Node, NodeBase):
 
     def begin(self) -> None:
         self._sense()
+        self.steady_timer(min(self._config.simulation.link_timeout / 4, 1.0), self._idle)
         if not self.lockstep:
             self.steady_timer(TICK, self._advance)
 
     def close(self) -> None:
         x, outcome = self._world.plant.base_position[0], self._world.referee.fall or "no fall"
         self.get_logger().info(f"after {self._tick * TICK:.3f} s: x = {x:.3f} m, {outcome}")
+        self._world.plant.close()
+
+    @contextlib.contextmanager
+    def _ending_on_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except MftWbcError as error:
+            self.get_logger().error(str(error))
+            self.exit_code = 2
+
+    def _idle(self) -> None:
+        if self.exit_code is None:
+            with self._ending_on_failure():
+                self._world.plant.idle()
 
     def _on_command(self, data: bytes) -> None:
         torques = _cdr.read_torques(data)
@@ -93,14 +111,15 @@ class SimulatorNode(Node, NodeBase):
             self._torques[:] = 0.0
         if not self._held and world.referee.fall is None:
             world.referee.watch(self._tick, 0.0)
-            world.advance(self._torques)
+            with self._ending_on_failure():
+                world.advance(self._torques)
             if world.referee.fall is not None:
                 self.get_logger().error(f"the robot fell: {world.referee.fall}")
                 world.plant.hold()
         self._tick += 1
         if 0 < self._duration <= (self._tick + 0.5) * TICK:
-            self.exit_code = int(world.referee.fall is not None)
-        else:
+            self.exit_code = self.exit_code or int(world.referee.fall is not None)
+        elif self.exit_code is None:
             self._sense()
 
     def _sense(self) -> None:
@@ -132,8 +151,11 @@ class SimulatorNode(Node, NodeBase):
 
     def _on_reset(self, _: Any, response: Any) -> Any:
         """Put the robot back, and hold it until the controller's next run. The clock goes on."""
-        self._world, self._offset_ns = World(self._robot, self._config, self._scenario), (self._tick + 1) * TICK_NS
-        self._held, self._held_run, response.success = True, self._run, True
+        self._world.plant.close()
+        with self._ending_on_failure():
+            self._world = World(self._robot, self._config, self._scenario, self._gui)
+            self._held, self._held_run, self._offset_ns = True, self._run, (self._tick + 1) * TICK_NS
+            response.success = True
         return response
 
 

@@ -32,6 +32,7 @@ def _model(scene: Scene) -> Element:
     model = robot_model(scene)
     add(model, "allow_auto_disable", "false")
     for loop in scene.description.loops:
-        joint = add_joint(model, loop.name, "ball" if loop.kind == "point" else "fixed", loop.link_a, loop.link_b)
+        kind = "ball" if loop.kind == "point" else "fixed"
+        joint = add_joint(model, f"{loop.name}_loop", kind, loop.link_a, loop.link_b)
         add_pose(joint, se3(loop.placement_b))
     return model

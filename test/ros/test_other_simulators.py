@@ -1,0 +1,50 @@
+"""The nodes in front of a simulator in another process."""
+
+import os
+import signal
+from pathlib import Path
+
+import pytest
+from nav_msgs.msg import Odometry
+from std_srvs.srv import Trigger
+
+from mft_wbc import srv
+from mft_wbc.errors import InputError
+from mft_wbc.ros._processes import planned
+from mft_wbc.simulation._plant import external_simulator
+
+CORE = ("stack", "support_area", "simulator")
+GRAPHS = {"dart": ("sim", {"simulator": "dart"}), "gazebo-classic": ("gazebo", {"classic": "true"})}
+
+
+@pytest.fixture(params=GRAPHS)
+def launch(request, bench):
+    try:
+        external_simulator(request.param)
+    except InputError as error:
+        pytest.skip(str(error))
+    graph, arguments = GRAPHS[request.param]
+    return lambda **more: bench.launch(graph, CORE, {"support_area_timeout": 60.0}, max_rate=0, **arguments, **more)
+
+
+def test_it_walks_through_the_nodes_and_the_simulators_death_ends_the_launch(bench, launch):
+    truth = bench.listen(Odometry, "ground_truth/odom")
+    node = launch(speed=0.5).running["simulator"]
+    bench.until(lambda: truth and truth[-1].pose.pose.position.x > 0.5)
+    assert bench.call(srv.Push, "push", impulse=10.0).success
+    bench.until(lambda: truth[-1].pose.pose.position.x > 2.5 or bench.mode != "running")
+    assert (bench.mode, "fell" in bench.log) == ("running", False)
+
+    assert bench.call(Trigger, "reset_simulation").success
+    bench.until(lambda: abs(truth[-1].pose.pose.position.x) < 1e-6)
+    (child,) = Path(f"/proc/{node.pid}/task/{node.pid}/children").read_text().split()
+    os.kill(int(child), signal.SIGKILL)
+    assert bench.finish() == 2
+    assert "ended by signal 9" in bench.log
+
+
+@pytest.mark.parametrize(("graph", "simulator"), [("gazebo", "gazebo"), ("webots", "webots")])
+def test_each_launch_file_puts_its_simulator_behind_the_same_nodes(graph, simulator):
+    processes, usual = planned(graph, {"gui": "true"}), planned("sim", {})
+    assert processes[:-1] == usual[:-1]
+    assert processes[-1].parameters == usual[-1].parameters | {"simulator": simulator, "gui": True}
