@@ -4,7 +4,6 @@ from mft_wbc.model._description import (
     Actuator,
     Contact,
     Joint,
-    Limb,
     Link,
     Loop,
     Placement,
@@ -13,6 +12,7 @@ from mft_wbc.model._description import (
 )
 from mft_wbc.model._dynamics import Dynamics
 from mft_wbc.model._five_bar import FiveBarBiped
+from mft_wbc.model._limb_description import Limb
 from mft_wbc.model._robot import Robot
 
 __all__ = [

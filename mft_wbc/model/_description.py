@@ -14,6 +14,7 @@ from scipy.spatial.transform import Rotation
 from mft_wbc._kernels import Array
 from mft_wbc._settings import NonNegative, Number, Positive, Record, Vector3
 from mft_wbc.errors import _unknown_name
+from mft_wbc.model._limb_description import Limb
 
 MAX_JOINTS = 200
 
@@ -80,7 +81,11 @@ class Joint(Record):
     damping: NonNegative = 0.0
     armature: NonNegative = 0.0
     stiffness: NonNegative = 0.0
-    """Of a spring that rests at position 0 (N·m/rad or N/m)."""
+    """Of a spring (N·m/rad or N/m)."""
+    spring_rest: Number = 0.0
+    """The position at which that spring rests."""
+    home_turn: Vector3 = (0.0, 0.0, 0.0)
+    """A ball joint's ``home``, as a rotation vector."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -131,7 +136,7 @@ class Actuator(Record):
 
 
 class Contact(Record):
-    """A point or a rectangle that may touch the ground."""
+    """A point, a line or a rectangle that may touch the ground."""
 
     name: str
     link: str
@@ -139,7 +144,7 @@ class Contact(Record):
     """The centre of a point foot's sphere, or of a rectangle's sole, whose normal is the frame's z."""
     radius: NonNegative = 0.0
     half_size: tuple[NonNegative, NonNegative] | None = None
-    """Half the rectangle's length and width. None makes a point."""
+    """Half the rectangle's length and width. None makes a point, and a width of zero a line."""
 
     @model_validator(mode="after")
     def _one_shape(self) -> Self:
@@ -148,31 +153,19 @@ class Contact(Record):
         return self
 
 
-class Limb(Record):
-    """A parallel mechanism whose transmissibility matters."""
-
-    name: str
-    contact: str
-    """Its end effector."""
-    joints: tuple[str, ...] = Field(min_length=2, max_length=3)
-    """Its driven joints, in the order of the polyhedron's coordinates."""
-    axes: Literal["xy", "xz", "yz", "xyz"]
-    """The axes of the base along which the end effector moves, one per driven joint."""
-
-
 class RobotDescription(Record):
-    """A tree of links on a floating base, with the loops that close it."""
+    """A tree of links on a base, with the loops that close it."""
 
     name: str
-    base: Literal["planar", "free"]
-    """A planar base has x, z and pitch."""
+    base: Literal["planar", "free", "fixed"]
+    """A planar base has x, z and pitch. A fixed one is for analysis: it cannot be controlled."""
     links: tuple[Link, ...] = Field(min_length=1)
     """The first is the base."""
     joints: tuple[Joint, ...] = Field(max_length=MAX_JOINTS)
     """A joint comes after the one that carries its parent."""
     loops: tuple[Loop, ...] = ()
-    actuators: tuple[Actuator, ...] = Field(min_length=1)
-    contacts: tuple[Contact, ...] = Field(min_length=1)
+    actuators: tuple[Actuator, ...] = ()
+    contacts: tuple[Contact, ...] = ()
     limbs: tuple[Limb, ...] = ()
     imu: Placement = Placement()
     """The IMU's frame on the base."""
@@ -199,10 +192,7 @@ class RobotDescription(Record):
         _known("link", (contact.link for contact in self.contacts), links)
         _known("revolute or prismatic joint", driven, [j.name for j in self.joints if j.kind != "ball"])
         for limb in self.limbs:
-            _known("contact", (limb.contact,), contacts)
-            _known("driven joint", limb.joints, driven)
-            if len(limb.axes) != len(limb.joints):
-                raise ValueError(f"limb '{limb.name}' needs as many axes as driven joints")
+            limb._check(contacts, driven, links)
         return self
 
 

@@ -18,6 +18,7 @@ class _Passive(NamedTuple):
     spring_q: Indices
     spring_v: Indices
     stiffness: Array
+    rest: Array
 
 
 class _Contacts(NamedTuple):
@@ -64,12 +65,13 @@ class Dynamics:
             tree.position_indices([joint.name for joint in sprung]),
             tree.velocity_indices([joint.name for joint in sprung]),
             np.array([joint.stiffness for joint in sprung], dtype=float),
+            np.array([joint.spring_rest for joint in sprung], dtype=float),
         )
         contacts = _Contacts(
             robot.force_contact,
             robot.force_axis,
             np.array([contact.radius for contact in description.contacts]),
-            np.array([contact.half_size is not None for contact in description.contacts]),
+            np.array([contact.half_size is not None for contact in description.contacts], dtype=bool),
             ground_rotation,
         )
         self._fill = bind(
@@ -103,7 +105,7 @@ def _fill(
     for j in range(v.shape[0]):
         bias[j] = rigid_bias[j] + passive.damping[j] * v[j]
     for k in range(passive.stiffness.shape[0]):
-        bias[passive.spring_v[k]] += passive.stiffness[k] * q[passive.spring_q[k]]
+        bias[passive.spring_v[k]] += passive.stiffness[k] * (q[passive.spring_q[k]] - passive.rest[k])
     for row in range(contact_jacobian.shape[0]):
         contact, axis = contacts.force_contact[row], contacts.force_axis[row]
         jacobian = frames.jacobian[FIRST_CONTACT + contact]

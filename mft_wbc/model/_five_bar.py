@@ -10,13 +10,13 @@ from mft_wbc.model._description import (
     Actuator,
     Contact,
     Joint,
-    Limb,
     Link,
     Loop,
     Placement,
     RobotDescription,
     Shape,
 )
+from mft_wbc.model._limb_description import Limb
 
 _HOME_EXTENSION = 5 / 6
 """Hip to ankle in the standing posture, as a share of the reach: about 0.40 m on the reference robot."""

@@ -30,6 +30,7 @@ class Loops(NamedTuple):
     """Three rows per point loop and six per weld: the motion of frame b as seen from frame a.
 
     The motion is relative, so the base's columns are zero even where a loop is slightly open.
+    A row per locked coordinate follows.
     """
 
     gap: Array
@@ -60,7 +61,7 @@ class Kinematics:
         for loop in description.loops:
             mounts += [(loop.link_a, loop.placement_a), (loop.link_b, loop.placement_b)]
         loop_rows = [loop.rows for loop in description.loops]
-        count, rows = len(mounts), sum(loop_rows)
+        count, rows = len(mounts), sum(loop_rows) + len(tree.locked)
         self.frames = Frames(
             np.zeros((count, 3)),
             np.zeros((count, 3, 3)),
@@ -69,6 +70,7 @@ class Kinematics:
             np.zeros((count, 6)),
         )
         self.loops = Loops(np.zeros(rows), np.zeros((rows, nv)), np.zeros(rows))
+        self.loops.jacobian[np.arange(sum(loop_rows), rows), tree.locked] = 1.0
         self.loop_of_row = np.repeat(np.arange(len(loop_rows)), loop_rows)
         table = _Mounts(
             joint=indices([tree.link_ids[link] for link, _ in mounts]),
@@ -77,7 +79,7 @@ class Kinematics:
             loop_frame=indices(range(first_loop, count, 2)),
             loop_rows=indices(loop_rows),
         )
-        views = joint_placements(self.data), self.data.J.T, self.data.dJ.T
+        views = joint_placements(self.data), self.data.J.T.reshape(-1, 6), self.data.dJ.T.reshape(-1, 6)
         self.refresh = bind(_refresh, *views, self.v, table, self.frames, self.loops)
 
     def place(self) -> None:

@@ -9,8 +9,8 @@ import pinocchio as pin
 from mft_wbc._kernels import Array
 from mft_wbc.errors import InputError
 from mft_wbc.model._closure import Closure
-from mft_wbc.model._description import Limb
 from mft_wbc.model._kinematics import FIRST_CONTACT, Kinematics
+from mft_wbc.model._limb_description import Limb
 from mft_wbc.model._robot import Robot
 from mft_wbc.model._tree import joint_placements
 

@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 import pinocchio as pin
+from scipy.linalg import null_space, qr
 
 from mft_wbc._kernels import Array, Indices, indices
 from mft_wbc.errors import InputError, _unknown_name
-from mft_wbc.model._description import RobotDescription
+from mft_wbc.model._description import Contact, RobotDescription
 from mft_wbc.model._kinematics import FIRST_CONTACT, Kinematics
 from mft_wbc.model._tree import Tree
 
@@ -20,6 +21,9 @@ class Robot:
 
     q and v follow Pinocchio. A planar base comes first as (x, z, pitch). A free base comes as
     position and quaternion (x, y, z, w) in q, and linear and angular velocity in its own frame in v.
+
+    With ``rigid``, the springs of passive joints hold their positions, and so do motions that move no foot, such as a
+    rod's spin. That is the model to control with: motors cannot change a spring's force within a tick.
 
     Attributes:
         description: What it was built from.
@@ -35,8 +39,8 @@ class Robot:
             its axis in that contact's ground frame (0 to 2 force, 3 to 5 moment).
     """
 
-    def __init__(self, description: RobotDescription) -> None:
-        self.description = description
+    def __init__(self, description: RobotDescription, *, rigid: bool = False) -> None:
+        self.description, self._rigid = description, rigid
         self._tree = tree = Tree(description)
         self.model = tree.model
         self.nq: int = tree.model.nq
@@ -50,25 +54,33 @@ class Robot:
         self._driven_q = tree.position_indices(list(self.actuator_names))
         self._driven_v = tree.velocity_indices(list(self.actuator_names))
         self._passive_v = tree.velocity_indices([name for name in tree.joint_ids if name not in self.actuator_names])
-        self._motors = np.array([(a.max_torque, a.corner_speed, a.max_speed) for a in description.actuators])
+        self._motors = np.array([(a.max_torque, a.corner_speed, a.max_speed) for a in description.actuators]).reshape(
+            -1, 3
+        )
 
-        moment_axes = [4] if self._planar else [3, 4, 5]
         entries = [
             (index, axis)
             for index, contact in enumerate(description.contacts)
-            for axis in [*self._linear_axes, *(moment_axes if contact.half_size else [])]
+            for axis in [*self._linear_axes, *self._moment_axes(contact)]
         ]
         self.force_contact: Indices = indices([index for index, _ in entries])
         self.force_axis: Indices = indices([axis for _, axis in entries])
 
         kinematics = Kinematics(tree)
+        self._springs = [j for j in description.joints if j.stiffness and j.name not in self.actuator_names]
         self._assemble(kinematics)
+        if rigid:
+            tree.locked, q = self._idle_coordinates(kinematics), kinematics.q
+            kinematics = Kinematics(tree)
+            kinematics.q[:] = q
+            kinematics.place()
         self._loop_rank = self._count_constraints(kinematics.loops.jacobian)
         self.mobility = self.nv - self._loop_rank
         heights = kinematics.frames.position[FIRST_CONTACT : FIRST_CONTACT + len(self.contact_names), 2]
-        self.home_height = -float(heights.min())
+        self.home_height = -float(heights.min()) if len(heights) else 0.0
         self.home: Array = kinematics.q
-        self.home[1 if self._planar else 2] = max(np.array([c.radius for c in description.contacts]) - heights)
+        if len(heights) and description.base != "fixed":
+            self.home[1 if self._planar else 2] = max(np.array([c.radius for c in description.contacts]) - heights)
         self.home.flags.writeable = False
 
     def contact_index(self, name: str) -> int:
@@ -77,18 +89,26 @@ class Robot:
             raise _unknown_name("contact", name, self.contact_names)
         return self.contact_names.index(name)
 
+    def _moment_axes(self, contact: Contact) -> list[int]:
+        """A line takes no moment about itself, so a rigid model spends no variable on it."""
+        length, width = contact.half_size or (0.0, 0.0)
+        taken = {4: length} if self._planar else {3: width, 4: length, 5: length + width}
+        return [axis for axis, lever in taken.items() if lever or not self._rigid]
+
     def _assemble(self, kinematics: Kinematics) -> None:
-        """Close the loops from the home guess by damped Newton steps on the passive joints."""
-        scalar = [joint for joint in self.description.joints if joint.kind != "ball"]
-        kinematics.q[self._tree.position_indices([joint.name for joint in scalar])] = [j.home for j in scalar]
+        """Close the loops from the home guess by damped Newton steps on the passive joints; on springs if need be."""
         gap, step = kinematics.loops.gap, np.zeros(self.nv)
-        for _ in range(200):
+        for joint in self.description.joints:
+            step[self._tree.velocity_indices([joint.name])] = joint.home_turn if joint.kind == "ball" else joint.home
+        kinematics.q[:] = pin.integrate(self.model, kinematics.q, step)
+        sprung = self._tree.velocity_indices([joint.name for joint in self._springs])
+        for moved in [np.setdiff1d(self._passive_v, sprung)] * 200 + [self._passive_v] * 200:
             kinematics.place()
             if np.abs(gap).max(initial=0.0) < _ASSEMBLY_TOLERANCE:
                 return
-            jacobian = kinematics.loops.jacobian[:, self._passive_v]
-            normal = jacobian.T @ jacobian + (gap @ gap + 1e-12) * np.eye(len(self._passive_v))
-            step[self._passive_v] = -np.linalg.solve(normal, jacobian.T @ gap)
+            jacobian, step = kinematics.loops.jacobian[:, moved], np.zeros(self.nv)
+            normal = jacobian.T @ jacobian + (gap @ gap + 1e-12) * np.eye(len(moved))
+            step[moved] = -np.linalg.solve(normal, jacobian.T @ gap)
             kinematics.q[:] = pin.integrate(self.model, kinematics.q, step)
         worst = int(np.abs(gap).argmax())
         if abs(gap[worst]) > 1e-8:
@@ -96,6 +116,20 @@ class Robot:
             raise InputError(
                 f"loop '{name}' cannot close at the joints' home positions: {abs(gap[worst]):.3g} m is left"
             )
+
+    def _idle_coordinates(self, kinematics: Kinematics) -> Indices:
+        """Each spring that the loops leave free with the motors locked, and a coordinate of each idle motion."""
+        passive, locked = self._passive_v, list[int]()
+        held = kinematics.loops.jacobian[:, passive]
+        for index in self._tree.velocity_indices([joint.name for joint in self._springs]):
+            row = 1.0 * (passive == index)
+            if np.abs(row @ _free_motions(held)).max(initial=0.0) > _RANK_TOLERANCE:
+                held, locked = np.r_[held, [row]], [*locked, index]
+        feet = kinematics.frames.jacobian[FIRST_CONTACT:, :, passive]
+        moved = [feet[k, : 6 if contact.half_size else 3] for k, contact in enumerate(self.description.contacts)]
+        if (idle := _free_motions(np.concatenate([held, *moved]))).size:
+            locked += passive[qr(idle.T, pivoting=True)[2][: idle.shape[1]]].tolist()
+        return indices(locked)
 
     def _count_constraints(self, jacobian: Array) -> int:
         rank, passive_rank = (
@@ -108,6 +142,10 @@ class Robot:
                 "the home posture is singular, or a loop has more actuators than it has freedom"
             )
         return rank
+
+
+def _free_motions(rows: Array) -> Array:
+    return null_space(rows, _RANK_TOLERANCE) if rows.size else np.eye(rows.shape[1])
 
 
 def base_motion(robot: Robot, q: Array, v: Array) -> Array:

@@ -14,16 +14,21 @@ if int(pin.__version__.split(".")[0]) < 3:
 
 
 class Tree:
-    """Pinocchio's model, and where each link and joint is in it."""
+    """Pinocchio's model, and where each link and joint is in it.
+
+    Attributes:
+        locked: Entries of v that are held at zero, each by one more row after those of the loops.
+    """
 
     def __init__(self, description: RobotDescription) -> None:
-        self.description = description
+        self.description, self.locked = description, indices([])
         self.model = model = pin.Model()
         model.name = description.name
         model.gravity.linear = np.array([0.0, 0.0, -GRAVITY])
         base = 0
         planar = {"base_x": pin.JointModelPX, "base_z": pin.JointModelPZ, "base_pitch": pin.JointModelRY}
-        for name, kind in (planar if description.base == "planar" else {"base": pin.JointModelFreeFlyer}).items():
+        bases = {"planar": planar, "free": {"base": pin.JointModelFreeFlyer}, "fixed": {}}
+        for name, kind in bases[description.base].items():
             base = model.addJoint(base, kind(), pin.SE3.Identity(), name)
         self.base_nq: int = model.nq
         self.base_nv: int = model.nv

@@ -58,13 +58,14 @@ class FrictionPyramid(Limit):
                 yield "friction", [0, sign, -mu, 0, 0, 0]
         if contact.half_size is None:
             return
-        x, y = contact.half_size
+        (x, y), moments = contact.half_size, robot._moment_axes(contact)
         for sign in (1, -1):
-            yield "centre of pressure", [0, 0, -x, 0, sign, 0]
-            if not robot._planar:
+            if 4 in moments:
+                yield "centre of pressure", [0, 0, -x, 0, sign, 0]
+            if 3 in moments:
                 yield "centre of pressure", [0, 0, -y, sign, 0, 0]
-        if not robot._planar:  # the yaw moment that friction at the four corners can give
-            for a, b, sign in itertools.product((1, -1), repeat=3):
+        if 5 in moments:  # the yaw moment that friction at the corners can give
+            for a, b, sign in itertools.product((1, -1) if y else (0,), (1, -1) if x else (0,), (1, -1)):
                 yield "yaw moment", [a * y, b * x, -mu * (x + y), sign * a * mu, sign * b * mu, sign]
 
 

@@ -20,7 +20,7 @@ class LoopClosure(Task):
         require(self, positive=True, weight=self.weight)
 
     def weights(self, robot: Robot) -> list[float]:
-        return [self.weight] * sum(loop.rows for loop in robot.description.loops)
+        return [self.weight] * (sum(loop.rows for loop in robot.description.loops) + len(robot._tree.locked))
 
     def bind(self, rows: TaskRows, context: Context) -> Callable[[], None]:
         return bind(_fill, rows, context.dynamics.loops)

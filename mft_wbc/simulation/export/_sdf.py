@@ -78,7 +78,11 @@ def robot_model(scene: Scene) -> Element:
             add(element, "axis/dynamics/damping", joint.damping)
         if joint.stiffness:
             add(element, "axis/dynamics/spring_stiffness", joint.stiffness)
-            add(element, "axis/dynamics/spring_reference", -scene.start[robot._tree.position_indices([joint.name])])
+            add(
+                element,
+                "axis/dynamics/spring_reference",
+                joint.spring_rest - scene.start[robot._tree.position_indices([joint.name])],
+            )
     return model
 
 
