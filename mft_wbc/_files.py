@@ -4,11 +4,16 @@ import codecs
 import contextlib
 import io
 import itertools
+import os
+import re
 import tempfile
 import time
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
+from xml.etree.ElementTree import Element, TreeBuilder
+from xml.parsers import expat
 
 from ruamel.yaml import YAML, YAMLError
 from ruamel.yaml.error import MarkedYAMLError
@@ -18,6 +23,9 @@ from mft_wbc.errors import InputError
 MAX_TEXT_BYTES = 256 * 1024
 MAX_YAML_VALUES = 100_000
 MAX_YAML_DEPTH = 32
+MAX_XML_BYTES = 8 * 1024 * 1024
+MAX_XML_ELEMENTS = 50_000
+MAX_XML_DEPTH = 256
 
 _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's, so it comes first
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -42,6 +50,9 @@ def read_text(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> str:
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
     if encoding is None and b"\0" in raw[:2]:
         encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    if encoding is None and (declared := re.match(rb"\s*<\?xml[^>]*encoding=.((?i:iso-8859|windows)-\d+)", raw)):
+        with contextlib.suppress(LookupError):
+            encoding = codecs.lookup(declared[1].decode()).name
     text = raw.decode(encoding or "utf-8-sig", "replace")
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").rstrip("\x1a")
 
@@ -67,6 +78,84 @@ def read_yaml(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> Any:
         raise InputError(f"{path}: holds {len(documents)} YAML documents; expected one")
     _check_values(path, documents)
     return documents[0] if documents else None
+
+
+def read_xml(path: Path) -> Element:
+    return parse_xml(read_text(path, MAX_XML_BYTES), path)
+
+
+def parse_xml(text: str, source: object) -> Element:
+    """Prefixes stay part of the names. Entities are refused: a few lines of them can stand for gigabytes."""
+    builder, parser, depth, count = TreeBuilder(), expat.ParserCreate("utf-8"), 0, 0
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal depth, count
+        depth, count = depth + 1, count + 1
+        if depth > MAX_XML_DEPTH:
+            raise InputError(f"{source}: nested deeper than the limit of {MAX_XML_DEPTH}")
+        if count > MAX_XML_ELEMENTS:
+            raise InputError(f"{source}: holds more than the limit of {MAX_XML_ELEMENTS} elements")
+        if "\ufffd" in attributes.get("name", ""):
+            raise InputError(f"{source}: line {parser.CurrentLineNumber}: a name is not UTF-8; save the file as UTF-8")
+        builder.start(tag, attributes)
+
+    def end(tag: str) -> None:
+        nonlocal depth
+        depth -= 1
+        builder.end(tag)
+
+    def refuse(*_: object) -> None:
+        raise InputError(
+            f"{source}: line {parser.CurrentLineNumber}: XML entity and attribute declarations are refused"
+        )
+
+    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, builder.data
+    parser.EntityDeclHandler = parser.AttlistDeclHandler = refuse
+    try:
+        parser.Parse(re.sub(r"\A(\s*)<\?xml\s[^>]*\?>", r"\1", text).encode(), True)
+    except expat.ExpatError as error:
+        cause = expat.ErrorString(error.code)
+        if depth and cause in (expat.errors.XML_ERROR_NO_ELEMENTS, expat.errors.XML_ERROR_UNCLOSED_TOKEN):
+            cause = "it ends inside an element, as if truncated"
+        raise InputError(f"{source}: line {error.lineno}: not valid XML: {cause}") from None
+    return builder.close()
+
+
+def expand_path(text: str) -> Path:
+    """With ``~`` and ``${VAR}`` replaced."""
+    for name in re.findall(r"\$\{(\w+)\}", text):
+        if not os.environ.get(name):
+            raise InputError(f"{text}: the environment variable {name} is not set")
+        text = text.replace(f"${{{name}}}", os.environ[name])
+    if "\0" in text:
+        raise InputError(f"{text!r} is not a path")
+    with contextlib.suppress(RuntimeError):  # no such user
+        return Path(text).expanduser()
+    return Path(text)
+
+
+def resolve_path(text: str, near: Path, packages: Mapping[str, str]) -> Path:
+    """A path, ``file://`` or ``package://`` as the file ``near`` means it."""
+    if text.startswith("package://"):
+        package, _, rest = text.removeprefix("package://").partition("/")
+        return (find_package(package, near, packages) if package else near.parent) / rest
+    return near.parent / expand_path(text.removeprefix("file://"))
+
+
+def find_package(name: str, near: Path, packages: Mapping[str, str]) -> Path:
+    """Among ``packages``, then around the file ``near``, then where ROS has been sourced from."""
+    if name in packages:
+        return expand_path(packages[name]).absolute()
+    for folder in near.absolute().parents:
+        manifest = folder / "package.xml"
+        if folder.name == name or (manifest.is_file() and read_xml(manifest).findtext("name", "").strip() == name):
+            return folder
+    places = [folder / name for folder in near.absolute().parents if (folder / name / "package.xml").is_file()]
+    for variable, below in (("AMENT_PREFIX_PATH", "share"), ("ROS_PACKAGE_PATH", "")):
+        places += [Path(prefix, below, name) for prefix in os.environ.get(variable, "").split(os.pathsep) if prefix]
+    if found := next((place for place in places if place.is_dir()), None):
+        return found
+    raise InputError(f"package '{name}' was not found; give its folder under robot.packages")
 
 
 def new_run_folder(parent: Path, command: str) -> Path:

@@ -11,21 +11,12 @@ from mft_wbc.control import ControllerSettings, SupervisorSettings
 from mft_wbc.errors import InputError
 from mft_wbc.estimation import EstimatorSettings
 from mft_wbc.mft import MftSettings
-from mft_wbc.model import FiveBarBiped, RobotDescription
+from mft_wbc.model.loading._settings import RobotSettings, anchored
 from mft_wbc.planning import PlannerSettings
 
 __all__ = ["Config", "load_config"]
 
 _FORMAT = 1
-
-
-class _RobotSettings(Record):
-    """The robot, as both the controller and the simulator take it."""
-
-    five_bar: FiveBarBiped = Field(default_factory=FiveBarBiped)
-
-    def describe(self) -> RobotDescription:
-        return self.five_bar.describe()
 
 
 class _SimulationSettings(Record):
@@ -64,7 +55,7 @@ class Config(Record):
 
     format: Count = Field(_FORMAT, ge=1, le=_FORMAT)
     """The version of this file format."""
-    robot: _RobotSettings = Field(default_factory=_RobotSettings)
+    robot: RobotSettings = Field(default_factory=RobotSettings)
     mft: MftSettings = Field(default_factory=MftSettings)
     estimator: EstimatorSettings = Field(default_factory=EstimatorSettings)
     planner: PlannerSettings = Field(default_factory=PlannerSettings)
@@ -74,14 +65,22 @@ class Config(Record):
 
     @model_validator(mode="after")
     def _torso_has_mass(self) -> Self:
-        if self.robot.five_bar.torso_mass + self.simulation.payload <= 0:
+        if self.simulation.payload < 0 and self.robot.describe().links[0].mass + self.simulation.payload <= 0:
             raise ValueError(f"simulation.payload: {self.simulation.payload:g} kg leaves the torso with no mass")
         return self
 
     def override(self, values: dict[str, Any]) -> Self:
         """A copy in which only the named keys differ, as in ``override({"mft": {"enabled": False}})``."""
         touched = _merged(self.model_dump(include=set(values), exclude_unset=True), values)
+        if self.robot.file and self.robot.description and isinstance(robot := touched.get("robot"), dict):
+            touched["robot"] = self.robot._unless_stale(robot)
         return type(self)(**{**{key: getattr(self, key) for key in self.model_fields_set}, **touched})
+
+    def self_contained(self) -> Self:
+        """A copy that holds the robot's description, and so needs none of its files."""
+        if self.robot.file is None:
+            return self
+        return self.model_copy(update={"robot": self.robot.model_copy(update={"description": self.robot.describe()})})
 
 
 def load_config(path: str | Path, base: Config | None = None) -> Config:
@@ -89,6 +88,8 @@ def load_config(path: str | Path, base: Config | None = None) -> Config:
     values = read_yaml(Path(path))
     if values is not None and not isinstance(values, dict):
         raise InputError(f"{path}: expected sections of keys and values, such as 'mft: {{min_lti: 0.7}}'")
+    if values and "robot" in values:
+        values["robot"] = anchored(values["robot"], Path(path).parent)
     try:
         return (base or Config()).override({str(key): value for key, value in (values or {}).items()})
     except InputError as error:

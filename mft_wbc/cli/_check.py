@@ -2,7 +2,7 @@
 
 from collections import Counter
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -10,9 +10,14 @@ from mft_wbc.cli import _common
 from mft_wbc.cli._common import JsonOption
 from mft_wbc.errors import InputError
 
+if TYPE_CHECKING:
+    from mft_wbc.model.loading._settings import RobotSettings
+
 
 def check(
-    path: Annotated[Path, typer.Argument(metavar="PATH", help="A config, stance, terrain or bag.")],
+    path: Annotated[
+        Path, typer.Argument(metavar="PATH", help="A config, robot (MJCF, URDF, xacro), stance, terrain or bag.")
+    ],
     as_json: JsonOption = False,
 ) -> None:
     """Say what was understood of a file, or what is wrong with it."""
@@ -23,13 +28,15 @@ def check(
     if looks_like_bag(path):
         _check_bag(path, as_json)
     elif path.suffix.lower() in (".urdf", ".xml", ".xacro", ".sdf", ".mjcf"):
-        raise InputError(f"{path}: {path.suffix} files are not read; describe the robot under 'robot' in a config")
+        _check_robot(path, as_json)
     elif path.suffix.lower() in (".csv", ".tsv"):
         _check_terrain(path, as_json)
     elif looks_like_stance(values := read_yaml(path)):
         _check_stance(path, as_json)
     elif isinstance(values, list) or (isinstance(values, dict) and {"points", "x"} & set(values)):
         _check_terrain(path, as_json)
+    elif isinstance(values, dict) and {"closed_loop", "name_mot"} & set(values):
+        raise InputError(f"{path}: holds the loops and motors of a URDF; check that URDF, which reads it")
     else:
         _check_config(path, as_json)
 
@@ -61,30 +68,56 @@ def _check_stance(path: Path, as_json: bool) -> None:
     _common.show(as_json, {"kind": "stance", **result}, f"{path}: a stance", details | result)
 
 
+def _check_robot(path: Path, as_json: bool) -> None:
+    from mft_wbc.model.loading._settings import RobotSettings
+
+    settings = RobotSettings(file=str(path))
+    settings.describe()  # its errors name the file already
+    with _common.blame(path):
+        result, facts = _robot_summary(settings)
+    _common.show(as_json, {"kind": "robot", **result}, f"{path}: a robot", facts)
+
+
 def _check_config(path: Path, as_json: bool) -> None:
     from mft_wbc.control._supervisor import Supervisor
 
     config = _common.read_config(path)
     with _common.progress_bars() as bars, _common.blame(path):
+        result, facts = _robot_summary(config.robot)
         robot = _common.load_robot(config)
         polyhedra = _common.find_polyhedra(robot, config, bars) if config.mft.enabled else ()
-        Supervisor(robot, config.supervisor)
+        if robot.contact_names and robot.description.base != "fixed":
+            Supervisor(robot, config.supervisor)
     _common.warn_of_low_coverage(polyhedra)
     if not config.model_fields_set:
         typer.echo(f"warning: {path} holds no keys; as a config it changes nothing", err=True)
-    changed = config.model_dump(mode="json", exclude_unset=True)
-    result = {
-        "kind": "config",
+    changed = config.model_dump(mode="json", exclude_unset=True, exclude={"robot": {"description"}})
+    facts |= {f"MFT coverage, {polyhedron.limb}": f"{polyhedron.coverage:.1%}" for polyhedron in polyhedra}
+    result = {"kind": "config", **result, "overrides": changed}
+    _common.show(as_json, result, f"{path}: a config", facts | _flattened(changed))
+
+
+def _robot_summary(settings: "RobotSettings") -> tuple[dict[str, Any], dict[str, object]]:
+    """For a program, and for a person. The mobility is the mechanism's, with its springs and idle motions."""
+    from mft_wbc.model import Robot
+    from mft_wbc.model.loading._load import load
+
+    robot = Robot(description := settings.describe())
+    result: dict[str, Any] = {
         "nv": robot.nv,
         "actuators": len(robot.actuator_names),
-        "loops": len(robot.description.loops),
+        "loops": len(description.loops),
         "mobility": robot.mobility,
         "mass_kg": round(robot.mass, 9),
         "home_height_m": round(robot.home_height, 6),
     }
-    facts = {name: value for name, value in result.items() if name != "kind"}
-    facts |= {f"MFT coverage, {polyhedron.limb}": f"{polyhedron.coverage:.1%}" for polyhedron in polyhedra}
-    _common.show(as_json, result | {"overrides": changed}, f"{path}: a config", facts | _flattened(changed))
+    if settings.file is None:
+        return result, dict(result)
+    result |= {"base": description.base, "feet": len(description.contacts)}
+    facts = result | {f"loop {x.name}": f"{x.kind}, from {x.link_a} to {x.link_b}" for x in description.loops}
+    for motor, position in zip(description.actuators, robot.home[robot._driven_q], strict=True):
+        facts[f"motor {motor.joint}"] = f"torque {motor.max_torque:g}, speed {motor.max_speed:g}, home {position:.4g}"
+    return result | {"warnings": () if settings.description else load(settings).warnings}, facts
 
 
 def _flattened(section: dict[str, object], prefix: str = "") -> dict[str, object]:

@@ -14,6 +14,7 @@ from mft_wbc.model._dynamics import Dynamics
 from mft_wbc.model._five_bar import FiveBarBiped
 from mft_wbc.model._limb_description import Limb
 from mft_wbc.model._robot import Robot
+from mft_wbc.model.loading._settings import load_robot
 
 __all__ = [
     "Actuator",
@@ -28,4 +29,5 @@ __all__ = [
     "Robot",
     "RobotDescription",
     "Shape",
+    "load_robot",
 ]

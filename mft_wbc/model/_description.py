@@ -43,7 +43,8 @@ class Link(Record):
     """A rigid body."""
 
     name: str
-    mass: Positive
+    mass: NonNegative
+    """Zero, with no inertia, for a link that only joins two joints."""
     com: Vector3 = (0.0, 0.0, 0.0)
     inertia: Vector3
     """xx, yy and zz about the CoM, in the link's axes (kg·m²)."""
@@ -58,7 +59,9 @@ class Link(Record):
 
     @model_validator(mode="after")
     def _physical(self) -> Self:
-        if np.linalg.eigvalsh(self.inertia_matrix)[0] <= 0:
+        if not self.mass and self.inertia_matrix.any():
+            raise ValueError(f"link '{self.name}' has an inertia but no mass")
+        if self.mass and np.linalg.eigvalsh(self.inertia_matrix)[0] <= 0:
             raise ValueError(f"the inertia of link '{self.name}' is not positive definite")
         return self
 
@@ -188,6 +191,9 @@ class RobotDescription(Record):
             reached.add(joint.child)
         if loose := [name for name in links if name not in reached]:
             raise ValueError(f"no joint carries link '{loose[0]}'")
+        parents = {joint.parent for joint in self.joints}
+        if bare := [link.name for link in self.links if not link.mass and link.name not in parents]:
+            raise ValueError(f"link '{bare[0]}' has no mass and carries nothing; give it a mass or fix its joint")
         _known("link", (name for loop in self.loops for name in (loop.link_a, loop.link_b)), links)
         _known("link", (contact.link for contact in self.contacts), links)
         _known("revolute or prismatic joint", driven, [j.name for j in self.joints if j.kind != "ball"])

@@ -8,59 +8,71 @@ import numpy as np
 from mft_wbc._kernels import Array, indices
 from mft_wbc.errors import InputError, MftWbcError
 from mft_wbc.model import Robot
+from mft_wbc.model.loading._mjcf_motors import driven_joint
+from mft_wbc.simulation._own_mjcf import PREFIX, compile_own
 from mft_wbc.simulation._plant import Plant
 from mft_wbc.simulation._scenario import TICK
 from mft_wbc.simulation._scene import Scene
-from mft_wbc.simulation.export._mjcf import QPOS_ORDER, TIMESTEP, to_mjcf
-
-_SUBSTEPS = round(TICK / TIMESTEP)
+from mft_wbc.simulation.export._mjcf import QPOS_ORDER, to_mjcf
 
 
 class MujocoPlant(Plant):
     def __init__(self, scene: Scene) -> None:
         robot, description = scene.robot, scene.description
-        try:
-            self.model = model = mujoco.MjModel.from_xml_string(to_mjcf(scene))
-        except ValueError as error:
-            raise InputError(f"MuJoCo refuses the robot: {' '.join(str(error).split())}") from None
+        self.model = model = compile_own(scene.mjcf, scene) if scene.mjcf else _compile_export(scene)
+        ours = PREFIX if scene.mjcf else ""
         self.data = data = mujoco.MjData(model)
-        self._free = not robot._planar
+        self._free = description.base == "free"
+        self._substeps = round(TICK / model.opt.timestep)
+        whole = model.opt.integrator == mujoco.mjtIntegrator.mjINT_RK4  # mj_step2 would fall back to Euler
+        self._integrate = mujoco.mj_step if whole else mujoco.mj_step2
+        driven = [driven_joint(model, index) for index in range(model.nu)]
+        self._motors = indices([driven.index(name) for name in robot.actuator_names])
+        self._gears = (model.actuator_gear[:, 0] * model.actuator_gainprm[:, 0])[self._motors]
         self._in_qpos, self._in_qvel = _layout(robot, model)
         self.q, self.v, self.imu = scene.start.copy(), np.zeros(robot.nv), np.zeros(10)
-        self._qpos, self._qvel, self._ctrl, self._sensors = data.qpos, data.qvel, data.ctrl, data.sensordata
+        self._qpos, self._qvel, self._ctrl = data.qpos, data.qvel, data.ctrl
+        self._sensors = data.sensordata[model.sensor(f"{ours}orientation").adr[0] :][:10]
+        self._imu_rotation = data.site(f"{ours}imu").xmat.reshape(3, 3)
         body = model.body(description.links[0].name).id
         self.base_position: Array = data.xpos[body]
         self.base_rotation: Array = data.xmat[body].reshape(3, 3)
-        self.base_velocity: Array = data.qvel[:3]
+        self.base_velocity: Array = data.qvel[model.body_dofadr[body] :][:3] if robot._tree.base_nv else np.zeros(3)
         self._push = data.xfrc_applied[body]
         self._sites = data.site_xpos
-        self._feet = [model.site(f"{name}/contact").id for name in robot.contact_names]
-        self._pins = [(model.site(f"{x.name}/a").id, model.site(f"{x.name}/b").id) for x in description.loops]
-        self._foot_of_geom = {model.geom(f"{name}/foot").id: k for k, name in enumerate(robot.contact_names)}
+        self._feet = [model.site(f"{ours}{name}/contact").id for name in robot.contact_names]
+        self._pins = [[model.site(f"{ours}{x.name}/{end}").id for end in "ab"] for x in description.loops]
+        welded = model.body_weldid[model.geom_bodyid]
+        self._feet_of_geom: list[list[int]] = [[] for _ in welded]
+        self._on_robot: list[bool] = (model.body_rootid[model.geom_bodyid] == body).tolist()
+        for k, contact in enumerate(description.contacts):
+            own = np.flatnonzero(welded == model.body(contact.link).id)
+            for geom in own if scene.mjcf else [model.geom(f"{contact.name}/foot").id]:
+                self._feet_of_geom[geom].append(k)
         self.hold()
 
     def hold(self) -> None:
         self.place(self.q, np.zeros(len(self.v)))
-        self.imu[7:] = -self.model.opt.gravity @ self.data.site("imu").xmat.reshape(3, 3)
+        self.imu[7:] = -self.model.opt.gravity @ self._imu_rotation
 
     def place(self, q: Array, v: Array) -> None:
         """Put the robot in a state."""
         self._qpos[self._in_qpos], self._qvel[self._in_qvel] = q, v
         if self._free:
-            mujoco.mju_rotVecQuat(self._qvel[:3], np.array(v[:3]), self._qpos[3:7])
+            mujoco.mju_rotVecQuat(self.base_velocity, np.array(v[:3]), np.roll(q[3:7], 1))
         self._observe()
 
-    def step(self, torques: Array, push: float) -> None:
-        self._ctrl[:] = torques
-        self._push[0] = push
+    def step(self, torques: Array, push: float, sideways: float = 0.0) -> None:
+        self._ctrl[self._motors] = torques / self._gears
+        self._push[0], self._push[1] = push, sideways
         time, specific_force = self.data.time, self.imu[7:]
         specific_force.fill(0.0)
-        for substep in range(_SUBSTEPS):
+        for substep in range(self._substeps):
             if substep:
                 mujoco.mj_step1(self.model, self.data)
-            mujoco.mj_step2(self.model, self.data)
+            self._integrate(self.model, self.data)
             specific_force += self._sensors[7:]
-        specific_force /= _SUBSTEPS
+        specific_force /= self._substeps
         self._observe()
         if self.data.time < time + 0.9 * TICK:  # MuJoCo starts again from zero when it diverges
             raise MftWbcError(f"the simulation diverged at {time:.3f} s; check the robot's masses and inertias")
@@ -81,15 +93,32 @@ class MujocoPlant(Plant):
         return max((math.dist(sites[a], sites[b]) for a, b in self._pins), default=0.0)
 
     def touching(self) -> set[int]:
-        return {
-            self._foot_of_geom[geom] for geom in self.data.contact.geom.ravel().tolist() if geom in self._foot_of_geom
-        }
+        found = set()
+        for index, (a, b) in enumerate(self.data.contact.geom.tolist()):
+            if feet := self._feet_of_geom[a] * (not self._on_robot[b]) + self._feet_of_geom[b] * (
+                not self._on_robot[a]
+            ):
+                found.add(feet[0] if len(feet) == 1 else self._nearest(feet, self.data.contact.pos[index]))
+        return found
+
+    def _nearest(self, feet: list[int], point: Array) -> int:
+        """A file's geom may be both heel and toe."""
+        return min(feet, key=lambda foot: math.dist(self._sites[self._feet[foot]], point))
+
+
+def _compile_export(scene: Scene) -> mujoco.MjModel:
+    try:
+        return mujoco.MjModel.from_xml_string(to_mjcf(scene))
+    except ValueError as error:
+        raise InputError(f"MuJoCo refuses the robot: {' '.join(str(error).split())}") from None
 
 
 def _layout(robot: Robot, model: mujoco.MjModel) -> tuple[np.ndarray, np.ndarray]:
     """For each entry of q and v, its place in MuJoCo's, whose quaternions have w first."""
     in_qpos, in_qvel = [], []
+    base = iter(np.flatnonzero(model.jnt_bodyid == model.body(robot.description.links[0].name).id))
     for name, joint in zip(list(robot.model.names)[1:], list(robot.model.joints)[1:], strict=True):
-        in_qpos += [model.joint(name).qposadr[0] + k for k in np.argsort(QPOS_ORDER[joint.nq])]
-        in_qvel += [model.joint(name).dofadr[0] + k for k in range(joint.nv)]
+        own = model.joint(next(base) if joint.idx_v < robot._tree.base_nv else name)
+        in_qpos += [own.qposadr[0] + k for k in np.argsort(QPOS_ORDER[joint.nq])]
+        in_qvel += [own.dofadr[0] + k for k in range(joint.nv)]
     return indices(in_qpos), indices(in_qvel)

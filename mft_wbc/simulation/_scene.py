@@ -4,7 +4,7 @@ import functools
 import itertools
 import math
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pinocchio as pin
@@ -12,6 +12,9 @@ import pinocchio as pin
 from mft_wbc._kernels import Array
 from mft_wbc.model import Robot, RobotDescription
 from mft_wbc.simulation._terrain import Terrain
+
+if TYPE_CHECKING:
+    from mft_wbc.model.loading._mjcf_file import MjcfFile
 
 _WIDTH, _DEPTH, _RUN_OUT = 2.0, 0.1, 1000.0
 
@@ -33,6 +36,8 @@ class Scene:
     friction: float = 0.8
     payload: float = 0.0
     com_offset: float = 0.0
+    mjcf: "MjcfFile | None" = None
+    """The robot's own file, which MuJoCo runs in place of an export."""
 
     @functools.cached_property
     def description(self) -> RobotDescription:
@@ -44,7 +49,8 @@ class Scene:
     def start(self) -> Array:
         """q: the home posture, on the ground at x = 0."""
         q = self.robot.home.copy()
-        q[1 if self.robot._planar else 2] += self.terrain.height(0.0)
+        if self.robot.description.base != "fixed":
+            q[1 if self.robot._planar else 2] += self.terrain.height(0.0)
         return q
 
     @functools.cached_property

@@ -17,6 +17,10 @@ QPOS_ORDER = {1: [0], 4: [3, 0, 1, 2], 7: [0, 1, 2, 6, 3, 4, 5]}
 _GROUND = {"contype": "0", "conaffinity": "1", "rgba": "0.75 0.75 0.72 1"}
 _SLAB = 0.1
 """How far each piece of ground reaches below the lowest (m)."""
+_LIGHT = 0.01
+"""MuJoCo's pins yield in proportion to 1/mass, so links below this share of the robot's mass get its hardest."""
+_TRACE_MASS, _TRACE_INERTIA = 1e-10, (1e-13, 1e-13, 1e-13)
+"""For massless links, which MuJoCo refuses."""
 
 
 def to_mjcf(scene: Scene) -> str:
@@ -38,11 +42,12 @@ def to_mjcf(scene: Scene) -> str:
     _add_ground(root, world, scene)
 
     links = {link.name: link for link in description.links}
-    base = _add_body(world, description.links[0], Placement())
+    grounded = description.links[0].name == "world"  # MuJoCo keeps that name for itself
+    base = world if grounded else _add_body(world, description.links[0], Placement())
     if description.base == "planar":
         for name, kind, axis in (("x", "slide", "1 0 0"), ("z", "slide", "0 0 1"), ("pitch", "hinge", "0 1 0")):
             SubElement(base, "joint", name=f"base_{name}", type=kind, axis=axis)
-    else:
+    elif description.base == "free":
         SubElement(base, "freejoint", name="base")
     SubElement(base, "site", _pose(description.imu), name="imu")
     bodies = {description.links[0].name: base}
@@ -57,7 +62,9 @@ def to_mjcf(scene: Scene) -> str:
         SubElement(bodies[loop.link_a], "site", _pose(loop.placement_a), name=f"{loop.name}/a")
         SubElement(bodies[loop.link_b], "site", _pose(loop.placement_b), name=f"{loop.name}/b")
         kind = "connect" if loop.kind == "point" else "weld"
-        SubElement(equality, kind, name=loop.name, site1=f"{loop.name}/a", site2=f"{loop.name}/b")
+        pin = SubElement(equality, kind, name=loop.name, site1=f"{loop.name}/a", site2=f"{loop.name}/b")
+        if min(links[loop.link_a].mass, links[loop.link_b].mass) < _LIGHT * scene.robot.mass:
+            pin.set("solimp", "0.9999 0.9999 0.001")
     motors = SubElement(root, "actuator")
     for actuator in description.actuators:
         limits = numbers((-actuator.max_torque, actuator.max_torque))
@@ -75,8 +82,8 @@ def to_mjcf(scene: Scene) -> str:
 
 def _add_body(parent: Element, link: Link, placement: Placement) -> Element:
     body = SubElement(parent, "body", _pose(placement), name=link.name)
-    inertia = numbers((*link.inertia, *link.inertia_products))
-    SubElement(body, "inertial", pos=numbers(link.com), mass=numbers(link.mass), fullinertia=inertia)
+    inertia = numbers((*(link.inertia if link.mass else _TRACE_INERTIA), *link.inertia_products))
+    SubElement(body, "inertial", pos=numbers(link.com), mass=numbers(link.mass or _TRACE_MASS), fullinertia=inertia)
     for shape in link.shapes:
         look = {"size": numbers(shape.radius), "contype": "0", "conaffinity": "0", "rgba": "0.25 0.45 0.7 1"}
         if shape.start == shape.end:
@@ -89,6 +96,8 @@ def _add_body(parent: Element, link: Link, placement: Placement) -> Element:
 def _add_joint(body: Element, joint: Joint) -> None:
     kind = {"revolute": "hinge", "prismatic": "slide", "ball": "ball"}[joint.kind]
     values = {name: numbers(getattr(joint, name)) for name in ("axis", "damping", "armature", "stiffness")}
+    if joint.spring_rest:
+        values["springref"] = numbers(joint.spring_rest)
     SubElement(body, "joint", values, name=joint.name, type=kind)
 
 

@@ -1,12 +1,14 @@
 """A description's spanning tree as URDF."""
 
-from xml.etree.ElementTree import Element, SubElement
+from typing import Any
+from xml.etree.ElementTree import Comment, Element, SubElement
 
 import pinocchio as pin
 
 from mft_wbc._files import to_yaml
-from mft_wbc.errors import InputError
+from mft_wbc._settings import Record
 from mft_wbc.model import Joint, Link, Placement, RobotDescription
+from mft_wbc.model.loading._keys import MotorChanges
 from mft_wbc.simulation._scene import Scene
 from mft_wbc.simulation.export._parts import Solid, capsule, foot
 from mft_wbc.simulation.export._xml import numbers, to_text
@@ -15,14 +17,37 @@ _UNBOUNDED = 1e6
 
 
 def urdf_files(scene: Scene) -> dict[str, str]:
-    """URDF holds only a tree, so a file beside it declares the loops and motors, as example-parallel-robots does."""
-    loops = scene.description.loops
-    declared = {
-        "closed_loop": [[f"{loop.name}_a", f"{loop.name}_b"] for loop in loops],
-        "type": ["3d" if loop.kind == "point" else "6d" for loop in loops],
+    """URDF holds only a tree, so a file beside it declares the loops, motors and ball joints, as
+    example-parallel-robots does. Under ``mft_wbc`` is the rest, with which it loads back as the same robot."""
+    description = scene.description
+    *names, imu = (name for name, _, _ in fixed_frames(description))
+    feet, ends = names[: len(description.contacts)], names[len(description.contacts) :]
+    declared: dict[str, Any] = {
+        "closed_loop": [ends[k : k + 2] for k in range(0, len(ends), 2)],
+        "type": ["3d" if loop.kind == "point" else "6d" for loop in description.loops],
         "name_mot": list(scene.robot.actuator_names),
     }
-    return {"robot.urdf": to_urdf(scene.description), "robot.yaml": to_yaml(declared)}
+    if balls := [joint.name for joint in description.joints if joint.kind == "ball"]:
+        declared |= {"joint_name": balls, "joint_type": ["SPHERICAL"] * len(balls)}
+
+    def values(record: Record, *keys: str) -> dict[str, Any]:
+        return record.model_dump(mode="json", include=set(keys) or None, exclude_defaults=True)
+
+    declared["mft_wbc"] = {
+        "base": description.base,
+        "home": {j.name: list(j.home_turn) if j.kind == "ball" else j.home for j in description.joints},
+        "joints": {
+            j.name: values(j, "armature", "stiffness", "spring_rest", "straight_at") for j in description.joints
+        },
+        "motors": {motor.joint: values(motor, *MotorChanges.model_fields) for motor in description.actuators},
+        "feet": {
+            contact.name: {"link": frame, "rpy": [0, 0, 0], **values(contact, "radius", "half_size")}
+            for contact, frame in zip(description.contacts, feet, strict=True)
+        },
+        "imu": {"link": imu},
+        "limbs": [values(limb) for limb in description.limbs],
+    }
+    return {"robot.urdf": to_urdf(description), "robot.yaml": to_yaml(declared)}
 
 
 def to_urdf(description: RobotDescription, boom: bool = True) -> str:
@@ -42,9 +67,10 @@ def to_urdf(description: RobotDescription, boom: bool = True) -> str:
         _add_link(root, link, [foot(contact) for contact in description.contacts if contact.link == link.name])
     motors = {motor.joint: motor for motor in description.actuators}
     for joint in joints:
+        kind = "revolute" if joint.kind == "ball" else joint.kind
+        element = _add_joint(root, joint.name, kind, joint.parent, joint.child, joint.placement)
         if joint.kind == "ball":
-            raise InputError(f"URDF has no ball joint, which '{joint.name}' is")
-        element = _add_joint(root, joint.name, joint.kind, joint.parent, joint.child, joint.placement)
+            element.append(Comment(" A ball joint, which URDF lacks. "))
         SubElement(element, "axis", xyz=numbers(joint.axis))
         SubElement(element, "dynamics", damping=numbers(joint.damping))
         motor = motors.get(joint.name)
@@ -64,7 +90,9 @@ def fixed_frames(description: RobotDescription) -> list[tuple[str, str, Placemen
     frames = [(contact.name, contact.link, contact.placement) for contact in description.contacts]
     for loop in description.loops:
         frames += [(f"{loop.name}_a", loop.link_a, loop.placement_a), (f"{loop.name}_b", loop.link_b, loop.placement_b)]
-    return [*frames, ("imu", description.links[0].name, description.imu)]
+    frames.append(("imu", description.links[0].name, description.imu))
+    links = {link.name for link in description.links}
+    return [(f"{name}_frame" if name in links else name, link, placement) for name, link, placement in frames]
 
 
 def _add_link(root: Element, link: Link, feet: list[Solid]) -> None:

@@ -1,0 +1,40 @@
+"""A file's collision primitives."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pinocchio as pin
+
+from mft_wbc._kernels import Array
+from mft_wbc.model._description import Shape
+
+
+class Primitive(NamedTuple):
+    """A box, an ellipsoid, or a cylinder or capsule along z."""
+
+    kind: str
+    pose: pin.SE3
+    half: Array
+    """Half of its extent along each axis; for a capsule, without the caps."""
+
+    def inertia(self) -> pin.Inertia:
+        """At unit density, in the frame that ``pose`` is in."""
+        x, y, z = self.half.tolist()
+        if self.kind == "box":
+            inertia = pin.Inertia.FromBox(8 * x * y * z, 2 * x, 2 * y, 2 * z)
+        elif self.kind == "ellipsoid":
+            inertia = pin.Inertia.FromEllipsoid(4 / 3 * math.pi * x * y * z, x, y, z)
+        elif self.kind == "cylinder":
+            inertia = pin.Inertia.FromCylinder(2 * math.pi * x * x * z, x, 2 * z)
+        else:
+            inertia = pin.Inertia.FromCapsule(math.pi * x * x * (2 * z + 4 / 3 * x), x, 2 * z)
+        return self.pose.act(inertia)
+
+    def shape(self, frame: pin.SE3) -> Shape:
+        """A capsule along its longest axis."""
+        axis = 2 if self.kind == "capsule" else int(self.half.argmax())
+        radius = float(self.half[0] if self.kind == "capsule" else self.half.min())
+        reach = np.eye(3)[axis] * (self.half[axis] - radius * (self.kind != "capsule"))
+        start, end = (tuple((frame * self.pose).act(side * reach).round(6)) for side in (-1, 1))
+        return Shape(start=start, end=end, radius=radius)

@@ -1,0 +1,43 @@
+"""Xacro, expanded in a process of its own: its macros are programs, and may never end."""
+
+import json
+import subprocess
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+from mft_wbc._files import parse_xml
+from mft_wbc.errors import InputError
+
+CPU_SECONDS = 5
+MEMORY_BYTES = 1 << 30
+_WALL_SECONDS = 60
+
+
+def is_xacro(root: Element) -> bool:
+    return any(
+        element.tag.startswith("xacro:")
+        or ("xmlns:xacro" in root.attrib and any("${" in text or "$(" in text for text in element.attrib.values()))
+        for element in root.iter()
+    )
+
+
+def expand_xacro(
+    path: Path, arguments: Mapping[str, object], packages: Mapping[str, str]
+) -> tuple[Element, list[Path]]:
+    """The plain document, and the files that it came from."""
+    texts = {key: str(value).lower() if isinstance(value, bool) else str(value) for key, value in arguments.items()}
+    job = {"path": str(path), "arguments": texts, "packages": packages, "cpu": CPU_SECONDS, "memory": MEMORY_BYTES}
+    command = [sys.executable, "-B", "-P", str(Path(__file__).with_name("_xacro_process.py")), *sys.path]
+    try:
+        process = subprocess.run(command, input=json.dumps(job).encode(), capture_output=True, timeout=_WALL_SECONDS)
+    except subprocess.TimeoutExpired:
+        raise InputError(f"xacro did not finish within the limit of {_WALL_SECONDS} s") from None
+    if process.returncode < 0:
+        raise InputError(f"xacro did not finish within the limit of {CPU_SECONDS} s of processor time")
+    if process.returncode:
+        last = process.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        raise InputError(f"xacro: {last[:500]}")
+    answer = json.loads(process.stdout)
+    return parse_xml(answer["text"], "after xacro"), [path, *map(Path, answer["files"])]
