@@ -6,15 +6,14 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from mft_wbc._assembly import configured_controller, configured_planner, configured_robot, configured_tasks
 from mft_wbc._kernels import Array
 from mft_wbc.config import Config
 from mft_wbc.control import Fault, FaultKind, Mode, PreferableSpace, Solution, WholeBodyController
 from mft_wbc.control._supervisor import Supervisor
 from mft_wbc.errors import InputError
 from mft_wbc.estimation import Sensors, State, StateEstimator
-from mft_wbc.mft import preferable_polyhedra
-from mft_wbc.model import Robot
-from mft_wbc.planning import Command, Reference, SupportAnswer, SupportQuery, WalkingPlanner
+from mft_wbc.planning import Command, Reference, SupportAnswer, SupportQuery
 
 __all__ = ["ControlLoop", "Tick", "paused_gc"]
 
@@ -55,11 +54,13 @@ class ControlLoop:
         stopwatch: Callable[[], int] = int,
     ) -> None:
         self.config = config = config or Config()
-        self.robot = robot = controller.robot if controller else Robot(config.robot.describe())
+        self.robot = robot = controller.robot if controller else configured_robot(config)
         self.estimator = StateEstimator(robot, config.estimator)
-        self.controller = controller or _configured_controller(robot, config)
+        self.controller = controller or configured_controller(robot, config)
         spaces = [limit for limit in self.controller.limits if isinstance(limit, PreferableSpace)]
-        self.planner = WalkingPlanner(robot, config.planner, [p for space in spaces for p in space.polyhedra])
+        self.planner = configured_planner(
+            robot, config, [polyhedron for space in spaces for polyhedron in space.polyhedra]
+        )
         self._supervisor = Supervisor(robot, config.supervisor)
         self._stopwatch, self._configured = stopwatch, controller is None
         self._tick = Tick(self._supervisor.torques)
@@ -114,7 +115,7 @@ class ControlLoop:
             if config.controller.solver != before.solver or not self._configured:
                 raise InputError("neither the solver nor a controller of your own can change while running")
             limits = config.controller.limits()
-            tasks = config.controller.tasks(self.robot.contact_names)
+            tasks = configured_tasks(self.robot, config)
             self.controller._replace_terms(tasks, [*limits, *self.controller.limits[len(limits) :]])
         self.planner.retune(config.planner)
         self.config = config
@@ -182,10 +183,3 @@ def paused_gc() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
-
-
-def _configured_controller(robot: Robot, config: Config) -> WholeBodyController:
-    settings, limits = config.controller, config.controller.limits()
-    if config.mft.enabled:
-        limits.append(PreferableSpace(preferable_polyhedra(robot, config.mft), config.mft.weight, config.mft.horizon))
-    return WholeBodyController(robot, settings.tasks(robot.contact_names), limits, settings.solver)

@@ -66,11 +66,15 @@ def gait_options(no_mft: bool, fixed_timing: bool) -> dict[str, tuple[str, Any]]
 
 def check_command(loop: "ControlLoop", speed: float = 0.0, height: float | None = None, flag: str = "--height") -> None:
     """The planner would clamp these; someone who typed them wants to be told."""
+    from mft_wbc.planning._support import walks
+
+    if speed and not walks(loop.robot):
+        raise InputError("--speed: only a biped with point feet and two limbs walks; this robot stands")
     top, (lowest, highest) = loop.config.planner.max_speed, loop.planner.height_range
     if not abs(speed) <= top:
         raise InputError(f"--speed: must be from {-top:g} to {top:g} m/s, by planner.max_speed (got {speed})")
     if height is not None and not lowest <= height <= highest:
-        raise InputError(f"{flag}: this robot walks from {lowest:g} to {highest:g} m (got {height})")
+        raise InputError(f"{flag}: this robot's height may be from {lowest:g} to {highest:g} m (got {height})")
 
 
 @contextlib.contextmanager
@@ -122,7 +126,7 @@ def stage(bars: Progress, description: str) -> Iterator[None]:
 def load_robot(config: "Config") -> "Robot":
     from mft_wbc.model import Robot
 
-    return Robot(config.robot.describe())
+    return Robot(config.robot.describe(), rigid=True)
 
 
 def find_polyhedra(robot: "Robot", config: "Config", bars: Progress) -> tuple["Polyhedron", ...]:

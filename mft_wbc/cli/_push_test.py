@@ -25,18 +25,24 @@ class _Direction(enum.StrEnum):
     BOTH = "both"
     FORWARD = "forward"
     BACKWARD = "backward"
+    LEFT = "left"
+    RIGHT = "right"
+    ALL = "all"
 
 
 def push_test(
     config: ConfigOption = None,
     heights: Annotated[
-        list[str] | None, typer.Option(metavar="M,M,...", help="By default 0.38 to 0.46, by 0.02.")
+        list[str] | None,
+        typer.Option(metavar="M,M,...", help="By default 0.38 to 0.46, by 0.02, or a standing robot's own."),
     ] = None,
     more_heights: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="")] = None,
     no_mft: Annotated[bool, typer.Option("--no-mft", help="Drop the MFT polyhedron.")] = False,
     fixed_timing: Annotated[bool, typer.Option("--fixed-timing", help="The paper's gait.")] = False,
     compare: Annotated[bool, typer.Option("--compare", help="Both gaits, each with and without MFT.")] = False,
-    direction: Annotated[_Direction, typer.Option(help="Of the pushes.")] = _Direction.BOTH,
+    direction: Annotated[
+        _Direction, typer.Option(help="Of the pushes; both is forward and backward.")
+    ] = _Direction.BOTH,
     seeds: Annotated[int, typer.Option(metavar="N", min=1, max=1000, help="Noise seeds, from 0.")] = 3,
     simulator: SimulatorOption = Simulator.MUJOCO,
     jobs: JobsOption = None,
@@ -45,8 +51,9 @@ def push_test(
     as_json: JsonOption = False,
 ) -> None:
     """Find the largest push that the robot recovers from at each height. Run it again to resume."""
+    from mft_wbc.planning._support import walks
     from mft_wbc.recording._push_report import impulses, write_push_report
-    from mft_wbc.simulation.experiments._push_test import HEIGHTS, push_table
+    from mft_wbc.simulation.experiments._push_test import DIRECTIONS, HEIGHTS, push_table
 
     settings = _common.read_config(config, _common.gait_options(no_mft, fixed_timing))
     variants = [settings]
@@ -57,13 +64,17 @@ def push_test(
         ]
     try:
         words = " ".join([*(heights or []), *(more_heights or [])]).replace(",", " ").split()
-        chosen = list(dict.fromkeys(map(float, words))) or list(HEIGHTS)
+        chosen = list(dict.fromkeys(map(float, words)))
     except ValueError as error:
         raise InputError(f"--heights: {error}") from None
-    directions = {_Direction.BOTH: (1, -1), _Direction.FORWARD: (1,), _Direction.BACKWARD: (-1,)}[direction]
+    names = {_Direction.BOTH: ("forward", "backward"), _Direction.ALL: tuple(DIRECTIONS)}.get(direction, (direction,))
+    directions = [DIRECTIONS[name] for name in names]
     with _common.progress_bars() as bars:
         with blame(config):
             loop = _common.compiled_loop(variants[0], bars, simulator)
+        if walks(loop.robot) and {"left", "right"} & set(names):
+            raise InputError("--direction: this robot walks in a plane, so it is pushed forward or backward")
+        chosen = chosen or (list(HEIGHTS) if walks(loop.robot) else [round(loop.robot.home_height, 3)])
         for height in chosen:
             _common.check_command(loop, height=height, flag="--heights")
         with _common.run_folder(out, "push-test") as folder:

@@ -1,145 +1,51 @@
 """``mft-wbc walk``."""
 
-import contextlib
-import dataclasses
-import signal
-import threading
-from collections.abc import Iterator
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
-from rich.progress import Progress
 
-from mft_wbc._files import new_run_folder
-from mft_wbc.cli import _common
-from mft_wbc.cli._common import (
-    RUNS,
-    ConfigOption,
-    JsonOption,
-    OutOption,
-    Simulator,
-    SimulatorOption,
-    TerrainOption,
-    blame,
-    stage,
+from mft_wbc.cli import _simulated
+from mft_wbc.cli._common import RUNS, ConfigOption, JsonOption, OutOption, Simulator, SimulatorOption, TerrainOption
+from mft_wbc.cli._simulated import (
+    DurationOption,
+    FrictionOption,
+    HeightOption,
+    NoMftOption,
+    PayloadOption,
+    SeedOption,
+    SolverOption,
+    ViewOption,
 )
 from mft_wbc.errors import InputError
-
-if TYPE_CHECKING:
-    from mft_wbc.recording._history import History
-    from mft_wbc.simulation._run import Simulation
 
 
 def walk(
     config: ConfigOption = None,
     speed: Annotated[float, typer.Option(metavar="M_S", help="Forward speed; 0 steps in place.")] = 0.0,
-    height: Annotated[float | None, typer.Option(metavar="M", help="Of the hips above the stance ankle.")] = None,
+    height: HeightOption = None,
     stand: Annotated[bool, typer.Option("--stand", help="Stop stepping and balance on staggered feet.")] = False,
-    duration: Annotated[float, typer.Option(metavar="S", help="Simulated time.")] = 10.0,
+    duration: DurationOption = 10.0,
     terrain: TerrainOption = "flat",
     push: Annotated[float, typer.Option(metavar="N_S", help="An impulse after six steps; negative is backward.")] = 0.0,
-    friction: Annotated[float | None, typer.Option(metavar="MU", help="Of the simulated ground.")] = None,
-    payload: Annotated[float | None, typer.Option(metavar="KG", help="Added to the simulated torso.")] = None,
-    no_mft: Annotated[bool, typer.Option("--no-mft", help="Drop the MFT polyhedron from the QP.")] = False,
+    friction: FrictionOption = None,
+    payload: PayloadOption = None,
+    no_mft: NoMftOption = False,
     fixed_timing: Annotated[bool, typer.Option("--fixed-timing", help="The paper's gait.")] = False,
-    solver: Annotated[
-        str | None, typer.Option(metavar="NAME", help="daqp, proxqp, osqp, or one of qpsolvers'.")
-    ] = None,
+    solver: SolverOption = None,
     simulator: SimulatorOption = Simulator.MUJOCO,
-    seed: Annotated[int, typer.Option(metavar="N", min=0, help="Of the sensors' noise and of the rubble.")] = 0,
+    seed: SeedOption = 0,
     out: OutOption = RUNS,
-    view: Annotated[bool, typer.Option("--view", help="Watch in the simulator's window, in real time.")] = False,
+    view: ViewOption = False,
     as_json: JsonOption = False,
 ) -> None:
     """Walk in simulation. Leaves a rosbag2 and an HTML report."""
     from mft_wbc.planning import Command
-    from mft_wbc.recording._walk_report import facts, verdict, write_walk_report
     from mft_wbc.simulation import Push, Scenario
-    from mft_wbc.simulation._plant import external_simulator
-    from mft_wbc.simulation._run import Simulation
     from mft_wbc.simulation._terrain_file import named_terrain
-    from mft_wbc.simulation._viewer import require_display
 
-    settings = _common.read_config(
-        config,
-        {
-            "--friction": ("simulation.friction", friction),
-            "--payload": ("simulation.payload", payload),
-            **_common.gait_options(no_mft, fixed_timing),
-            "--solver": ("controller.solver", solver),
-        },
-    )
+    settings = _simulated.read_config(config, friction, payload, no_mft, fixed_timing, solver)
     if stand and speed:
         raise InputError("--stand and --speed exclude each other")
-    command = Command(speed, height, stand)
-    scenario = Scenario(
-        duration, command, [Push(push)] if push else [], named_terrain(terrain, seed), seed, simulator.value
-    )
-    if simulator is not Simulator.MUJOCO:
-        external_simulator(simulator.value)
-    if view:
-        require_display()
-    with _common.progress_bars() as bars:
-        with blame(config):
-            robot = _common.load_robot(settings)
-            try:
-                polyhedra = _common.find_polyhedra(robot, settings, bars)
-            except InputError:
-                if settings.mft.enabled:
-                    raise
-                polyhedra = ()  # only the report would have drawn them
-            with stage(bars, "Compiling (slow only once)"):
-                simulation = Simulation(scenario, settings, gui=view)
-        _common.check_command(simulation.loop, speed, height)
-        folder = new_run_folder(out, "walk")
-        bag, report = folder / "bag", folder / "report.html"
-        with _stop_requests() as stop:
-            with contextlib.closing(simulation.plant):
-                history = _record(simulation, bag, view, stop, bars)
-            with stage(bars, "Writing the report"):
-                write_walk_report(report, simulation, history, polyhedra)
-
-    summary = simulation.summary()
-    if push and summary.recovered is None and not summary.cause:
-        typer.echo("warning: the push comes after about 2.5 s and is judged 5 s later; raise --duration", err=True)
-    result = dataclasses.asdict(summary) | {
-        "fault": summary.fault and summary.fault.kind,
-        "bag": str(bag),
-        "report": str(report),
-    }
-    went_well, sentence = verdict(summary)
-    _common.show(as_json, result, sentence, facts(summary) | {"Bag": bag, "Report": report})
-    raise typer.Exit(130 if stop.is_set() else 0 if went_well else 1)
-
-
-@contextlib.contextmanager
-def _stop_requests() -> Iterator[threading.Event]:
-    """Turn SIGINT and SIGTERM into an event, so that an interrupted run keeps its bag and report."""
-    stop = threading.Event()
-    previous = {number: signal.signal(number, lambda *_: stop.set()) for number in (signal.SIGINT, signal.SIGTERM)}
-    try:
-        yield stop
-    finally:
-        for number, handler in previous.items():
-            signal.signal(number, handler)
-
-
-def _record(simulation: "Simulation", path: Path, view: bool, stop: threading.Event, bars: Progress) -> "History":
-    from mft_wbc.recording._bag_writer import BagWriter
-    from mft_wbc.recording._history import History
-    from mft_wbc.simulation._trace import BLOCK_TICKS, trace_type
-    from mft_wbc.simulation._viewer import FRAME_TICKS, viewer
-
-    loop = simulation.loop
-    history, task = History(trace_type(loop.robot)), bars.add_task("Walking", total=simulation.total_ticks)
-    window = viewer(simulation) if view else contextlib.nullcontext(lambda: True)
-    with BagWriter(path, loop.robot, loop.config) as bag, window as still_open, _common.redrawn_by_hand(bars):
-        bag.add_event({"event": "start", "answers": "computed"})
-        for block in simulation.blocks(FRAME_TICKS if view else BLOCK_TICKS):
-            bag.add(block)
-            history.add(block)
-            bars.update(task, advance=len(block), refresh=simulation.ticks % BLOCK_TICKS < len(block))
-            if stop.is_set() or not still_open():
-                break
-    return history
+    command, pushes = Command(speed, height, stand), [Push(push)] if push else []
+    scenario = Scenario(duration, command, pushes, named_terrain(terrain, seed), seed, simulator.value)
+    _simulated.run("walk", config, settings, scenario, out, view, as_json)

@@ -8,21 +8,29 @@ from mft_wbc.control.limits._friction_pyramid import FrictionPyramid
 from mft_wbc.control.limits._joint_limits import JointLimits
 from mft_wbc.control.limits._preferable_space import PreferableSpace
 from mft_wbc.control.limits._torque_limits import TorqueLimits
+from mft_wbc.control.tasks._angular_momentum import AngularMomentum
 from mft_wbc.control.tasks._base import BaseHeight, BasePitch
 from mft_wbc.control.tasks._com_acceleration import ComAcceleration
+from mft_wbc.control.tasks._com_position import ComPosition
 from mft_wbc.control.tasks._contact_force_cost import ContactForceCost
 from mft_wbc.control.tasks._foot_position import FootPosition
 from mft_wbc.control.tasks._loop_closure import LoopClosure
+from mft_wbc.control.tasks._orientation import BaseOrientation, FootOrientation
+from mft_wbc.control.tasks._posture import Posture
 
 __all__ = [
+    "AngularMomentum",
     "BaseHeight",
+    "BaseOrientation",
     "BasePitch",
     "ComAcceleration",
+    "ComPosition",
     "ContactForceCost",
     "Context",
     "ControllerSettings",
     "Fault",
     "FaultKind",
+    "FootOrientation",
     "FootPosition",
     "FrictionPyramid",
     "JointLimits",
@@ -30,6 +38,7 @@ __all__ = [
     "LimitRows",
     "LoopClosure",
     "Mode",
+    "Posture",
     "PreferableSpace",
     "Solution",
     "SupervisorSettings",

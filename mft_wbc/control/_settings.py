@@ -10,15 +10,19 @@ from mft_wbc.control.limits._friction_pyramid import FrictionPyramid
 from mft_wbc.control.limits._joint_limits import JointLimits
 from mft_wbc.control.limits._torque_limits import TorqueLimits
 from mft_wbc.control.solvers import _check_solver
+from mft_wbc.control.tasks._angular_momentum import AngularMomentum
 from mft_wbc.control.tasks._base import BaseHeight, BasePitch
 from mft_wbc.control.tasks._com_acceleration import ComAcceleration
+from mft_wbc.control.tasks._com_position import ComPosition
 from mft_wbc.control.tasks._contact_force_cost import ContactForceCost
 from mft_wbc.control.tasks._foot_position import FootPosition
 from mft_wbc.control.tasks._loop_closure import LoopClosure
+from mft_wbc.control.tasks._orientation import BaseOrientation, FootOrientation
+from mft_wbc.control.tasks._posture import Posture
 
 
 class ControllerSettings(Record):
-    """Weights and gains of Formulation 1."""
+    """Weights and gains of Formulation 1. Those from `orientation_weight` on are for a robot that only balances."""
 
     solver: str = "daqp"
     """`daqp`, `proxqp`, `osqp`, or another that qpsolvers finds."""
@@ -35,7 +39,7 @@ class ControllerSettings(Record):
     pitch_kd: NonNegative = BasePitch.kd
     """Damping of the pitch (1/s)."""
     com_weight: NonNegative = ComAcceleration.weight
-    """On the CoM's forward acceleration while standing (s⁴/m²)."""
+    """On the CoM's horizontal acceleration while standing (s⁴/m²)."""
     swing_weight: NonNegative = FootPosition.swing_weight
     """On a swing foot's acceleration (s⁴/m²)."""
     swing_kp: NonNegative = FootPosition.kp
@@ -58,16 +62,48 @@ class ControllerSettings(Record):
     """The largest normal force on a foot, in multiples of the robot's weight."""
     joint_limit_horizon: Positive = JointLimits.horizon
     """How far ahead joints are kept within their limits (s)."""
+    orientation_weight: NonNegative = BaseOrientation.weight
+    """On the base's angular acceleration (s⁴/rad²)."""
+    orientation_kp: NonNegative = BaseOrientation.kp
+    """Stiffness of the base's orientation (1/s²)."""
+    orientation_kd: NonNegative = BaseOrientation.kd
+    """Damping of the base's orientation (1/s)."""
+    sole_weight: NonNegative = FootOrientation.weight
+    """On a flat foot's angular acceleration, which `stance_kd` damps (s⁴/rad²)."""
+    momentum_weight: NonNegative = AngularMomentum.weight
+    """On the rate of the angular momentum (1/(N·m)²)."""
+    momentum_kd: NonNegative = AngularMomentum.kd
+    """Damping of the angular momentum (1/s)."""
+    posture_weight: NonNegative = Posture.weight
+    """On the driven joints' accelerations (s⁴/rad²)."""
+    posture_kp: NonNegative = Posture.kp
+    """Their stiffness toward the home posture (1/s²)."""
+    posture_kd: NonNegative = Posture.kd
+    """Their damping (1/s)."""
 
     _known_solver = field_validator("solver")(_check_solver)
 
     def tasks(self, contacts: Sequence[str]) -> list[Task]:
         """The cost, (8) to (10), for a robot with these contacts."""
+        trunk = BasePitch(self.pitch_weight, self.pitch_kp, self.pitch_kd), ComAcceleration(self.com_weight)
+        return self._around(contacts, *trunk)
+
+    def balance_tasks(self, contacts: Sequence[str]) -> list[Task]:
+        """The same for standing in space, on the references of a ``BalancePlanner``."""
+        return self._around(
+            contacts,
+            BaseOrientation(self.orientation_weight, self.orientation_kp, self.orientation_kd),
+            ComPosition(self.com_weight, axes="xy"),
+            AngularMomentum(self.momentum_weight, self.momentum_kd),
+            Posture(self.posture_weight, self.posture_kp, self.posture_kd),
+            *(FootOrientation(contact, self.sole_weight, kd=self.stance_kd) for contact in contacts),
+        )
+
+    def _around(self, contacts: Sequence[str], *particular: Task) -> list[Task]:
         foot = self.swing_weight, self.stance_weight, self.swing_kp, self.swing_kd, self.stance_kd
         return [
             BaseHeight(self.height_weight, self.height_kp, self.height_kd),
-            BasePitch(self.pitch_weight, self.pitch_kp, self.pitch_kd),
-            ComAcceleration(self.com_weight),
+            *particular,
             *(FootPosition(contact, *foot) for contact in contacts),
             LoopClosure(self.loop_weight),
             ContactForceCost(self.force_weight, self.force_change_weight),

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from mft_wbc._kernels import Array, Flags, Indices, bind, kernel
+from mft_wbc._kernels import Array, Flags, Indices, bind, indices, kernel
 from mft_wbc._linalg import Vector, add, clear, column, copy, cross, inner, rotate, store, unrotate, vector
 from mft_wbc.estimation import _kalman
 from mft_wbc.estimation._attitude import Attitude, pitch_of, update_attitude, write_rotation
-from mft_wbc.estimation._contact import ForceObserver, detect, update_forces
+from mft_wbc.estimation._contact import ForceObserver, Springs, deflect, detect, update_forces
 from mft_wbc.estimation._kalman import BIAS, FIRST_FOOT, NOTHING, POSITION, VELOCITY, Filter
 from mft_wbc.estimation._settings import EstimatorSettings
 from mft_wbc.estimation._state import Sensors, State
@@ -132,8 +132,9 @@ class StateEstimator:
         output = _Output(*(getattr(self.state, name) for name in _Output._fields))
         joints = robot._driven_q, robot._driven_v, dynamics.q, dynamics.v
         self._pose = bind(_pose, sample, attitude, kalman.mean, robot._planar, *joints, then=(True, 0.0))
+        filters = observer, _springs(robot, unknown, settings.spring_time), kalman
         self._fuse = bind(
-            _fuse, constants, sample.torque, attitude, terms, dynamics.frames, observer, kalman, output, then=(0.0,)
+            _fuse, constants, sample.torque, attitude, terms, dynamics.frames, *filters, output, then=(0.0,)
         )
         self._history = attitude.spin_in_base, observer.residual, terms.previous_v, kalman.mean, output.in_contact
         self._stamp_ns: int | None = None
@@ -175,6 +176,16 @@ class StateEstimator:
         return None
 
 
+def _springs(robot: Robot, unknown: int, time: float) -> Springs:
+    tree = robot._tree
+    rows = dict(zip(tree.locked.tolist(), range(unknown - len(tree.locked), unknown), strict=True))
+    held = [joint for joint in robot._springs if tree.velocity_indices([joint.name])[0] in rows]
+    names, stiffness = [joint.name for joint in held], np.array([joint.stiffness for joint in held], dtype=float)
+    return Springs(
+        indices([rows[k] for k in tree.velocity_indices(names)]), tree.position_indices(names), stiffness, time
+    )
+
+
 @kernel
 def _pose(
     sample: _Sample,
@@ -212,6 +223,7 @@ def _fuse(
     terms: _Terms,
     frames: Frames,
     observer: ForceObserver,
+    springs: Springs,
     kalman: Filter,
     state: _Output,
     dt: float,
@@ -253,6 +265,7 @@ def _fuse(
     if constants.planar:
         position, velocity = (position[0], 0.0, position[2]), (velocity[0], 0.0, velocity[2])
     _publish(constants, terms, frames, position, velocity, state)
+    deflect(springs, observer, terms.q, dt)  # for the next sample
     write_rotation(attitude.quaternion, state.base_rotation)  # with any roll, which a planar q cannot show
     return math.isfinite(
         inner(state.q, state.q) + inner(state.v, state.v) + inner(observer.residual, observer.residual)

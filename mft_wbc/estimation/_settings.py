@@ -22,5 +22,7 @@ class EstimatorSettings(Record):
     """Of a foot's velocity from leg kinematics, per sample (m/s)."""
     force_time: Positive = 0.004
     """Time constant of the filter on estimated contact forces (s)."""
+    spring_time: Positive = 0.02
+    """Time constant with which a passive spring's deflection follows the force on it (s)."""
     contact_threshold: Positive = 0.12
     """The share of the robot's weight above which a foot is in contact. It leaves contact at half of that."""

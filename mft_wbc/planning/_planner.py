@@ -13,7 +13,7 @@ from mft_wbc.planning._pendulum import Pendulum
 from mft_wbc.planning._reference import Command, Reference
 from mft_wbc.planning._settings import PlannerSettings
 from mft_wbc.planning._standing import balancing_acceleration, stopping_foothold
-from mft_wbc.planning._support import SupportAnswer, SupportLink, SupportQuery
+from mft_wbc.planning._support import SupportAnswer, SupportedPlanner, SupportQuery
 from mft_wbc.planning._swing import SETTLE_TIME, Swing
 from mft_wbc.planning._workspace import Workspace
 
@@ -48,7 +48,7 @@ _HURRY = 0.82
 _Feet = list[list[float]]
 
 
-class WalkingPlanner:
+class WalkingPlanner(SupportedPlanner):
     """Steps on two point feet in turn, or stands on both.
 
     A step runs from one touch-down to the next. The load first moves to the foot that has landed;
@@ -71,13 +71,11 @@ class WalkingPlanner:
         """Unless the timing is fixed, the base is lowered so that each stride stays inside ``polyhedra``."""
         if len(robot.contact_names) != 2 or not robot.description.limbs:
             raise InputError(f"walking needs two limbs with a foot each; '{robot.description.name}' does not have them")
-        self._settings = settings or PlannerSettings()
-        self._reference = Reference(robot)
-        self._home_height, self._radius = robot.home_height, robot.description.contacts[0].radius
+        super().__init__(robot, settings)
+        self._radius = robot.description.contacts[0].radius
         self._pendulum = Pendulum(robot, self._settings)
         self._workspace = Workspace(robot, polyhedra)
         self._reach = self._workspace.reach
-        self._link = SupportLink(self._settings.support_delay)
         self._feet = [foot.reshape(9) for foot in self._reference.feet]
         self.height_range = (round(1.25 * lowest_height(robot), 3), math.floor(1000 * self._workspace.tallest) / 1000)
         self.reset()
@@ -92,22 +90,8 @@ class WalkingPlanner:
         self._stance, self._time = 1, -_START_TIME
         self._link.forget()
 
-    @property
-    def query(self) -> SupportQuery | None:
-        """The question that the last update asked, if any."""
-        return self._link.outgoing
-
-    @property
-    def missed_answers(self) -> int:
-        """Questions in a row that got no answer in time."""
-        return self._link.missed
-
-    def answer(self, answer: SupportAnswer) -> None:
-        self._link.deliver(answer)
-
     def retune(self, settings: PlannerSettings) -> None:
-        """Change the settings between two updates."""
-        self._settings, self._link.delay = settings, settings.support_delay
+        super().retune(settings)
         self._pendulum.retune(settings)
         if self._started:
             self._speed.settings = self._base.settings = settings

@@ -1,5 +1,6 @@
 """What goes into the planner, and what comes out."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +19,10 @@ class Command:
     """Of the base above the stance ankle (m). None is the robot's home height."""
     stand: bool = False
     """Stop stepping and balance on staggered feet. The speed is then ignored."""
+    shift: tuple[float, float] = (0.0, 0.0)
+    """For a robot that only balances: its CoM forward and left of the middle of its feet (m)."""
+    rpy: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    """For the same: its base's roll and pitch, and its yaw from the feet's heading (rad)."""
 
 
 @dataclass(frozen=True, slots=True, init=False)
@@ -36,15 +41,22 @@ class Reference:
     """For each foot, from 0 in swing to 1 in stance: the share of the largest normal force allowed."""
     ground_rotation: Array
     """(contacts, 3, 3): the terrain's frame under each point foot, its z being the normal."""
+    com: Array
+    """(3, 3): the CoM's position, velocity and acceleration."""
+    base_rotation: Array
+    """(3, 3), for a base that turns in space."""
+    posture: Array
+    """The driven joints' positions, in the order of ``Robot.actuator_names``."""
     _values: Array
 
     def __init__(self, robot: Robot) -> None:
-        """Zero targets, with every foot in stance on level ground."""
+        """Zero targets, but for the home posture, with every foot in stance on level ground."""
         count = len(robot.contact_names)
-        values = np.zeros(8 + 19 * count)  # one buffer, so that the controller takes it in with one copy
-        height, pitch, com, feet, support, ground = np.split(values, np.cumsum([3, 3, 2, 9 * count, count]))
-        arrays = height, pitch, com, feet.reshape(-1, 3, 3), support, ground.reshape(-1, 3, 3), values
-        for name, array in zip(self.__dataclass_fields__, arrays, strict=True):
+        shapes = (3,), (3,), (2,), (count, 3, 3), (count,), (count, 3, 3), (3, 3), (3, 3), robot._driven_q.shape
+        ends = np.cumsum([math.prod(shape) for shape in shapes])
+        values = np.zeros(ends[-1])  # one buffer, so that the controller takes it in with one copy
+        arrays = [part.reshape(shape) for part, shape in zip(np.split(values, ends[:-1]), shapes, strict=True)]
+        for name, array in zip(self.__dataclass_fields__, (*arrays, values), strict=True):
             object.__setattr__(self, name, array)
-        self.support[:] = 1.0
-        self.ground_rotation[:] = np.eye(3)
+        self.support[:], self.posture[:] = 1.0, robot.home[robot._driven_q]
+        self.ground_rotation[:] = self.base_rotation[:] = np.eye(3)

@@ -8,7 +8,7 @@ from mft_wbc._settings import NonNegative, Positive, Record
 
 
 class PlannerSettings(Record):
-    """The gait."""
+    """The gait, and from `capture_gain` on the balance of a robot that does not walk."""
 
     step_time: Positive = Field(0.35, le=2)
     """From one touch-down to the next (s)."""
@@ -42,6 +42,18 @@ class PlannerSettings(Record):
     """Whether to ask about each coming stance, and heed the answer."""
     support_delay: NonNegative = Field(0.005, le=0.1)
     """An answer is used no sooner than this, so that runs do not depend on how fast it comes (s)."""
+    capture_gain: Positive = Field(2.5, gt=1)
+    """How many times as far from the CoM's target the ZMP is put as the capture point is."""
+    zmp_share: Positive = Field(0.95, le=10)
+    """The share of the support area's size that the ZMP may use. Over 1, the base is swung to make up the rest."""
+    shift_share: Positive = Field(0.6, le=1)
+    """The share of it within which the CoM's target stays."""
+    shift_rate: Positive = 0.08
+    """How fast a new shift command is taken up (m/s)."""
+    max_turn: Positive = Field(0.3, le=0.7)
+    """The largest roll, pitch or yaw command (rad)."""
+    turn_rate: Positive = 0.4
+    """How fast a new one is taken up (rad/s)."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:

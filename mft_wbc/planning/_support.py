@@ -4,9 +4,11 @@ import math
 from dataclasses import dataclass
 
 from mft_wbc._linalg import Vector
-from mft_wbc.feasibility import Stance, StanceContact, SupportArea, support_area
+from mft_wbc.feasibility import Stance, StanceContact, support_area
 from mft_wbc.feasibility._limb_limits import LimbLimits
 from mft_wbc.model import Robot
+from mft_wbc.planning._reference import Reference
+from mft_wbc.planning._settings import PlannerSettings
 
 _PATIENCE = 0.05
 """After this long a question counts as missed, and may be asked again (s)."""
@@ -24,34 +26,55 @@ class SupportQuery:
     feet: tuple[Vector, ...]
     """Where each foot touches the ground."""
     plane_height: float
+    headings: tuple[float, ...] = ()
+    """Each foot's yaw, for an area in space and within friction alone. Empty asks about the sagittal plane."""
 
 
 @dataclass(frozen=True)
 class SupportAnswer:
-    """The pendular support area along x."""
+    """The pendular support area."""
 
     number: int
     """That of its question."""
     span: tuple[float, float] | None
-    """None if the area is empty."""
+    """Along x. None if the area is empty."""
+    vertices: tuple[tuple[float, float], ...] = ()
+    """The whole area, anticlockwise, for a question with headings."""
 
 
 class SupportProvider:
     """Answers in this process. Call it between ticks, or from another thread."""
 
     def __init__(self, robot: Robot, friction: float) -> None:
-        self._robot, self._friction, self._limits = robot, friction, LimbLimits(robot)
+        self._robot, self._friction = robot, friction
+        self._limits = LimbLimits(robot) if walks(robot) else None
         above = 0.0, 0.0, robot.home_height
         feet = tuple((0.05 * (-1) ** k, 0.0, 0.0) for k in range(len(robot.contact_names)))
         self(SupportQuery(0, above, above, feet, 0.0))  # compiles now, not between the first ticks
 
     def __call__(self, query: SupportQuery) -> SupportAnswer:
-        stance = self._limits.applied_to(stance_of(query, self._robot, self._friction), query.base_position)
-        return answer_of(query.number, support_area(stance, "pendular", query.plane_height))
+        stance = stance_of(query, self._robot, self._friction)
+        if self._limits and not query.headings:
+            stance = self._limits.applied_to(stance, query.base_position)
+        vertices = support_area(stance, "pendular", query.plane_height).vertices
+        return answer_of(query, [(x, y) for x, y in vertices.tolist()])
+
+
+def walks(robot: Robot) -> bool:
+    """Whether the gait is made for it. Any other robot only balances."""
+    feet = robot.description.contacts
+    pointed = robot._planar or not any(foot.half_size for foot in feet)
+    return len(feet) == 2 and pointed and bool(robot.description.limbs)
 
 
 def stance_of(query: SupportQuery, robot: Robot, friction: float) -> Stance:
-    """In the sagittal plane, where the outer pyramid is the friction cone exactly."""
+    """In the sagittal plane the outer pyramid is the friction cone exactly. In space it is the QP's inner one."""
+    if query.headings:
+        contacts = tuple(
+            StanceContact(name=foot.name, position=place, rpy=(0, 0, yaw), half_size=foot.half_size, friction=friction)
+            for foot, place, yaw in zip(robot.description.contacts, query.feet, query.headings, strict=True)
+        )
+        return Stance(mass=robot.mass, com=query.com, contacts=contacts)
     contacts = tuple(
         StanceContact(name=name, position=(x, 0.0, z), friction=friction)
         for name, (x, _, z) in zip(robot.contact_names, query.feet, strict=True)
@@ -59,9 +82,10 @@ def stance_of(query: SupportQuery, robot: Robot, friction: float) -> Stance:
     return Stance(mass=robot.mass, com=(query.com[0], 0.0, query.com[2]), contacts=contacts, pyramid="outer")
 
 
-def answer_of(number: int, area: SupportArea) -> SupportAnswer:
-    along = area.vertices[:, 0].tolist()
-    return SupportAnswer(number, (min(along), max(along)) if along else None)
+def answer_of(query: SupportQuery, vertices: list[tuple[float, float]]) -> SupportAnswer:
+    along = [x for x, _ in vertices]
+    span = (min(along), max(along)) if along else None
+    return SupportAnswer(query.number, span, tuple(vertices) if query.headings else ())
 
 
 class SupportLink:
@@ -88,7 +112,7 @@ class SupportLink:
         self._asked_about: tuple[float, float] | None = None
 
     def deliver(self, answer: SupportAnswer) -> None:
-        if answer.number == self._number and (answer.span is None or math.isfinite(sum(answer.span))):
+        if answer.number == self._number and math.isfinite(sum(map(sum, (answer.span or (), *answer.vertices)))):
             self._arrived = answer
 
     def advance(self, dt: float) -> tuple[SupportQuery, SupportAnswer] | None:
@@ -107,11 +131,39 @@ class SupportLink:
         return None
 
     def is_due(self, com: float, foot: float) -> bool:
-        """Whether to ask about a stance with the CoM and the newest foot at these x."""
+        """Whether to ask, with the CoM and the newest foot at these x; or in space, with the CoM at this x and y."""
         about = self._asked_about
         return self._waiting is None and (about is None or abs(com - about[0]) + abs(foot - about[1]) > _MOVED)
 
-    def ask(self, base: Vector, com: Vector, feet: tuple[Vector, ...], newest: int) -> None:
+    def ask(
+        self, base: Vector, com: Vector, feet: tuple[Vector, ...], newest: int, headings: tuple[float, ...] = ()
+    ) -> None:
         self._number += 1
-        self._age, self._asked_about = 0.0, (com[0], feet[newest][0])
-        self.outgoing = self._waiting = SupportQuery(self._number, base, com, feet, feet[newest][2])
+        self._age, self._asked_about = 0.0, (com[0], com[1] if headings else feet[newest][0])
+        self.outgoing = self._waiting = SupportQuery(self._number, base, com, feet, feet[newest][2], headings)
+
+
+class SupportedPlanner:
+    """What both planners have: settings, a reference, and a link to whoever answers about the support area."""
+
+    def __init__(self, robot: Robot, settings: PlannerSettings | None) -> None:
+        self._settings = settings or PlannerSettings()
+        self._reference, self._home_height = Reference(robot), robot.home_height
+        self._link = SupportLink(self._settings.support_delay)
+
+    @property
+    def query(self) -> SupportQuery | None:
+        """The question that the last update asked, if any."""
+        return self._link.outgoing
+
+    @property
+    def missed_answers(self) -> int:
+        """Questions in a row that got no answer in time."""
+        return self._link.missed
+
+    def answer(self, answer: SupportAnswer) -> None:
+        self._link.deliver(answer)
+
+    def retune(self, settings: PlannerSettings) -> None:
+        """Change the settings between two updates."""
+        self._settings, self._link.delay = settings, settings.support_delay

@@ -17,7 +17,20 @@ from mft_wbc.estimation import Sensors
 from mft_wbc.planning import Command
 from mft_wbc.recording import _cdr
 from mft_wbc.recording._bag_reader import Bag, RawMessage
-from mft_wbc.recording._bag_writer import CONFIG, EVENTS, HEIGHT, IMU, JOINTS, SPEED, STAND, TOPICS, TORQUES, TRUTH
+from mft_wbc.recording._bag_writer import (
+    CONFIG,
+    EVENTS,
+    HEIGHT,
+    IMU,
+    JOINTS,
+    RPY,
+    SHIFT,
+    SPEED,
+    STAND,
+    TOPICS,
+    TORQUES,
+    TRUTH,
+)
 from mft_wbc.recording._events import Event, checked_event
 from mft_wbc.recording._inputs import CommandInput, SensorAssembler
 
@@ -79,7 +92,7 @@ class BagInputs:
                     pending = None
                 elif role == EVENTS and own:
                     yield checked_event(json.loads(self._decode(message).data))
-                elif role in (SPEED, HEIGHT, STAND):
+                elif role in (SPEED, HEIGHT, STAND, SHIFT, RPY):
                     self._take_command(role, self._decode(message), commands)
             except (struct.error, SerdeError, json.JSONDecodeError, InputError) as error:
                 raise InputError(f"{self.bag.path}: a message on {message.topic} is damaged: {error}") from None
@@ -164,6 +177,10 @@ class BagInputs:
             commands.set_speed(getattr(message, "twist", message).linear.x)
         elif role == HEIGHT:
             commands.set_height(message.data)
+        elif role == SHIFT:
+            commands.set_shift(message)
+        elif role == RPY:
+            commands.set_rpy(message)
         else:
             commands.set_stand(message.data)
 

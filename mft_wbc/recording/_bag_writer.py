@@ -13,6 +13,7 @@ from mft_wbc import __version__
 from mft_wbc.config import Config
 from mft_wbc.model import Robot
 from mft_wbc.model._robot import base_motion
+from mft_wbc.planning._support import walks
 from mft_wbc.recording import _cdr
 from mft_wbc.recording._events import Event
 from mft_wbc.simulation._hardware import unpack_sensors
@@ -22,6 +23,8 @@ from mft_wbc.simulation._trace import Block
 BAG_FORMAT = 1
 JOINTS, IMU, TORQUES = "/joint_states", "/imu", "/effort_controller/commands"
 SPEED, HEIGHT, STAND = "/cmd_vel", "/cmd_height", "/cmd_stand"
+SHIFT, RPY = "/cmd_shift", "/cmd_rpy"
+"""Only in the bag of a robot that balances."""
 CONFIG, EVENTS, TRUTH = "/mft_wbc/config", "/mft_wbc/events", "/ground_truth/odom"
 TOPICS = {
     JOINTS: "sensor_msgs/msg/JointState",
@@ -29,6 +32,8 @@ TOPICS = {
     SPEED: "geometry_msgs/msg/Twist",
     HEIGHT: "std_msgs/msg/Float64",
     STAND: "std_msgs/msg/Bool",
+    SHIFT: "geometry_msgs/msg/Vector3",
+    RPY: "geometry_msgs/msg/Vector3",
     TORQUES: "std_msgs/msg/Float64MultiArray",
     TRUTH: "nav_msgs/msg/Odometry",
     CONFIG: "std_msgs/msg/String",
@@ -58,9 +63,8 @@ class BagWriter:
 
     def __enter__(self) -> Self:
         self._writer.open()
-        self._connections = {
-            t: self._writer.add_connection(t, kind, typestore=self._store) for t, kind in TOPICS.items()
-        }
+        topics = [topic for topic in TOPICS if topic not in (SHIFT, RPY) or not walks(self._robot)]
+        self._connections = {t: self._writer.add_connection(t, TOPICS[t], typestore=self._store) for t in topics}
         return self
 
     def __exit__(self, kind: type | None, error: BaseException | None, traceback: TracebackType | None) -> None:
@@ -81,6 +85,9 @@ class BagWriter:
                 self._write(SPEED, new["Twist"](new["Vector3"](command[0], 0.0, 0.0), new["Vector3"](0.0, 0.0, 0.0)))
                 self._write(HEIGHT, new["Float64"](command[1]))
                 self._write(STAND, new["Bool"](bool(command[2])))
+                if SHIFT in self._connections:
+                    self._write(SHIFT, new["Vector3"](*command[3:5], 0.0))
+                    self._write(RPY, new["Vector3"](*command[5:]))
             sample = unpack_sensors(row["sensors"], int(row["stamp_ns"]))
             orientation = sample.orientation if row["oriented"] else None
             self._write(

@@ -7,18 +7,24 @@ from mft_wbc.loop import ControlLoop
 from mft_wbc.planning import SupportAnswer
 
 Event = dict[str, Any]
-"""``event`` is start, stop, reset, estop, answer (with ``number`` and ``span``) or retune (with ``changes``).
-A start's ``answers`` says whether the answers that follow are ``recorded``, or must be ``computed``."""
+"""``event`` is start, stop, reset, estop, answer (with ``number``, ``span`` and perhaps ``vertices``) or retune
+(with ``changes``). A start's ``answers`` says whether those that follow are ``recorded``, or must be ``computed``."""
 
 
 def checked_event(event: Any) -> Event:
     """One that was read from a file."""
     match event:
-        case {"event": "answer", "number": int(), "span": None | [float() | int(), float() | int()]}:
-            return dict(event)
+        case {"event": "answer", "number": int(), "span": span}:
+            vertices = event.get("vertices", [])
+            if (span is None or _is_pair(span)) and isinstance(vertices, list) and all(map(_is_pair, vertices)):
+                return dict(event)
         case {"event": "retune", "changes": dict()} | {"event": "start" | "stop" | "reset" | "estop"}:
             return dict(event)
     raise InputError(f"not an event: {str(event)[:200]}")
+
+
+def _is_pair(value: Any) -> bool:
+    return isinstance(value, list) and len(value) == 2 and all(isinstance(entry, float | int) for entry in value)
 
 
 def apply_event(loop: ControlLoop, event: Event) -> None:
@@ -26,7 +32,8 @@ def apply_event(loop: ControlLoop, event: Event) -> None:
     if kind in ("start", "stop", "reset", "estop"):
         getattr(loop, kind)()
     elif kind == "answer":
-        loop.answer(SupportAnswer(event["number"], event["span"] and tuple(event["span"])))
+        vertices = tuple((x, y) for x, y in event.get("vertices", ()))
+        loop.answer(SupportAnswer(event["number"], event["span"] and tuple(event["span"]), vertices))
     elif kind == "retune":
         loop.retune(event["changes"])
     else:

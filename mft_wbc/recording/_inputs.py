@@ -3,6 +3,8 @@
 import math
 import struct
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -122,15 +124,23 @@ class CommandInput:
         self.warning = (
             "" if valid else f"cmd_vel of {speed:g} m/s is not within ±{self.max_speed:g}, so it counts as zero"
         )
-        self._command = Command(speed if valid else 0.0, self._command.height, self._command.stand)
+        self._command = replace(self._command, speed=speed if valid else 0.0)
         self._fresh, self._since_ns = not arrival_ns, arrival_ns
 
     def set_height(self, height: float) -> None:
         if math.isfinite(height):
-            self._command = Command(self._command.speed, height, self._command.stand)
+            self._command = replace(self._command, height=height)
 
     def set_stand(self, stand: bool) -> None:
-        self._command = Command(self._command.speed, self._command.height, stand)
+        self._command = replace(self._command, stand=stand)
+
+    def set_shift(self, vector: Any) -> None:
+        if math.isfinite(vector.x + vector.y):
+            self._command = replace(self._command, shift=(vector.x, vector.y))
+
+    def set_rpy(self, vector: Any) -> None:
+        if math.isfinite(vector.x + vector.y + vector.z):
+            self._command = replace(self._command, rpy=(vector.x, vector.y, vector.z))
 
     def at(self, now_ns: int) -> Command:
         if self._fresh or now_ns < self._since_ns < math.inf:

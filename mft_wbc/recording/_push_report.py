@@ -7,32 +7,38 @@ from typing import Any
 
 import numpy as np
 
+from mft_wbc._assembly import configured_robot
 from mft_wbc._files import to_yaml
 from mft_wbc.config import Config
 from mft_wbc.errors import InputError
 from mft_wbc.mft import preferable_polyhedra
 from mft_wbc.model import Robot
 from mft_wbc.planning import Command
+from mft_wbc.planning._support import walks
 from mft_wbc.recording._experiment_plots import pushes_figure, recovery_figure, table_figure, variant_name
 from mft_wbc.recording._figures import data_url
+from mft_wbc.recording._history import History
 from mft_wbc.recording._page import write_page
-from mft_wbc.recording._run_plots import seconds
+from mft_wbc.recording._run_plots import seconds, series_figure
 from mft_wbc.simulation import Push, Scenario
 from mft_wbc.simulation._run import Simulation
-from mft_wbc.simulation._trace import Block
-from mft_wbc.simulation.experiments._push_test import repeated_pushes
+from mft_wbc.simulation._trace import Block, trace_type
+from mft_wbc.simulation.experiments._push_test import DIRECTIONS, directed_push, repeated_pushes
 
 _REPEATED_IMPULSE = 15.0
 
 
 def write_push_report(path: Path, config: Config, rows: Sequence[Mapping[str, Any]]) -> None:
     """Beside the table it simulates two illustrations, with the gait of ``config``."""
+    if not walks(robot := configured_robot(config)):
+        _write_standing_report(path, config, robot, rows)
+        return
     figures = {"Largest impulse: each trial, and a line through the worst": data_url(table_figure(rows))}
     own = [
         row for row in rows if (row["mft"], row["fixed_timing"]) == (config.mft.enabled, config.planner.fixed_timing)
     ]
     row = min(own, key=lambda row: abs(row["height_m"] - 0.44))
-    push, robot = Push(row["direction"] * row["max_impulse_n_s"]), Robot(config.robot.describe())
+    push = Push(row["direction"] * row["max_impulse_n_s"])
     with contextlib.suppress(InputError):  # a robot with no preferable space has nothing to compare
         scenario, traces = Scenario(4.5, Command(0.0, row["height_m"]), [push], seed=row["seed"]), {}
         for name, enabled in (("with MFT", True), ("no MFT", False)):
@@ -46,6 +52,30 @@ def write_push_report(path: Path, config: Config, rows: Sequence[Mapping[str, An
     figures[f"Twelve pushes of {impulse:g} N·s{': it fell' * fell}"] = data_url(pushes_figure(trace, series.pushes))
     verdict = True, f"Each figure is the worst of {len(rows[0]['trials'])} trials."
     write_page(path, "Push test", verdict, impulses(rows), figures, to_yaml(config.model_dump(mode="json")))
+
+
+def _write_standing_report(path: Path, config: Config, robot: Robot, rows: Sequence[Mapping[str, Any]]) -> None:
+    """The paper has no such robot to compare with, so it lists each trial and draws the worst."""
+    names = {number: name for name, number in DIRECTIONS.items()}
+    facts = {
+        f"{row['height_m']:g} m, {variant_name(row)}, {names[trial['direction']]}, seed {trial['seed']}": (
+            f"{trial['max_impulse_n_s']:.1f} N·s; then {trial['failure']}"
+        )
+        for row in rows
+        for trial in row["trials"]
+    }
+    row = rows[0]
+    pushes = [directed_push(row["direction"], row["max_impulse_n_s"])]
+    simulation = Simulation(Scenario(5.0, Command(0.0, row["height_m"]), pushes, seed=row["seed"]), config)
+    history = History(trace_type(robot))
+    for block in simulation.blocks():
+        history.add(block)
+    heading = f"A push of {row['max_impulse_n_s']:g} N·s, {names[row['direction']]}"
+    verdict = True, "The largest impulse that it takes without a step."
+    figures = {heading: data_url(series_figure(robot, history))}
+    write_page(
+        path, f"{robot.description.name}: push test", verdict, facts, figures, to_yaml(config.model_dump(mode="json"))
+    )
 
 
 def impulses(rows: Sequence[Mapping[str, Any]]) -> dict[str, str]:

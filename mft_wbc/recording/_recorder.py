@@ -41,7 +41,7 @@ class Recorder:
 
     def __init__(self, path: Path, robot: Robot, config: Config) -> None:
         self.path, self._robot, self.dropped = path, robot, 0
-        self._head = struct.Struct("<?Iqq?3d")
+        self._head = struct.Struct("<?Iqq?8d")
         self._size, self._backlog = tick_type(len(robot.actuator_names)).itemsize, bytearray()
         command = [sys.executable, "-m", __name__, str(path), config.model_dump_json()]
         self._process = subprocess.Popen(
@@ -61,9 +61,8 @@ class Recorder:
     def tick(self, now_ns: int, sensors: Sensors, command: Command, torques: Array) -> None:
         height = self._robot.home_height if command.height is None else command.height
         oriented = sensors.orientation is not None
-        head = self._head.pack(
-            False, self._size, now_ns, sensors.stamp_ns, oriented, command.speed, height, command.stand
-        )
+        commanded = command.speed, height, command.stand, *command.shift, *command.rpy
+        head = self._head.pack(False, self._size, now_ns, sensors.stamp_ns, oriented, *commanded)
         joints = sensors.joint_position, sensors.joint_velocity, sensors.joint_torque
         imu = (
             _NO_ORIENTATION if sensors.orientation is None else sensors.orientation,

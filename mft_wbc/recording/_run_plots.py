@@ -1,10 +1,13 @@
 """A run's time series and timings."""
 
 import numpy as np
+import pinocchio as pin
 from matplotlib.figure import Figure
 
 from mft_wbc._kernels import Array
-from mft_wbc.model import Robot
+from mft_wbc.model import Dynamics, Robot
+from mft_wbc.model._kinematics import BASE, FIRST_CONTACT
+from mft_wbc.planning._support import walks
 from mft_wbc.recording._figures import new_figure, styled
 from mft_wbc.recording._history import History
 from mft_wbc.simulation._hardware import START_NS
@@ -27,23 +30,40 @@ def series_figure(robot: Robot, history: History) -> Figure:
         time = seconds(trace)
         height.plot(time, trace["height"], label="true")
         height.plot(time, trace["command"][:, 1], **_COMMAND)
-        pitch.plot(time, trace["base_pitch"], label="true")
-        speed.plot(time, trace["base_speed"], label="true")
-        speed.plot(time, trace["estimated_velocity"][:, 0], label="estimated", linewidth=0.6)
-        speed.plot(time, trace["command"][:, 0], **_COMMAND)
+        if walks(robot):
+            pitch.plot(time, trace["base_pitch"], label="true")
+            speed.plot(time, trace["base_speed"], label="true")
+            speed.plot(time, trace["estimated_velocity"][:, 0], label="estimated", linewidth=0.6)
+            speed.plot(time, trace["command"][:, 0], **_COMMAND)
+        else:
+            rpy, shift = standing_posture(robot, trace["q"])
+            pitch.plot(time, rpy, label=["roll", "pitch", "yaw"])
+            speed.plot(time, shift, label=["forward", "left"])
         torque.plot(time, trace["torques"], label=robot.actuator_names)
         for foot, name in enumerate(robot.contact_names):
             normal = np.flatnonzero((robot.force_contact == foot) & (robot.force_axis == 2))[0]
             force.plot(time, trace["planned_forces"][:, normal], color=f"C{foot}", label=f"{name}, planned")
             force.plot(time, trace["estimated_force"][:, foot, 2], ":", color=f"C{foot}", label=f"{name}, estimated")
-        margin.plot(time, trace["support_margin"], label="CoM at touch-down,\nor capture point\nwhile standing")
+        whose = "CoM at touch-down,\nor capture point\nwhile standing" if walks(robot) else "capture point"
+        margin.plot(time, trace["support_margin"], label=whose)
         height.set_title(title)
         margin.set_xlabel("time (s)")
-    labels = "height (m)", "pitch (rad)", "speed (m/s)", "torque (N·m)", "normal force (N)", "support margin (m)"
+    motion = ("pitch (rad)", "speed (m/s)") if walks(robot) else ("attitude (rad)", "CoM from the\nfeet's middle (m)")
+    labels = "height (m)", *motion, "torque (N·m)", "normal force (N)", "support margin (m)"
     for (left, right), label in zip(axes, labels, strict=True):
         left.set_ylabel(label)
-        right.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+        right.legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize=7 if len(right.lines) > 6 else None)
     return figure
+
+
+def standing_posture(robot: Robot, postures: Array) -> tuple[Array, Array]:
+    """For each row of q: the base's roll, pitch and yaw, and the CoM's x and y from the middle of the feet."""
+    dynamics, rows = Dynamics(robot), []
+    for q in postures:
+        dynamics.update(q, dynamics.v)
+        feet = dynamics.frames.position[FIRST_CONTACT : FIRST_CONTACT + len(robot.contact_names)]
+        rows.append([*pin.rpy.matrixToRpy(dynamics.frames.rotation[BASE]), *dynamics.data.com[0] - feet.mean(axis=0)])
+    return np.array(rows)[:, :3], np.array(rows)[:, 3:5]
 
 
 @styled

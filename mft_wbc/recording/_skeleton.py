@@ -1,4 +1,4 @@
-"""The robot seen from the side."""
+"""The robot seen from its right side; a free one from a little ahead too, so that sideways motion shows."""
 
 import numpy as np
 import pinocchio as pin
@@ -14,6 +14,9 @@ class Skeleton:
 
     def __init__(self, robot: Robot) -> None:
         self._model, self._data = robot.model, robot.model.createData()
+        self._view = np.array(
+            [[1.0, 0.0], [0.0, 0.0], [0.0, 1.0]] if robot._planar else [[0.8, 0.0], [0.6, 0.0], [0.0, 1.0]]
+        )
         ids, description = robot._tree.link_ids, robot.description
         parts = [(ids[link.name], s.start, s.end, s.radius, False) for link in description.links for s in link.shapes]
         for contact in description.contacts:
@@ -32,7 +35,7 @@ class Skeleton:
         ]
 
     def at(self, q: Array) -> Array:
-        """(capsules, 2, 2): each capsule's two ends as (x, z)."""
+        """(capsules, 2, 2): each capsule's two ends across the view and up."""
         pin.forwardKinematics(self._model, self._data, np.ascontiguousarray(q))
         placements = [(self._data.oMi[joint], ends) for joint, ends in self._parts]
-        return np.array([ends @ frame.rotation.T + frame.translation for frame, ends in placements])[:, :, ::2]
+        return np.array([ends @ frame.rotation.T + frame.translation for frame, ends in placements]) @ self._view

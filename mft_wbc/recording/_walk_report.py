@@ -1,4 +1,4 @@
-"""The report of a walk."""
+"""The report of a run."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,6 +8,7 @@ import numpy as np
 
 from mft_wbc._files import to_yaml
 from mft_wbc.mft import Polyhedron
+from mft_wbc.planning._support import walks
 from mft_wbc.recording._figures import data_url
 from mft_wbc.recording._history import FRAME_TICKS, History
 from mft_wbc.recording._page import write_page
@@ -47,7 +48,7 @@ def facts(summary: Summary) -> dict[str, str]:
 
 def write_walk_report(path: Path, simulation: Simulation, history: History, polyhedra: Sequence[Polyhedron]) -> None:
     robot, summary = simulation.loop.robot, simulation.summary()
-    figures = {"Height, pitch, speed, torques, forces and support margin": data_url(series_figure(robot, history))}
+    figures = {"Posture, motion, torques, forces and support margin": data_url(series_figure(robot, history))}
     if polyhedra:
         figures["The legs over the MFT polyhedron"] = data_url(path_figure(robot, polyhedra, history.frames["q"]))
     figures["Tick times"] = data_url(timing_figure(simulation.tally))
@@ -55,7 +56,7 @@ def write_walk_report(path: Path, simulation: Simulation, history: History, poly
     config = to_yaml(simulation.loop.config.model_dump(mode="json"))
     write_page(
         path,
-        f"{robot.description.name}: walk",
+        f"{robot.description.name}: {'walk' if walks(robot) else 'stand'}",
         verdict(summary),
         table,
         figures,

@@ -16,11 +16,13 @@ from mft_wbc.estimation import Sensors, State
 from mft_wbc.feasibility import Stance, SupportArea
 from mft_wbc.feasibility._stance import MAX_CONTACTS, MAX_FORCE_LIMITS
 from mft_wbc.model import Robot
-from mft_wbc.planning import Reference, SupportQuery
+from mft_wbc.planning import Command, Reference, SupportQuery
+from mft_wbc.planning._support import walks
 
 _STATE_ARRAYS = [field.name for field in dataclasses.fields(State) if field.name != "in_contact"]
 _SENSOR_ARRAYS = ("joint_position", "joint_velocity", "joint_torque", "angular_velocity", "linear_acceleration")
 _REFERENCE_ARRAYS = ("base_height", "base_pitch", "feet", "com_acceleration", "support")
+_BALANCE_ARRAYS = ("com", "base_rotation", "posture")
 
 
 def to_stamp(time_ns: int) -> Time:
@@ -76,13 +78,31 @@ def read_sensors(message: msg.Sensors) -> Sensors:
     return Sensors(stamp_ns=from_stamp(message.stamp), orientation=orientation, **arrays)
 
 
-def fill_reference(message: msg.Plan, reference: Reference) -> None:
-    _fill(message, reference, _REFERENCE_ARRAYS)
+def fill_reference(message: Any, reference: Reference) -> None:
+    _fill(plan := plan_of(message), reference, _REFERENCE_ARRAYS)
+    _fill(message, reference, () if plan is message else _BALANCE_ARRAYS)
 
 
-def read_reference(message: msg.Plan, reference: Reference) -> Reference:
-    _read(reference, message, _REFERENCE_ARRAYS)
+def read_reference(message: Any, reference: Reference) -> Reference:
+    _read(reference, plan := plan_of(message), _REFERENCE_ARRAYS)
+    _read(reference, message, () if plan is message else _BALANCE_ARRAYS)
     return reference
+
+
+def plan_topic(robot: Robot) -> tuple[Any, str]:
+    """The type and the name of the topic that carries this robot's plans."""
+    return (msg.Plan, "plan") if walks(robot) else (msg.Balance, "balance")
+
+
+def plan_of(message: Any) -> msg.Plan:
+    """In a message of either type."""
+    return getattr(message, "plan", message)
+
+
+def read_command(message: Any) -> Command:
+    plan = plan_of(message)
+    more = () if plan is message else (tuple(message.shift.tolist()), tuple(message.rpy.tolist()))
+    return Command(plan.speed, plan.height, plan.stand, *more)
 
 
 def to_odometry(stamp: Time, frame: str, child: str, motion: Array) -> Odometry:
@@ -96,21 +116,24 @@ def to_odometry(stamp: Time, frame: str, child: str, motion: Array) -> Odometry:
 
 
 def blank_request(robot: Robot) -> srv.SupportArea.Request:
-    """For the pendular area of point feet in the sagittal plane, within the robot's torque limits."""
-    contacts = [msg.StanceContact(name=name) for name in robot.contact_names]
-    return srv.SupportArea.Request(mass=robot.mass, contacts=contacts, pyramid="outer", torque_limits=True)
+    """For the same pendular area as a ``SupportProvider`` gives."""
+    sagittal = walks(robot)
+    contacts = [
+        msg.StanceContact(name=foot.name, half_size=() if sagittal else foot.half_size or ())
+        for foot in robot.description.contacts
+    ]
+    pyramid = "outer" if sagittal else "inner"
+    return srv.SupportArea.Request(mass=robot.mass, contacts=contacts, pyramid=pyramid, torque_limits=sagittal)
 
 
 def fill_request(request: srv.SupportArea.Request, query: SupportQuery, friction: float) -> None:
     """In place: making a new request would take longer than two ticks."""
-    com, base = request.com, request.base_position
-    request.plane_height, (com.x, _, com.z), (base.x, base.y, base.z) = (
-        query.plane_height,
-        query.com,
-        query.base_position,
-    )
-    for contact, foot in zip(request.contacts, query.feet, strict=True):
-        contact.friction, (contact.position.x, _, contact.position.z) = friction, foot
+    base, points = request.base_position, (request.com, *(contact.position for contact in request.contacts))
+    request.plane_height, (base.x, base.y, base.z) = query.plane_height, query.base_position
+    for point, (x, y, z) in zip(points, (query.com, *query.feet), strict=True):
+        point.x, point.y, point.z = x, y if query.headings else 0.0, z
+    for index, contact in enumerate(request.contacts):
+        contact.friction, contact.rpy[2] = friction, query.headings[index] if query.headings else 0.0
 
 
 def read_stance(request: srv.SupportArea.Request) -> Stance:

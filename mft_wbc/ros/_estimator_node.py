@@ -7,9 +7,9 @@ from rclpy.node import Node
 from sensor_msgs.msg import Imu, JointState
 
 from mft_wbc import msg  # type: ignore[attr-defined]
+from mft_wbc._assembly import configured_robot
 from mft_wbc.errors import _unknown_name
 from mft_wbc.estimation import Sensors, State
-from mft_wbc.model import Robot
 from mft_wbc.recording import _cdr
 from mft_wbc.recording._bag_inputs import renamings
 from mft_wbc.recording._inputs import SensorAssembler
@@ -27,7 +27,7 @@ class EstimatorNode(Node, NodeBase):
     def __init__(self) -> None:
         super().__init__("state_estimator")
         self.config = self.declare_sections(self.declare_common(), "estimator")
-        self.robot = Robot(self.config.robot.describe())
+        self.robot = configured_robot(self.config)
         names = self.robot.actuator_names
         aliases = renamings(
             self.declare("joints", "", "Joints under other names: THEIRS:=OURS, with commas between.").split(",")

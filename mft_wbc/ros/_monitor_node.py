@@ -15,12 +15,13 @@ from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import Marker, MarkerArray
 
 from mft_wbc import msg  # type: ignore[attr-defined]
-from mft_wbc.mft import Polyhedron, preferable_polyhedra
-from mft_wbc.model import Limb, Robot
+from mft_wbc._assembly import configured_polyhedra, configured_robot
+from mft_wbc.mft import Polyhedron
+from mft_wbc.model import Limb
 from mft_wbc.model._limb import LimbModel
 from mft_wbc.model._robot import base_motion
 from mft_wbc.ros._base import LATCHED, NodeBase
-from mft_wbc.ros._conversions import to_odometry, to_point
+from mft_wbc.ros._conversions import plan_of, plan_topic, to_odometry, to_point
 from mft_wbc.ros._realtime import yield_cpu
 from mft_wbc.simulation.export._urdf import fixed_frames, to_urdf
 
@@ -34,9 +35,9 @@ class MonitorNode(Node, NodeBase):
         super().__init__("monitor")
         config = self.declare_sections(self.declare_common(), "mft")
         self._frame = self.declare("odom_frame", "odom", "The estimator's world.")
-        self._robot = robot = Robot(config.robot.describe())
+        self._robot = robot = configured_robot(config)
         self._base, self._data = robot.description.links[0].name, robot.model.createData()
-        polyhedra = preferable_polyhedra(robot, config.mft) if config.mft.enabled else ()
+        polyhedra = configured_polyhedra(robot, config)
         self._spaces = [
             self._space_marker(limb, p) for limb, p in zip(robot.description.limbs, polyhedra, strict=False)
         ]
@@ -55,7 +56,8 @@ class MonitorNode(Node, NodeBase):
         self.create_publisher(TFMessage, "/tf_static", LATCHED).publish(TFMessage(transforms=mounts))
         self._latest: dict[str, bytes] = {}
         newest = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
-        for kind, topic in ((msg.State, "state"), (msg.Plan, "plan")):  # as bytes, since most are never looked at
+        self._plan_kind, self._plan_topic = plan_topic(robot)
+        for kind, topic in ((msg.State, "state"), plan_topic(robot)):  # as bytes, since most are never looked at
             self.create_subscription(
                 kind, topic, lambda data, topic=topic: self._latest.__setitem__(topic, data), newest, raw=True
             )
@@ -67,8 +69,10 @@ class MonitorNode(Node, NodeBase):
         latest, self._latest = self._latest, {}
         if "state" in latest and (state := deserialize_message(latest["state"], msg.State)).valid:
             self._publish_state(state)
-        if "plan" in latest and (plan := deserialize_message(latest["plan"], msg.Plan)).state.valid:
-            self._publish_plan(plan)
+        if self._plan_topic in latest:
+            message = deserialize_message(latest[self._plan_topic], self._plan_kind)
+            if plan_of(message).state.valid:
+                self._publish_plan(plan_of(message), np.reshape(getattr(message, "support_area", ()), (-1, 2)))
 
     def _publish_state(self, state: Any) -> None:
         robot, q, ids = self._robot, np.array(state.q), self._robot._tree.link_ids
@@ -85,18 +89,12 @@ class MonitorNode(Node, NodeBase):
             transform.header.stamp = state.stamp
         self._tf.publish(TFMessage(transforms=transforms))
 
-    def _publish_plan(self, plan: Any) -> None:
+    def _publish_plan(self, plan: Any, area: Any) -> None:
         ground = min(plan.state.foot_position[2::3]) - self._robot.description.contacts[0].radius
         footholds = [] if plan.standing or math.isnan(plan.foothold) else [(plan.foothold, 0.0, ground)]
+        outline = [(x, y, ground) for x, y in (*area, *area[:1])] or [(x, 0.0, ground) for x in plan.support_span]
         markers = [
-            _marker(
-                self._frame,
-                "support_area",
-                Marker.LINE_STRIP,
-                [(x, 0.0, ground) for x in plan.support_span],
-                0.015,
-                _GREEN,
-            ),
+            _marker(self._frame, "support_area", Marker.LINE_STRIP, outline, 0.015, _GREEN),
             _marker(self._frame, "footholds", Marker.SPHERE_LIST, footholds, 0.03, _ORANGE),
         ]
         self._plans += 1
@@ -107,8 +105,7 @@ class MonitorNode(Node, NodeBase):
         model, grid = LimbModel(self._robot, limb), polyhedron._grid
         assert grid is not None
         held = grid.within_limits & polyhedron.contains(grid.driven if polyhedron.space == "joint" else grid.foot)
-        points = np.tile(model.home_foot, (held.sum(), 1))
-        points[:, list(model.axes)] = grid.foot[held]
+        points = model.in_space(grid.foot[held]) if model.axes else np.zeros((0, 3))
         marker = _marker(
             self._base, f"mft_space/{limb.name}", Marker.POINTS, points[:: len(points) // 300 + 1], 0.005, _GREEN
         )

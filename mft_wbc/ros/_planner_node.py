@@ -1,20 +1,22 @@
 """The ``planner`` node: commands in, plan out."""
 
 import array
+import itertools
 from collections.abc import Callable
 from typing import Any
 
-from geometry_msgs.msg import Twist, TwistStamped
+from geometry_msgs.msg import Twist, TwistStamped, Vector3
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Bool, Float64
 
-from mft_wbc import msg  # type: ignore[attr-defined]
-from mft_wbc.planning import Command, Reference, WalkingPlanner
+from mft_wbc._assembly import configured_robot
+from mft_wbc.planning import BalancePlanner, Command, Reference, WalkingPlanner
+from mft_wbc.planning._support import walks
 from mft_wbc.recording._bag_inputs import COMMAND_TIMEOUT
 from mft_wbc.recording._inputs import CommandInput
 from mft_wbc.ros._base import NodeBase
-from mft_wbc.ros._conversions import fill_reference
+from mft_wbc.ros._conversions import fill_reference, plan_of, plan_topic
 
 
 class PlannerNode(Node, NodeBase):
@@ -49,11 +51,21 @@ class PlannerNode(Node, NodeBase):
         )
         self.create_subscription(Float64, "cmd_height", lambda message: commands.set_height(message.data), 1)
         self.create_subscription(Bool, "cmd_stand", lambda message: commands.set_stand(message.data), 1)
-        self.message = msg.Plan()
-        self._publisher = self.create_publisher(msg.Plan, "plan", self.sending_qos())
+        self.robot = configured_robot(self.config)
+        if not walks(self.robot):
+            self.create_subscription(Vector3, "cmd_shift", commands.set_shift, 1)
+            self.create_subscription(Vector3, "cmd_rpy", commands.set_rpy, 1)
+        kind, topic = plan_topic(self.robot)
+        self._message, self._publisher = kind(), self.create_publisher(kind, topic, self.sending_qos())
+        self.message = plan_of(self._message)
 
     def publish(
-        self, run: int, planner: WalkingPlanner, command: Command, reference: Reference | None, warning: str
+        self,
+        run: int,
+        planner: WalkingPlanner | BalancePlanner,
+        command: Command,
+        reference: Reference | None,
+        warning: str,
     ) -> None:
         plan = self.message
         plan.run, plan.warning = run if reference else 0, warning
@@ -62,8 +74,11 @@ class PlannerNode(Node, NodeBase):
         plan.standing, plan.foothold, plan.support_margin = planner.standing, planner.foothold, planner.support_margin
         plan.support_span[:] = array.array("d", planner.support_span or ())
         if reference is not None:
-            fill_reference(plan, reference)
-        self._publisher.publish(plan)
+            fill_reference(self._message, reference)
+        if isinstance(planner, BalancePlanner):
+            self._message.shift[:], self._message.rpy[:] = command.shift, command.rpy
+            self._message.support_area[:] = array.array("d", itertools.chain(*planner.support_area))
+        self._publisher.publish(self._message)
 
     def _on_speed(self, twist: Any) -> None:
         self.commands.set_speed(twist.linear.x, self.now_ns(0))

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from geometry_msgs.msg import Twist
+from geometry_msgs.msg import Twist, Vector3
 from rclpy.node import Node
 from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Bool, Float64
@@ -17,6 +17,7 @@ from mft_wbc import msg  # type: ignore[attr-defined]
 from mft_wbc.errors import InputError
 from mft_wbc.model import Robot
 from mft_wbc.planning import Command
+from mft_wbc.planning._support import walks
 from mft_wbc.recording import _cdr
 from mft_wbc.recording._bag_inputs import BagInputs, RecordedTick, renamings
 from mft_wbc.recording._replay import Difference
@@ -51,6 +52,8 @@ class PlayerNode(Node, NodeBase):
             self.create_publisher(kind, topic, 1)
             for kind, topic in ((Twist, "cmd_vel"), (Float64, "cmd_height"), (Bool, "cmd_stand"))
         ]
+        if not walks(self._robot):
+            self._commands += [self.create_publisher(Vector3, topic, 1) for topic in ("cmd_shift", "cmd_rpy")]
         self.create_subscription(msg.ControllerStatus, "controller_status", self._on_status, LATCHED)
         self._starter = self.steady_timer(0.1, self._start)
 
@@ -79,7 +82,9 @@ class PlayerNode(Node, NodeBase):
             self._command, twist = tick.command, Twist()
             twist.linear.x = tick.command.speed
             height = Float64(data=tick.command.height or self._robot.home_height)
-            for publisher, message in zip(self._commands, (twist, height, Bool(data=tick.command.stand)), strict=True):
+            vectors = (Vector3(x=x, y=y, z=z) for x, y, z in ((*tick.command.shift, 0.0), tick.command.rpy))
+            messages = twist, height, Bool(data=tick.command.stand), *vectors
+            for publisher, message in zip(self._commands, messages, strict=False):
                 publisher.publish(message)
             time.sleep(_COMMAND_LEAD)
         sample = tick.sensors

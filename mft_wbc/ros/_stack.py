@@ -4,10 +4,9 @@ import functools
 from typing import Any
 
 from mft_wbc import msg  # type: ignore[attr-defined]
+from mft_wbc._assembly import configured_planner, configured_polyhedra
 from mft_wbc.estimation import Sensors, State, StateEstimator
-from mft_wbc.mft import preferable_polyhedra
-from mft_wbc.model import Robot
-from mft_wbc.planning import Command, Reference, SupportAnswer, WalkingPlanner
+from mft_wbc.planning import Reference, SupportAnswer
 from mft_wbc.recording._bag_inputs import copy_sensors
 from mft_wbc.ros import _conversions
 from mft_wbc.ros._base import LATCHED
@@ -93,7 +92,8 @@ class _Shared:
             self._on_sample(*held)
 
     def _on_answer(self, answer: SupportAnswer) -> None:
-        self.controller.event("answer", number=answer.number, span=answer.span)
+        area = {"vertices": answer.vertices} if answer.vertices else {}
+        self.controller.event("answer", number=answer.number, span=answer.span, **area)
 
     def _warnings(self) -> list[str]:
         return [self.planner.commands.warning, self._support.warning]
@@ -105,10 +105,8 @@ class _Planning:
     def __init__(self) -> None:
         self.node = node = PlannerNode()
         config = node.config = node.declare_sections(node.config, "mft")
-        robot = Robot(config.robot.describe())
-        self._planner = WalkingPlanner(
-            robot, config.planner, preferable_polyhedra(robot, config.mft) if config.mft.enabled else ()
-        )
+        robot = node.robot
+        self._planner = configured_planner(robot, config, configured_polyhedra(robot, config))
         self._friction = node.declare(
             "controller.friction", config.controller.friction, "For the support area.", (0.0, 100.0)
         )
@@ -152,15 +150,16 @@ class _Controlling:
         self.node = node = ControllerNode()
         loop: Any = node.build(node.config, answers="computed")
         self._state, self._reference = State.blank(loop.robot), Reference(loop.robot)
-        self._plan, self._held = msg.Plan(), False
+        kind, topic = _conversions.plan_topic(loop.robot)
+        self._message, self._plan, self._held = kind(), msg.Plan(), False
         loop.estimator = loop.planner = self
         node.on_activated, node.warnings = self._release, lambda: [self._plan.warning]
-        node.create_subscription(msg.Plan, "plan", self._on_plan, node.receiving_qos())
+        node.create_subscription(kind, topic, self._on_plan, node.receiving_qos())
 
     def update(self, *inputs: Any) -> State | Reference | None:
         if isinstance(inputs[0], Sensors):
             return _conversions.read_state(self._plan.state, self._state)
-        return _conversions.read_reference(self._plan, self._reference) if self._plan.run else self._reference
+        return _conversions.read_reference(self._message, self._reference) if self._plan.run else self._reference
 
     def reset(self) -> None:
         """The planner's process does that, when it sees a new run."""
@@ -168,18 +167,19 @@ class _Controlling:
     def retune(self, settings: Any) -> None:
         """The planner's parameters are its own node's."""
 
-    def _on_plan(self, plan: Any) -> None:
-        node, self._plan = self.node, plan
+    def _on_plan(self, message: Any) -> None:
+        node, self._message = self.node, message
+        self._plan = plan = _conversions.plan_of(message)
         self._held = node.lockstep and not node.active
         if node.active:
             sensors = _conversions.read_sensors(plan.state.sensors)
             now_ns = from_stamp(plan.state.stamp) if node.sensor_time else node.now_ns(0)
-            node.tick(now_ns, sensors, Command(plan.speed, plan.height, plan.stand), may_start=plan.run == node.run)
+            node.tick(now_ns, sensors, _conversions.read_command(message), may_start=plan.run == node.run)
             node.send()
 
     def _release(self) -> None:
         if self._held:
-            self._on_plan(self._plan)
+            self._on_plan(self._message)
 
 
 def _await_service(node: Any, support: SupportClient) -> None:

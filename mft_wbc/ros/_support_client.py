@@ -8,6 +8,7 @@ from typing import Any
 from mft_wbc import srv  # type: ignore[attr-defined]
 from mft_wbc.model import Robot
 from mft_wbc.planning import SupportAnswer, SupportQuery
+from mft_wbc.planning._support import answer_of
 from mft_wbc.ros._conversions import blank_request, fill_request
 
 _WARNING_TIME = 2.0
@@ -49,19 +50,18 @@ class SupportClient:
         if self._client.service_is_ready():
             fill_request(self._request, query, friction)
             self._future = self._client.call_async(self._request)
-            self._future.add_done_callback(functools.partial(self._on_response, query.number))
+            self._future.add_done_callback(functools.partial(self._on_response, query))
         else:
             self._warn("the support_area service is not available; walking without it")
         if self._future is None or not self._prompt:
             self._release()
 
-    def _on_response(self, number: int, future: Any) -> None:
+    def _on_response(self, query: SupportQuery, future: Any) -> None:
         if future is not self._future:
             return
         self._future, self._prompt, response = None, True, future.result()
         if response.success:
-            along = [vertex.x for region in response.regions for vertex in region.vertices]
-            self._deliver(SupportAnswer(number, (min(along), max(along)) if along else None))
+            self._deliver(answer_of(query, [(v.x, v.y) for region in response.regions for v in region.vertices]))
         else:
             self._warn(f"the support_area service refused: {response.message}")
         self._release()

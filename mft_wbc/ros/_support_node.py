@@ -17,7 +17,7 @@ from mft_wbc.ros._realtime import yield_cpu
 class SupportNode(Node, NodeBase):
     def __init__(self) -> None:
         super().__init__("support_area")
-        self._limits = LimbLimits(Robot(self.declare_common().robot.describe()))
+        self._limits = LimbLimits(Robot(self.declare_common().robot.describe(), rigid=True))
         foot = StanceContact(position=(0, 0, 0), friction=1)
         support_area(Stance(mass=1, com=(0, 0, 1), contacts=(foot,)))  # compile before the service appears
         self.create_service(srv.SupportArea, "support_area", self._serve)

@@ -18,7 +18,7 @@ class Plant(ABC):
     Attributes:
         q, v: As ``Robot`` lays them out.
         imu: The IMU's orientation (x, y, z, w), angular velocity, and mean specific force over the last tick.
-        base_position, base_rotation, base_velocity: In the world. Only the velocity's x need be filled.
+        base_position, base_rotation, base_velocity: In the world. On a boom, only the velocity's x need be filled.
     """
 
     q: Array
@@ -29,8 +29,8 @@ class Plant(ABC):
     base_velocity: Array
 
     @abstractmethod
-    def step(self, torques: Array, push: float) -> None:
-        """Advance by one tick, with a forward force ``push`` (N) on the base's CoM."""
+    def step(self, torques: Array, push: float, sideways: float = 0.0) -> None:
+        """Advance by one tick, with forces along x and y (N) on the base's CoM."""
 
     @abstractmethod
     def hold(self) -> None:

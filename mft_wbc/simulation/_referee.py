@@ -1,10 +1,12 @@
 """The test protocols, judged on the simulator's truth: falls, and the moment and outcome of a push."""
 
+import math
 from collections import deque
 from collections.abc import Sequence
 
 from mft_wbc.model import Robot
 from mft_wbc.model._falls import MAX_TILT, FallCriteria, lowest_height
+from mft_wbc.planning._support import walks
 from mft_wbc.simulation._plant import Plant
 from mft_wbc.simulation._scenario import TICK, Push
 from mft_wbc.simulation._terrain import Terrain
@@ -28,15 +30,16 @@ class Referee:
     Attributes:
         fall: Why the robot has fallen, or None.
         height: Of the base above the ankle of the foot that landed last.
-        force: The push to apply over the coming tick (N).
+        force, sideways_force: The push to apply over the coming tick (N).
         pushes: The time and impulse of each push so far.
     """
 
     def __init__(self, robot: Robot, plant: Plant, terrain: Terrain, pushes: Sequence[Push]) -> None:
         self._plant, self._terrain = plant, terrain
         self._criteria = FallCriteria(robot, lowest_height(robot), MAX_TILT)
+        self._walks, self._planar = walks(robot), robot._planar
         self._waiting = list(pushes)
-        self._acting: list[tuple[int, float]] = []
+        self._acting: list[tuple[int, float, float]] = []
         self._air_ticks = [0] * len(robot.contact_names)
         self._stance = 0
         self._landings: deque[tuple[float, float]] = deque(maxlen=3)
@@ -45,7 +48,7 @@ class Referee:
         self.recovered: bool | None = None
         self.pushes: list[tuple[float, float]] = []
         self.steps = 0
-        self.height = self.force = 0.0
+        self.height = self.force = self.sideways_force = 0.0
 
     def add_push(self, push: Push) -> None:
         self._waiting.append(push)
@@ -56,7 +59,7 @@ class Referee:
         touching = plant.touching()
         for foot, air_ticks in enumerate(self._air_ticks):
             self._air_ticks[foot] = 0 if foot in touching else air_ticks + 1
-            if foot in touching and air_ticks >= _SHORTEST_SWING_TICKS:
+            if self._walks and foot in touching and air_ticks >= _SHORTEST_SWING_TICKS:
                 self._land(foot, time, x, commanded_speed)
         if touching and self._stance not in touching and self._air_ticks[self._stance] >= _SHORTEST_SWING_TICKS // 5:
             self._stance = min(touching)
@@ -65,7 +68,8 @@ class Referee:
         if self._waiting or self._acting:
             self._push(tick, time)
         if self._judge_at is not None and time >= self._judge_at + _STANDING_TIME:  # it takes no more steps
-            self.recovered, self._judge_at = abs(plant.pitch_and_speed()[1] - commanded_speed) < _RECOVERED_SPEED, None
+            forward, sideways = plant.pitch_and_speed()[1], 0.0 if self._planar else plant.base_velocity.item(1)
+            self.recovered, self._judge_at = math.hypot(forward - commanded_speed, sideways) < _RECOVERED_SPEED, None
 
     def _land(self, foot: int, time: float, x: float, commanded_speed: float) -> None:
         self.steps += 1
@@ -81,10 +85,12 @@ class Referee:
             self.steps >= _STEPS_BEFORE_PUSH and 0 < self._air_ticks[0] <= _LONGEST_HOP_TICKS and self._stance != 0
         )
         lifting |= bool(self._landings) and time > self._landings[-1][0] + _QUIET_TIME
+        lifting |= not self._walks and time >= _QUIET_TIME
         for push in [push for push in self._waiting if (lifting if push.time is None else time >= push.time)]:
             self._waiting.remove(push)
-            self._acting.append((tick + _PUSH_TICKS, push.impulse / (_PUSH_TICKS * TICK)))
+            self._acting.append((tick + _PUSH_TICKS, push.impulse / (_PUSH_TICKS * TICK), push.heading))
             self._judge_at, self.recovered = time + _RECOVERY_TIME, None
             self.pushes.append((time, push.impulse))
-        self._acting = [(end, force) for end, force in self._acting if tick < end]
-        self.force = sum(force for _, force in self._acting)
+        self._acting = [acting for acting in self._acting if tick < acting[0]]
+        self.force = sum(force * math.cos(heading) for _, force, heading in self._acting)
+        self.sideways_force = sum(force * math.sin(heading) for _, force, heading in self._acting)

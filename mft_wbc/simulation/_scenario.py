@@ -24,10 +24,14 @@ class Push:
     time: float | None = None
     """When it starts (s). None is the protocol's moment: as the first foot lifts off, after six steps,
     or once the robot has stood for 2 s."""
+    heading: float = 0.0
+    """Its direction, from forward toward the left (rad). A boom takes up any sideways part."""
 
     def __post_init__(self) -> None:
         if not abs(self.impulse) <= MAX_IMPULSE:
             raise InputError(f"a push must be finite and at most {MAX_IMPULSE:g} N·s (got {self.impulse})")
+        if not math.isfinite(self.heading):
+            raise InputError(f"a push's heading must be finite (got {self.heading})")
         if self.time is not None and not 0 <= self.time < math.inf:
             raise InputError(f"a push's time must be finite and not negative (got {self.time})")
 

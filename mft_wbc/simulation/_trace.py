@@ -17,7 +17,7 @@ def tick_type(driven: int) -> np.dtype:
             ("now_ns", np.int64),
             ("stamp_ns", np.int64),
             ("oriented", bool),  # whether the IMU gave an orientation
-            ("command", float, 3),  # speed, height, stand
+            ("command", float, 8),  # speed, height, stand, shift, rpy
             ("sensors", float, 3 * driven + 10),
             ("torques", float, driven),
         ]

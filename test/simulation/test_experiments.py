@@ -153,4 +153,4 @@ def test_the_push_test_command(tmp_path):
     assert (row["height_m"], 3 <= row["max_impulse_n_s"] < 10, row["min_lti"] > 0.6) == (0.42, True, True)
     assert json.loads((Path(result["report"]).parent / "push-test.json").read_text())["rows"] == [row]
     assert Path(result["report"]).read_text().count("<img") == 3
-    assert "walks from" in cli("push-test", "--heights", "0.4,0.42", 0.9, *options).err
+    assert "height may be from" in cli("push-test", "--heights", "0.4,0.42", 0.9, *options).err

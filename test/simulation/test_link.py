@@ -47,7 +47,7 @@ struct Pose {
 int main() {
   mft_wbc::Link link;
   for (int tick = 0;; ++tick) {
-    link.Report(Pose(), Vector(link.Push(), link.Torque(0), link.links[0].size()), Vector(0, 0, 0));
+    link.Report(Pose(), Vector(link.Push(0), link.Torque(0), link.links[0].size()), Vector(0, 0, 0));
     link.Exchange(tick / 1000.0);
   }
 }
@@ -95,7 +95,7 @@ def test_the_truth_from_link_poses_is_mujocos_own(name):
             torques = random.normal(0, 3, len(scene.robot.actuator_names))
             torques[:4] += 20 * (tick > 130) * np.array([1, -1, 1, -1]) * (len(torques) == 4)  # lifts the feet
             for plant in (own, linked):
-                plant.step(torques, 200.0 * (tick < 10))
+                plant.step(torques, 200.0 * (tick < 10), -100.0 * (tick < 10))
     assert seen >= {(True, True), (False, False)}
 
 

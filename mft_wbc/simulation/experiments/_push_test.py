@@ -3,13 +3,16 @@
 import contextlib
 import dataclasses
 import itertools
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
+from mft_wbc._assembly import configured_robot
 from mft_wbc.config import Config
 from mft_wbc.planning import Command
+from mft_wbc.planning._support import walks
 from mft_wbc.simulation._run import Simulation
 from mft_wbc.simulation._scenario import MAX_IMPULSE, Push, Scenario
 from mft_wbc.simulation._summary import Summary
@@ -19,15 +22,25 @@ HEIGHTS = (0.38, 0.40, 0.42, 0.44, 0.46)
 PAPER = {True: (10.7, 10.6, 10.6, 9.5, 6.6), False: (10.4, 9.7, 9.1, 7.0, 4.5)}
 """Wang et al.'s Table II at those heights, with and without MFT (N·s)."""
 STRAIN = ("min_lti", "time_outside_space_s", "peak_joint_speed_rad_s", "time_at_torque_limit_s")
-_FIRST_TENTHS = 30
+DIRECTIONS = {"forward": 1, "backward": -1, "left": 2, "right": -2}
+_FIRST_TENTHS, _FIRST_TENTHS_STANDING = 30, 10
 _LONGEST_TRIAL = 30.0
 _PUSH_INTERVAL = 4.0
 _STILL_MOVING, _NOT_JUDGED = "it was still moving after 5 s", "the moment for the push never came"
 
 
-def trial(config: Config, height: float, impulse: float, seed: int, simulator: str = "mujoco") -> Summary:
+def directed_push(direction: int, impulse: float) -> Push:
+    """``direction`` is one of ``DIRECTIONS``."""
+    return Push(impulse if direction > 0 else -impulse, heading=math.pi / 2 * (abs(direction) - 1))
+
+
+def trial(
+    config: Config, height: float, impulse: float, seed: int, simulator: str = "mujoco", direction: int = 1
+) -> Summary:
     """One push by the protocol. The run ends when it has been judged."""
-    scenario = Scenario(_LONGEST_TRIAL, Command(0.0, height), [Push(impulse)], seed=seed, simulator=simulator)
+    scenario = Scenario(
+        _LONGEST_TRIAL, Command(0.0, height), [directed_push(direction, impulse)], seed=seed, simulator=simulator
+    )
     simulation = Simulation(scenario, config)
     with contextlib.closing(simulation.plant):
         for _ in simulation.blocks(100):
@@ -36,14 +49,14 @@ def trial(config: Config, height: float, impulse: float, seed: int, simulator: s
     return simulation.summary()
 
 
-def scan(recovers: Callable[[float], bool]) -> float:
-    """From 3 N·s up by 1 until the first failure, then by 0.1 from the last success. Zero if 3 fails.
+def scan(recovers: Callable[[float], bool], first_tenths: int = _FIRST_TENTHS) -> float:
+    """From 3 N·s up by 1 until the first failure, then by 0.1 from the last success. Zero if the first fails.
 
     Recovery is not monotonic in the impulse, so bisection would overstate it.
     """
     best, failed = 0, round(10 * MAX_IMPULSE)
     for step in (10, 1):
-        for tenths in range(best + step if best else _FIRST_TENTHS, failed, step):
+        for tenths in range(best + step if best else first_tenths, failed, step):
             if not recovers(tenths / 10):
                 failed = tenths
                 break
@@ -58,10 +71,10 @@ def largest_impulse(
     settings, runs = Config(**config), {}
 
     def recovers(impulse: float) -> bool:
-        runs[impulse] = trial(settings, height, direction * impulse, seed, simulator)
+        runs[impulse] = trial(settings, height, impulse, seed, simulator, direction)
         return bool(runs[impulse].recovered)
 
-    best = scan(recovers)
+    best = scan(recovers, _FIRST_TENTHS if walks(configured_robot(settings)) else _FIRST_TENTHS_STANDING)
     failure = runs.get(min((impulse for impulse in runs if impulse > best), default=best))
     strain = {key: getattr(runs[best], key) if best else None for key in STRAIN}
     cause = failure and (failure.cause or (_NOT_JUDGED if failure.recovered is None else _STILL_MOVING))

@@ -7,15 +7,19 @@ import numpy as np
 import pinocchio as pin
 
 from mft_wbc._kernels import Array
+from mft_wbc.errors import InputError
 from mft_wbc.model import Contact, Link, Shape
 from mft_wbc.model._tree import se3
 from mft_wbc.simulation._scene import Scene
 
+CARRIAGE_SHARE = 0.002
+"""Of the base's mass, for each of the boom's two carriages. It is taken from the base."""
+LINK_COLOUR, FOOT_COLOUR, GROUND_COLOUR = (0.25, 0.45, 0.7), (0.85, 0.4, 0.1), (0.75, 0.75, 0.72)
 _SOLE_THICKNESS, _SMALLEST = 0.01, 1e-4
 
 
 class Solid(NamedTuple):
-    """A sphere (radius), a cylinder along z (radius, length) or a box (its three edges), in a link's frame."""
+    """A sphere (radius), a cylinder along z (radius, length), a box (its edges) or a plane (its extent)."""
 
     kind: str
     pose: pin.SE3
@@ -37,6 +41,22 @@ def foot(contact: Contact) -> Solid:
     above = pin.SE3(np.eye(3), np.array([0.0, 0.0, _SOLE_THICKNESS / 2]))
     edges = (2 * max(half, _SMALLEST) for half in contact.half_size)
     return Solid("box", se3(contact.placement) * above, (*edges, _SOLE_THICKNESS))
+
+
+def ground(scene: Scene) -> list[Solid]:
+    solids = [Solid("plane", pin.SE3(np.eye(3), np.array([0.0, 0.0, scene.floor])), (200.0, 200.0))]
+    for slab in scene.slabs():
+        solids.append(Solid("box", pin.SE3(pin.rpy.rpyToMatrix(0, slab.pitch, 0), np.array(slab.centre)), slab.size))
+    return solids
+
+
+def require_exportable(scene: Scene, simulator: str) -> None:
+    """Refuse what its format would silently change."""
+    if scene.description.base == "fixed":
+        raise InputError(f"{simulator} gets robots that can move; set robot.base to free or planar")
+    for joint in scene.description.joints:
+        if joint.kind == "prismatic" and joint.armature:
+            raise InputError(f"{simulator} has no armature, which the sliding joint '{joint.name}' needs")
 
 
 def inertia_with_armature(scene: Scene, link: Link) -> Array:

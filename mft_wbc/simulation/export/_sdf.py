@@ -12,12 +12,19 @@ from mft_wbc.errors import InputError
 from mft_wbc.model._tree import GRAVITY, se3
 from mft_wbc.simulation._scenario import TICK
 from mft_wbc.simulation._scene import Scene
-from mft_wbc.simulation.export._parts import Solid, capsule, foot, inertia_with_armature
+from mft_wbc.simulation.export._parts import (
+    CARRIAGE_SHARE,
+    FOOT_COLOUR,
+    GROUND_COLOUR,
+    LINK_COLOUR,
+    Solid,
+    capsule,
+    foot,
+    ground,
+    inertia_with_armature,
+    require_exportable,
+)
 from mft_wbc.simulation.export._xml import numbers, to_text
-
-_CARRIAGE_SHARE = 0.002
-"""Of the base's mass, for each of the boom's two carriages. It is taken from the base."""
-_LINK_COLOUR, _FOOT_COLOUR, _GROUND_COLOUR = "0.25 0.45 0.7 1", "0.85 0.4 0.1 1", "0.75 0.75 0.72 1"
 
 
 def add(parent: Element, path: str, value: Any) -> None:
@@ -54,17 +61,18 @@ def add_joint(model: Element, name: str, kind: str, parent: str, child: str, axi
 
 def robot_model(scene: Scene) -> Element:
     """The spanning tree with its boom, feet and IMU. The loops are for the caller to close."""
+    require_exportable(scene, "Gazebo")
     description, robot = scene.description, scene.robot
     model, base = Element("model", name=description.name), description.links[0]
-    carriage = _CARRIAGE_SHARE * base.mass if robot._planar else 0.0
+    carriage = CARRIAGE_SHARE * base.mass if robot._planar else 0.0
     for link in description.links:
         mass = link.mass - carriage * (link is base)
         element = add_link(model, link.name, scene.poses[link.name], mass, link.com, inertia_with_armature(scene, link))
         for index, solid in enumerate(solid for shape in link.shapes for solid in capsule(shape)):
-            _add_solid(element, f"shape{index}", solid, _LINK_COLOUR)
+            _add_solid(element, f"shape{index}", solid, LINK_COLOUR)
         for index, contact in enumerate(description.contacts):
             if contact.link == link.name:
-                _add_solid(element, f"foot{index}", foot(contact), _FOOT_COLOUR, scene.friction)
+                _add_solid(element, f"foot{index}", foot(contact), FOOT_COLOUR, scene.friction)
         if link is base:
             imu = SubElement(element, "sensor", name="imu", type="imu")
             add_pose(imu, se3(description.imu))
@@ -105,14 +113,11 @@ def world(scene: Scene, engine: str) -> Element:
     physics = SubElement(root, "physics", name="lockstep", type=engine)
     add(physics, "max_step_size", TICK)
     add(SubElement(root, "light", name="sun", type="directional"), "direction", (0.3, 0.6, -1))
-    ground = SubElement(root, "model", name="terrain")
-    add(ground, "static", "true")
-    link = SubElement(ground, "link", name="ground")
-    solids = [Solid("plane", pin.SE3(np.eye(3), np.array([0.0, 0.0, scene.floor])), (200.0, 200.0))]
-    for slab in scene.slabs():
-        solids.append(Solid("box", pin.SE3(pin.rpy.rpyToMatrix(0, slab.pitch, 0), np.array(slab.centre)), slab.size))
-    for index, solid in enumerate(solids):
-        _add_solid(link, f"piece{index}", solid, _GROUND_COLOUR, scene.friction)
+    terrain = SubElement(root, "model", name="terrain")
+    add(terrain, "static", "true")
+    link = SubElement(terrain, "link", name="ground")
+    for index, solid in enumerate(ground(scene)):
+        _add_solid(link, f"piece{index}", solid, GROUND_COLOUR, scene.friction)
     return root
 
 
@@ -131,7 +136,9 @@ def _check_names(names: Iterable[str]) -> None:
             raise InputError(f"SDF cannot take the name {name!r}")
 
 
-def _add_solid(link: Element, name: str, solid: Solid, colour: str, friction: float | None = None) -> None:
+def _add_solid(
+    link: Element, name: str, solid: Solid, colour: tuple[float, ...], friction: float | None = None
+) -> None:
     """With a ``friction``, it also collides."""
     keys = {"sphere": ["radius"], "cylinder": ["radius", "length"]}.get(solid.kind)
     for tag in ("visual", "collision") if friction is not None else ("visual",):
@@ -142,4 +149,4 @@ def _add_solid(link: Element, name: str, solid: Solid, colour: str, friction: fl
         if solid.kind == "plane":
             add(element, "geometry/plane/normal", (0, 0, 1))
         for key in ("material/ambient", "material/diffuse") if tag == "visual" else ("mu", "mu2"):
-            add(element, *((key, colour) if tag == "visual" else (f"surface/friction/ode/{key}", friction)))
+            add(element, *((key, (*colour, 1)) if tag == "visual" else (f"surface/friction/ode/{key}", friction)))

@@ -12,25 +12,34 @@ from mft_wbc.model import Joint, Link
 from mft_wbc.model._tree import GRAVITY, se3
 from mft_wbc.simulation._scenario import TICK
 from mft_wbc.simulation._scene import Scene
-from mft_wbc.simulation.export._parts import Solid, capsule, foot, inertia_with_armature
+from mft_wbc.simulation.export._parts import (
+    CARRIAGE_SHARE,
+    FOOT_COLOUR,
+    GROUND_COLOUR,
+    LINK_COLOUR,
+    Solid,
+    capsule,
+    foot,
+    ground,
+    inertia_with_armature,
+    require_exportable,
+)
 from mft_wbc.simulation.export._vrml import HEADER, node, placed, proto
 
 WORLD = "worlds/robot.wbt"
 _PROTO = "MftWbcRobot"
-_CARRIAGE_SHARE = 0.002
-"""Of the base's mass, for each of the boom's two carriages. It is taken from the base."""
 _WELD_PINS = (0.0, 0.0, 0.0), (0.1, 0.0, 0.0), (0.0, 0.0, 0.1)
 """No fixed joint can close a loop, so a weld is three ball joints, at these points of its frame."""
-_LINK_COLOUR, _FOOT_COLOUR, _GROUND_COLOUR = (0.25, 0.45, 0.7), (0.85, 0.4, 0.1), (0.75, 0.75, 0.72)
 _SILENT = '""'
 """Webots would download its default sounds."""
 
 
 def webots_files(scene: Scene) -> dict[str, str]:
-    """Links are posed as the robot stands, and joints keep the description's zeros.
+    """Links are posed as the robot stands, and a joint's zero is where its spring, if any, would rest.
 
     Link k is ``DEF LINK_k``, but for a free base, which is the Robot itself. A motor has its joint's name.
     """
+    require_exportable(scene, "Webots")
     description = scene.description
     if not all(link.name for link in description.links) or not all(joint.name for joint in description.joints):
         raise InputError("Webots cannot take a link or a joint with an empty name")
@@ -69,7 +78,7 @@ def _boom(scene: Scene) -> str:
     It pivots at the base's CoM, so the carriage that moves with it takes its mass from the base exactly.
     """
     base = scene.description.links[0]
-    mass, pose = _CARRIAGE_SHARE * base.mass, scene.poses[base.name]
+    mass, pose = CARRIAGE_SHARE * base.mass, scene.poses[base.name]
     pivot = pose.act(np.array(base.com))
     mount = placed(pin.SE3(pose.rotation, pose.translation - pivot))
     solid = node("DEF LINK_0 Solid", **mount, name=_name(base.name), **_base(scene, base.mass - mass))
@@ -102,9 +111,9 @@ def _base(scene: Scene, mass: float) -> dict[str, Any]:
 def _body(scene: Scene, link: Link, mass: float, carried: list[str]) -> dict[str, Any]:
     """Only feet collide. With an inertia matrix, a body needs no bounding object."""
     feet = [foot(contact) for contact in scene.description.contacts if contact.link == link.name]
-    shapes = [_posed(solid, _LINK_COLOUR) for shape in link.shapes for solid in capsule(shape)]
+    shapes = [_posed(solid, LINK_COLOUR) for shape in link.shapes for solid in capsule(shape)]
     return {
-        "children": shapes + [_posed(solid, _FOOT_COLOUR) for solid in feet] + carried,
+        "children": shapes + [_posed(solid, FOOT_COLOUR) for solid in feet] + carried,
         "boundingObject": node("Group", children=[_posed(solid) for solid in feet]) if feet else None,
         "physics": _physics(mass, link.com, inertia_with_armature(scene, link)),
     }
@@ -127,7 +136,7 @@ def _joint(scene: Scene, joint: Joint, child: str) -> str:
             endPoint=child,
         )
     values = {
-        "position": scene.start[scene.robot._tree.position_indices([joint.name])],
+        "position": scene.start[scene.robot._tree.position_indices([joint.name])] - joint.spring_rest,
         "axis": joint.placement.rotation @ joint.axis / np.linalg.norm(joint.axis),
         "springConstant": joint.stiffness,
         "dampingConstant": damping,
@@ -196,18 +205,15 @@ def _world(scene: Scene) -> list[str]:
 
 
 def _ground(scene: Scene) -> list[str]:
-    solids = [Solid("plane", pin.SE3(np.eye(3), np.array([0.0, 0.0, scene.floor])), (200.0, 200.0))]
-    for slab in scene.slabs():
-        solids.append(Solid("box", pin.SE3(pin.rpy.rpyToMatrix(0, slab.pitch, 0), np.array(slab.centre)), slab.size))
     return [
         node(
             "Solid",
             **placed(solid.pose),
             name=_name("", f"ground {index}"),
-            children=[_shape(solid, _GROUND_COLOUR)],
+            children=[_shape(solid, GROUND_COLOUR)],
             boundingObject=_geometry(solid),
         )
-        for index, solid in enumerate(solids)
+        for index, solid in enumerate(ground(scene))
     ]
 
 

@@ -8,7 +8,7 @@ joints, and then those names. All that follows is native doubles:
         its time; then for each link its frame's position (3), rotation by rows (9), and linear and angular
         velocity (3 and 3), all in the world
     order, from the controller:
-        STEP, WAIT or QUIT; a force along x on the first link's CoM; a torque for each joint
+        STEP, WAIT or QUIT; forces along x and y on the first link's CoM; a torque for each joint
 
 WAIT only shows that the controller lives. A side that hears nothing within the patience ends, and says why. The
 simulator says it on the descriptor ``$MFT_WBC_LINK_ERRORS``, which is the controller's standard error.
@@ -66,7 +66,7 @@ class Link:
         if odd := [text for text in (*links, *joints) if not text.isprintable()]:
             raise InputError(f"{name} cannot take the name {odd[0]!r}")
         self._name, self._patience = name, patience
-        self._state, self._order = np.zeros(1 + PER_LINK * len(links)), np.zeros(2 + len(joints))
+        self._state, self._order = np.zeros(1 + PER_LINK * len(links)), np.zeros(3 + len(joints))
         self.links: Array = self._state[1:].reshape(-1, PER_LINK)
         self._folder = Path(tempfile.mkdtemp(prefix="mft_wbc-"))
         self._cleanup = contextlib.ExitStack()
@@ -83,8 +83,8 @@ class Link:
             raise
         self._socket.settimeout(patience)
 
-    def step(self, torques: Array, push: float) -> None:
-        self._order[0], self._order[1], self._order[2:] = STEP, push, torques
+    def step(self, torques: Array, push: float, sideways: float = 0.0) -> None:
+        self._order[:3], self._order[3:] = (STEP, push, sideways), torques
         before = self._state.item(0)
         self._send(self._order.tobytes())
         self._receive()

@@ -55,8 +55,8 @@ class LinkedPlant(Plant):
         self._observe()
         self.hold()
 
-    def step(self, torques: Array, push: float) -> None:
-        self._link.step(torques, push)
+    def step(self, torques: Array, push: float, sideways: float = 0.0) -> None:
+        self._link.step(torques, push, sideways)
         self._observe()
 
     def hold(self) -> None:

@@ -13,8 +13,8 @@ def main(path: str) -> None:
     joints = [_found(world.joints.get(name, world.joints.get(f"{name}_joint")), name) for name in link.joints]
     while True:
         push, torques = link.exchange(world.time, [value for body in bodies for value in world.state(body)])
-        if push:
-            world.push(bodies[0], (push, 0.0, 0.0))
+        if any(push):
+            world.push(bodies[0], push)
         for joint, torque in zip(joints, torques, strict=True):
             joint.setCommand(0, torque)
         world.step()

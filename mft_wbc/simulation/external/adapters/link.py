@@ -34,22 +34,22 @@ class Link:
         except (OSError, ValueError):
             fail("the controller has ended, so the simulator ends too")
         self._state = struct.Struct(f"{1 + PER_LINK * len(self.links)}d")
-        self._order = struct.Struct(f"{2 + len(self.joints)}d")
+        self._order = struct.Struct(f"{3 + len(self.joints)}d")
 
-    def exchange(self, time: float, links: Iterable[float]) -> tuple[float, list[float]]:
-        """Report the state, and return the push and the torques for the coming step."""
+    def exchange(self, time: float, links: Iterable[float]) -> tuple[list[float], list[float]]:
+        """Report the state, and return the push, as a vector, and the torques for the coming step."""
         try:
             self._socket.sendall(self._state.pack(time, *links))
             kind = WAIT
             while kind == WAIT:
-                kind, push, *torques = self._order.unpack(self._file.read(self._order.size))
+                kind, forward, sideways, *torques = self._order.unpack(self._file.read(self._order.size))
         except TimeoutError:
             fail(f"the controller gave no answer for {self._patience:.0f} ms, so the simulator ends")
         except (OSError, struct.error):
             fail("the controller has ended, so the simulator ends too")
         if kind == QUIT:
             raise SystemExit(0)
-        return push, torques
+        return [forward, sideways, 0.0], torques
 
 
 def fail(cause: str) -> NoReturn:

@@ -28,8 +28,8 @@ def run(webots: Any, coms: Sequence[Sequence[float]]) -> None:
         push, torques = link.exchange(webots.getTime(), states)
         for motor, torque in zip(motors, torques, strict=True):
             motor.setTorque(torque)  # on a linear motor, a force
-        if push:
-            solids[0].addForce([push, 0.0, 0.0], False)  # on the CoM, for one step
+        if any(push):
+            solids[0].addForce(push, False)  # on the CoM, for one step
         if webots.step(_TICK_MS) == -1:
             fail("Webots was closed or reset")
 

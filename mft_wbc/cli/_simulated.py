@@ -1,0 +1,123 @@
+"""One simulated run with its bag and report, as ``walk`` and ``stand`` make it."""
+
+import contextlib
+import dataclasses
+import signal
+import threading
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from rich.progress import Progress
+
+from mft_wbc._files import new_run_folder
+from mft_wbc.cli import _common
+from mft_wbc.cli._common import blame, stage
+from mft_wbc.errors import InputError
+
+if TYPE_CHECKING:
+    from mft_wbc.config import Config
+    from mft_wbc.recording._history import History
+    from mft_wbc.simulation import Scenario
+    from mft_wbc.simulation._run import Simulation
+
+HeightOption = Annotated[float | None, typer.Option(metavar="M", help="Of the base above the stance ankle.")]
+DurationOption = Annotated[float, typer.Option(metavar="S", help="Simulated time.")]
+FrictionOption = Annotated[float | None, typer.Option(metavar="MU", help="Of the simulated ground.")]
+PayloadOption = Annotated[float | None, typer.Option(metavar="KG", help="Added to the simulated torso.")]
+NoMftOption = Annotated[bool, typer.Option("--no-mft", help="Drop the MFT polyhedron from the QP.")]
+SolverOption = Annotated[str | None, typer.Option(metavar="NAME", help="daqp, proxqp, osqp, or one of qpsolvers'.")]
+SeedOption = Annotated[int, typer.Option(metavar="N", min=0, help="Of the sensors' noise and of the rubble.")]
+ViewOption = Annotated[bool, typer.Option("--view", help="Watch in the simulator's window, in real time.")]
+
+
+def read_config(
+    path: Path | None,
+    friction: float | None,
+    payload: float | None,
+    no_mft: bool,
+    fixed_timing: bool,
+    solver: str | None,
+) -> "Config":
+    world = {"--friction": ("simulation.friction", friction), "--payload": ("simulation.payload", payload)}
+    options = {**world, **_common.gait_options(no_mft, fixed_timing), "--solver": ("controller.solver", solver)}
+    return _common.read_config(path, options)
+
+
+def run(
+    name: str, config: Path | None, settings: "Config", scenario: "Scenario", out: Path, view: bool, as_json: bool
+) -> None:
+    from mft_wbc.recording._walk_report import facts, verdict, write_walk_report
+    from mft_wbc.simulation._plant import external_simulator
+    from mft_wbc.simulation._run import Simulation
+    from mft_wbc.simulation._viewer import require_display
+
+    if scenario.simulator != "mujoco":
+        external_simulator(scenario.simulator)
+    if view:
+        require_display()
+    with _common.progress_bars() as bars:
+        with blame(config):
+            robot = _common.load_robot(settings)
+            try:
+                polyhedra = _common.find_polyhedra(robot, settings, bars)
+            except InputError:
+                if settings.mft.enabled:
+                    raise
+                polyhedra = ()  # only the report would have drawn them
+            with stage(bars, "Compiling (slow only once)"):
+                simulation = Simulation(scenario, settings, gui=view)
+        if not callable(command := scenario.command):
+            _common.check_command(simulation.loop, command.speed, command.height)
+        folder = new_run_folder(out, name)
+        bag, report = folder / "bag", folder / "report.html"
+        with _stop_requests() as stop:
+            with contextlib.closing(simulation.plant):
+                history = _record(simulation, bag, view, stop, bars)
+            with stage(bars, "Writing the report"):
+                write_walk_report(report, simulation, history, polyhedra)
+
+    summary = simulation.summary()
+    if scenario.pushes and summary.recovered is None and not summary.cause:
+        typer.echo("warning: the push comes after about 2 s and is judged 5 s later; raise --duration", err=True)
+    result = dataclasses.asdict(summary) | {
+        "fault": summary.fault and summary.fault.kind,
+        "bag": str(bag),
+        "report": str(report),
+    }
+    went_well, sentence = verdict(summary)
+    _common.show(as_json, result, sentence, facts(summary) | {"Bag": bag, "Report": report})
+    raise typer.Exit(130 if stop.is_set() else 0 if went_well else 1)
+
+
+@contextlib.contextmanager
+def _stop_requests() -> Iterator[threading.Event]:
+    """Turn SIGINT and SIGTERM into an event, so that an interrupted run keeps its bag and report."""
+    stop = threading.Event()
+    previous = {number: signal.signal(number, lambda *_: stop.set()) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield stop
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)
+
+
+def _record(simulation: "Simulation", path: Path, view: bool, stop: threading.Event, bars: Progress) -> "History":
+    from mft_wbc.recording._bag_writer import BagWriter
+    from mft_wbc.recording._history import History
+    from mft_wbc.simulation._trace import BLOCK_TICKS, trace_type
+    from mft_wbc.simulation._viewer import FRAME_TICKS, viewer
+
+    loop = simulation.loop
+    history, task = History(trace_type(loop.robot)), bars.add_task("Simulating", total=simulation.total_ticks)
+    window = viewer(simulation) if view else contextlib.nullcontext(lambda: True)
+    with BagWriter(path, loop.robot, loop.config) as bag, window as still_open, _common.redrawn_by_hand(bars):
+        bag.add_event({"event": "start", "answers": "computed"})
+        for block in simulation.blocks(FRAME_TICKS if view else BLOCK_TICKS):
+            bag.add(block)
+            history.add(block)
+            bars.update(task, advance=len(block), refresh=simulation.ticks % BLOCK_TICKS < len(block))
+            if stop.is_set() or not still_open():
+                break
+    return history

@@ -1,0 +1,65 @@
+"""``mft-wbc stand``."""
+
+import math
+from typing import Annotated
+
+import typer
+
+from mft_wbc.cli import _common, _simulated
+from mft_wbc.cli._common import RUNS, ConfigOption, JsonOption, OutOption, Simulator, SimulatorOption, blame
+from mft_wbc.cli._simulated import (
+    DurationOption,
+    FrictionOption,
+    HeightOption,
+    NoMftOption,
+    PayloadOption,
+    SeedOption,
+    SolverOption,
+    ViewOption,
+)
+from mft_wbc.errors import InputError
+
+
+def stand(
+    config: ConfigOption = None,
+    height: HeightOption = None,
+    shift: Annotated[
+        tuple[float, float], typer.Option(metavar="X Y", help="Of the CoM from the middle of the feet (m).")
+    ] = (0.0, 0.0),
+    rpy: Annotated[tuple[float, float, float], typer.Option(metavar="R P Y", help="Of the base (rad).")] = (0, 0, 0),
+    exercise: Annotated[bool, typer.Option("--exercise", help="Squat, shift each way and bow, in 27 s.")] = False,
+    duration: DurationOption = 10.0,
+    push: Annotated[float, typer.Option(metavar="N_S", help="An impulse after 2 s of standing.")] = 0.0,
+    heading: Annotated[float, typer.Option(metavar="DEGREES", help="Of the push: 0 is forward, 90 left.")] = 0.0,
+    friction: FrictionOption = None,
+    payload: PayloadOption = None,
+    no_mft: NoMftOption = False,
+    solver: SolverOption = None,
+    simulator: SimulatorOption = Simulator.MUJOCO,
+    seed: SeedOption = 0,
+    out: OutOption = RUNS,
+    view: ViewOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Balance in simulation, on any feet. Leaves a rosbag2 and an HTML report."""
+    from mft_wbc.planning import Command
+    from mft_wbc.planning._support import walks
+    from mft_wbc.simulation import Push, Scenario
+    from mft_wbc.simulation.experiments import _exercise
+
+    settings = _simulated.read_config(config, friction, payload, no_mft, False, solver)
+    with blame(config):
+        robot = _common.load_robot(settings)
+    posed = any((*shift, *rpy))
+    if (posed or exercise) and walks(robot):
+        raise InputError("--shift, --rpy and --exercise need a robot that balances; this one walks on two points")
+    if exercise and (posed or height is not None):
+        raise InputError("--exercise excludes --height, --shift and --rpy")
+    if not math.isfinite(sum(shift)):
+        raise InputError(f"--shift: must be finite (got {shift})")
+    if not all(abs(angle) <= settings.planner.max_turn for angle in rpy):
+        raise InputError(f"--rpy: must be within ±{settings.planner.max_turn:g} rad, by planner.max_turn (got {rpy})")
+    command = _exercise.exercise(robot.home_height) if exercise else Command(0.0, height, True, shift, rpy)
+    pushes = [Push(push, heading=math.radians(heading))] if push else []
+    scenario = Scenario(duration, command, pushes, seed=seed, simulator=simulator.value)
+    _simulated.run("stand", config, settings, scenario, out, view, as_json)

@@ -1,0 +1,42 @@
+"""How low and how high a robot can stand."""
+
+import math
+
+import numpy as np
+import pinocchio as pin
+
+from mft_wbc.model import Dynamics, Robot
+from mft_wbc.model._falls import lowest_height
+
+_STEP = 0.005
+"""As a share of the home height."""
+_NEAR_SINGULAR = 3.0
+"""A leg is nearly stretched or folded once its motors turn this many times as far per metre as they do at home."""
+_LIMIT_MARGIN = 0.03
+_LOOP_WEIGHT = 1e3
+
+
+def height_range(robot: Robot) -> tuple[float, float]:
+    """With the base level and the feet where they are at home, to the millimetre."""
+    low, high = (robot.home_height + _travel(robot, sign * _STEP * robot.home_height) for sign in (-1, 1))
+    return math.ceil(1000 * max(low, 1.25 * lowest_height(robot))) / 1000, math.ceil(1000 * high) / 1000
+
+
+def _travel(robot: Robot, step: float) -> float:
+    dynamics, tree, q = Dynamics(robot), robot._tree, robot.home
+    limited = [joint for joint in robot.description.joints if joint.limits]
+    in_q = tree.position_indices([joint.name for joint in limited])
+    lower, upper = np.reshape([joint.limits for joint in limited], (-1, 2)).T
+    lower, upper = np.minimum(lower + _LIMIT_MARGIN, q[in_q]), np.maximum(upper - _LIMIT_MARGIN, q[in_q])
+    up, motion, at_home = 1 if robot._planar else 2, np.zeros(robot.nv), 0.0
+    motion[up] = step
+    for count in range(round(1 / _STEP)):
+        dynamics.update(q, dynamics.v)
+        rows = np.r_[dynamics.contact_jacobian, _LOOP_WEIGHT * dynamics.loops.jacobian]
+        errors = step * rows[:, up] + np.r_[np.zeros(len(robot.force_axis)), _LOOP_WEIGHT * dynamics.loops.gap]
+        motion[tree.base_nv :] = -np.linalg.lstsq(rows[:, tree.base_nv :], errors, rcond=1e-9)[0]
+        q, turn = pin.integrate(robot.model, q, motion), float(np.abs(motion[robot._driven_v]).max())
+        at_home = at_home or turn
+        if turn > _NEAR_SINGULAR * at_home or ((q[in_q] < lower - 1e-9) | (q[in_q] > upper + 1e-9)).any():
+            return count * step
+    return step / _STEP
