@@ -8,6 +8,9 @@ from pydantic import BaseModel
 
 from mft_wbc._files import MAX_TEXT_BYTES, MAX_YAML_DEPTH, MAX_YAML_VALUES
 from mft_wbc.config import Config
+from mft_wbc.model.loading._keys import Anchors, Foot, JointChanges, MotorChanges
+
+ENTRIES = {"loops.NAME": Anchors, "joints.PATTERN": JointChanges, "motors.PATTERN": MotorChanges, "feet.NAME": Foot}
 
 INTRODUCTION = f"""\
 # Config
@@ -43,6 +46,11 @@ def sections(record: BaseModel, name: str) -> Iterator[str]:
         summary = " ".join(type(record).__doc__.split())
         yield f"\n## `{name}`\n\n{summary}\n\n| Key | Default | Meaning |\n|---|---|---|\n" + "".join(rows)
     yield from children
+    for key, entry in ENTRIES.items() if name == "robot" else ():
+        yield f"\n## `robot.{key}`\n\n{' '.join(entry.__doc__.split())}\n\n| Key | Meaning |\n|---|---|\n"
+        yield from (
+            f"| `{key}` | {' '.join(field.description.split())} |\n" for key, field in entry.model_fields.items()
+        )
 
 
 def page() -> str:

@@ -100,7 +100,7 @@ class _Solver:
                 break
             jacobian = kinematics.loops.jacobian[np.ix_(rows, moved)]
             normal = jacobian.T @ jacobian + (0.01 * gap @ gap + 1e-12) * np.eye(jacobian.shape[1])
-            step[moved] = -np.linalg.solve(normal, jacobian.T @ gap)
+            step[moved] = -np.linalg.lstsq(normal, jacobian.T @ gap, rcond=None)[0]
             kinematics.q[:] = pin.integrate(model, kinematics.q, step / max(1.0, np.abs(step).max() / _MAX_STEP))
             kinematics.place()
         gaps = np.abs(kinematics.loops.gap) * rows

@@ -1,5 +1,6 @@
 """MJCF, as MuJoCo's own compiler understands it."""
 
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -29,11 +30,13 @@ _LEFT_OUT = "left out of the controller's model"
 
 
 def read_mjcf(file: MjcfFile, files: list[Path]) -> Draft:
-    spec = file.spec(lean=True)
-    with refusals():
+    with refusals(), warnings.catch_warnings(record=True, action="always") as complaints:
+        spec = file.spec(lean=True)
         model = spec.compile()
     root, base = _base(model)
     draft = Draft(spec.modelname, model.body(root).name, files, base)
+    for complaint in complaints:
+        draft.warn(f"MuJoCo says: {' '.join(str(complaint.message).split())}")
     keys = [model.key(k).name for k in range(model.nkey)]
     home = model.key_qpos[keys.index("home") if "home" in keys else 0] if keys else model.qpos0
     frames = {root: Frame(draft.root, pin.SE3.Identity())}

@@ -58,6 +58,8 @@ def refusals() -> Iterator[None]:
     """MuJoCo's line numbers are those of the expanded text, so they would mislead."""
     try:
         yield
+    except InputError:
+        raise
     except (ValueError, mujoco.FatalError) as error:
         cause = re.sub(r",? line \d+", "", " ".join(str(error).split()).removeprefix("Error: "))
         raise InputError(f"MuJoCo refuses it: {cause[:500]}") from None
@@ -78,7 +80,7 @@ def open_mjcf(root: Element, files: list[Path], packages: Mapping[str, str]) -> 
         compiler.attrib |= {"fusestatic": "false"}
     for tag in ("body", "joint"):
         for index, element in enumerate(root.iterfind(f"worldbody//{tag}")):
-            element.attrib.setdefault("name", f"unnamed_{tag}_{index}")
+            element.set("name", element.get("name") or f"unnamed_{tag}_{index}")
     _find_assets(root, files[0], origins, packages)
     return MjcfFile(ElementTree.tostring(root, encoding="unicode"))
 

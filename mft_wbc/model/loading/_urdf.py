@@ -165,7 +165,7 @@ def _origin(owner: Element, element: Element | None) -> pin.SE3:
 
 def _axis(joint: Element) -> Array:
     axis = _numbers(joint, joint.find("axis"), "xyz", (1.0, 0.0, 0.0))
-    return axis / (np.linalg.norm(axis) or 1.0)
+    return axis / length if (length := np.linalg.norm(axis)) else np.zeros(3)
 
 
 def _number(owner: Element, element: Element | None, key: str) -> float:

@@ -51,6 +51,7 @@ def _expand(job: dict[str, Any]) -> dict[str, Any]:
     xacro.abs_filename_spec = lambda name: (
         str(resolve_path(name, path, job["packages"])) if name.startswith("package://") else absolute(name)
     )
+    substitution_args.eval = lambda text, _, names: checked(text, dict(xacro._global_symbols), names)  # no builtins
     substitution_args._eval_find = lambda name: str(find_package(name, path, job["packages"]))
     substitution_args._eval_dict["find"] = substitution_args._eval_find
     sys.addaudithook(_refuse_effects)

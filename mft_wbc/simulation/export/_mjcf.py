@@ -64,7 +64,7 @@ def to_mjcf(scene: Scene) -> str:
         kind = "connect" if loop.kind == "point" else "weld"
         pin = SubElement(equality, kind, name=loop.name, site1=f"{loop.name}/a", site2=f"{loop.name}/b")
         if min(links[loop.link_a].mass, links[loop.link_b].mass) < _LIGHT * scene.robot.mass:
-            pin.set("solimp", "0.9999 0.9999 0.001")
+            pin.attrib |= {"solimp": "0.9999 0.9999 0.001", "solref": numbers((2 * TIMESTEP, 1))}
     motors = SubElement(root, "actuator")
     for actuator in description.actuators:
         limits = numbers((-actuator.max_torque, actuator.max_torque))
