@@ -3,6 +3,7 @@
 from mft_wbc._kernels import Array
 from mft_wbc.config import Config
 from mft_wbc.model import Robot
+from mft_wbc.model.loading._load import own_mjcf
 from mft_wbc.simulation._hardware import Actuators, SensorModel
 from mft_wbc.simulation._mujoco_plant import MujocoPlant
 from mft_wbc.simulation._plant import Plant, external_simulator
@@ -37,9 +38,10 @@ class World:
         self.referee = Referee(robot, plant, scenario.terrain, scenario.pushes)
 
     def advance(self, torques: Array) -> None:
-        self.plant.step(self._actuators.update(torques), self.referee.force)
+        self.plant.step(self._actuators.update(torques), self.referee.force, self.referee.sideways_force)
 
 
 def scene_of(robot: Robot, config: Config, terrain: Terrain) -> Scene:
     settings = config.simulation
-    return Scene(robot, terrain, settings.friction, settings.payload, settings.com_offset)
+    mjcf = own_mjcf(config.robot, robot.description)
+    return Scene(robot, terrain, settings.friction, settings.payload, settings.com_offset, mjcf)
