@@ -7,7 +7,7 @@ from mft_wbc.errors import _unknown_name
 from mft_wbc.feasibility._convex_set import checked_vector
 from mft_wbc.feasibility._stance import Stance
 from mft_wbc.model import Robot
-from mft_wbc.model._limb import LimbModel
+from mft_wbc.model._limb import limbs_with_feet
 
 
 class LimbLimits:
@@ -15,10 +15,10 @@ class LimbLimits:
 
     def __init__(self, robot: Robot) -> None:
         self._limbs = {}
-        for limb in robot.description.limbs:
-            torques = robot._motors[[robot.actuator_names.index(name) for name in limb.joints], 0]
-            radius = robot.description.contacts[robot.contact_index(limb.contact)].radius
-            self._limbs[limb.contact] = LimbModel(robot, limb), torques, radius
+        for model in limbs_with_feet(robot):
+            torques = robot._motors[[robot.actuator_names.index(name) for name in model.limb.joints], 0]
+            contact = robot.description.contacts[model.contact]
+            self._limbs[contact.name] = model, torques, contact.radius
 
     def applied_to(self, stance: Stance, base_position: ArrayLike) -> Stance:
         """Each contact's name says whose foot it is. A foot out of reach takes the limits of the nearest posture."""
@@ -29,7 +29,7 @@ class LimbLimits:
             limb, torques, radius = self._limbs[contact.name]
             posture = limb.nearest((contact.position - base + (0.0, 0.0, radius))[list(limb.axes)])
             rows = np.zeros((2, len(torques), 4))  # |gravity − Jᵀ f| ≤ torque
-            rows[..., list(limb.axes)] = posture.jacobian.T, -posture.jacobian.T
+            rows[..., :3] = posture.output.T, -posture.output.T
             rows[..., 3] = torques + posture.gravity, torques - posture.gravity
             limits = (*contact.force_limits, *map(tuple, rows.reshape(-1, 4).tolist()))
             contacts.append(contact.model_copy(update={"force_limits": limits}))

@@ -1,6 +1,7 @@
 """Polyhedra on disk, keyed by the robot, the settings and the code that computes them."""
 
 import dataclasses
+import functools
 import hashlib
 import io
 import zipfile
@@ -11,9 +12,10 @@ import numpy as np
 
 from mft_wbc._files import write_whole
 from mft_wbc._kernels import cache_folder
-from mft_wbc.mft._grid import Grid
+from mft_wbc.mft._grid import Grid, Judge
 from mft_wbc.mft._polyhedron import Polyhedron, build_polyhedron
 from mft_wbc.mft._settings import MftSettings
+from mft_wbc.mft._twins import twin_polyhedron
 from mft_wbc.model import Limb, Robot
 
 _ONLINE_ONLY = {"enabled", "weight", "horizon"}
@@ -32,6 +34,10 @@ def preferable_polyhedra(
     limbs, key = robot.description.limbs, _key(robot, settings)
     polyhedra: list[Polyhedron] = []
 
+    @functools.cache
+    def judge(index: int) -> Judge:
+        return Judge(robot, limbs[index], settings)
+
     def report(share: float) -> None:
         if progress is not None:
             progress((len(polyhedra) + share) / len(limbs))
@@ -40,7 +46,8 @@ def preferable_polyhedra(
         path = cache_folder() / "polyhedra" / f"{key}-{index}.npz"
         polyhedron = _load(path, limb, settings)
         if polyhedron is None:
-            polyhedron = build_polyhedron(robot, limb, settings, report)
+            twins = (twin_polyhedron(judge(k), known, judge(index)) for k, known in enumerate(polyhedra))
+            polyhedron = next(filter(None, twins), None) or build_polyhedron(judge(index), report)
             _save(path, polyhedron)
         report(1.0)
         polyhedra.append(polyhedron)
@@ -61,7 +68,9 @@ def _load(path: Path, limb: Limb, settings: MftSettings) -> Polyhedron | None:
         with path.open("rb") as file, np.load(file) as saved:
             grid = Grid(**{field.name: saved[field.name] for field in dataclasses.fields(Grid)})
             quality = float(saved["coverage"]), float(saved["shortfall"])
-            return Polyhedron(limb.name, settings.space, saved["A"], saved["b"], *quality, grid)
+            return Polyhedron(
+                limb.name, settings.space if len(grid.axes) else "joint", saved["A"], saved["b"], *quality, grid
+            )
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
         return None
 

@@ -14,11 +14,14 @@ from mft_wbc._kernels import Array
 _STARTS = 8
 _SOFTNESS = (0.05, 0.015, 0.005)
 _SMOOTHED_POINTS = 800
+_SMOOTHED_EDGE_3D = 2500
 _CLEARANCE = 1e-9
 
 
-def fit_polyhedron(good: Array, bad: Array, faces: int) -> tuple[Array, Array]:
-    """Unit normals A and offsets b of A x ≤ b. ``bad`` must surround ``good``."""
+def fit_polyhedron(good: Array, bad: Array, edge: int, faces: int) -> tuple[Array, Array]:
+    """Unit normals A and offsets b of A x ≤ b. ``bad`` must surround ``good``, as its last ``edge`` rows do."""
+    if good.shape[1] == 1:
+        return _interval(good[:, 0], bad[:, 0])
     random = np.random.default_rng(0)
     depth = KDTree(bad).query(good)[0]
     deep = good[depth >= 0.8 * depth.max()]
@@ -27,13 +30,16 @@ def fit_polyhedron(good: Array, bad: Array, faces: int) -> tuple[Array, Array]:
     whiten = np.linalg.inv(spread)
     inside, outside = (good - centre) @ whiten.T, (bad - centre) @ whiten.T
     sample = random.permutation(inside)[:_SMOOTHED_POINTS]
+    shell = outside
+    if good.shape[1] == 3:  # there are many bad points, and those on the edge shape the fit
+        shell = random.permutation(outside[-edge:])[:_SMOOTHED_EDGE_3D]
 
     candidates = []
     for start in range(_STARTS):
         rows = _even_directions(faces, good.shape[1], start / _STARTS, random)
         rows /= (outside @ rows.T).max(axis=1).min()
         for softness in _SOFTNESS:
-            arguments = sample, outside, softness
+            arguments = sample, shell, softness
             result = minimize(_loss, rows.ravel(), arguments, "L-BFGS-B", jac=True, options={"maxiter": 80})
             rows = result.x.reshape(rows.shape)
         candidates.append(_expand(rows, inside, outside, random))
@@ -41,6 +47,12 @@ def fit_polyhedron(good: Array, bad: Array, faces: int) -> tuple[Array, Array]:
     normals = normals @ whiten
     lengths = np.linalg.norm(normals, axis=1)
     return normals / lengths[:, None], (offsets + normals @ centre) / lengths
+
+
+def _interval(good: Array, bad: Array) -> tuple[Array, Array]:
+    bad = np.sort(bad)
+    gap = np.bincount(np.searchsorted(bad, good).clip(1, len(bad) - 1)).argmax()
+    return np.array([[1.0], [-1.0]]), np.array([bad[gap], -bad[gap - 1]]) - _CLEARANCE
 
 
 def _even_directions(count: int, dimension: int, turn: float, random: np.random.Generator) -> Array:

@@ -14,17 +14,18 @@ from scipy.spatial import ConvexHull, HalfspaceIntersection, KDTree
 from mft_wbc._kernels import Array, Flags
 from mft_wbc.errors import InputError
 from mft_wbc.mft._fit import fit_polyhedron
-from mft_wbc.mft._grid import Grid, Judge, survey
-from mft_wbc.mft._settings import MftSettings
-from mft_wbc.model import Limb, Robot
+from mft_wbc.mft._grid import Grid, Judge, Lattice, survey
 from mft_wbc.model._limb import LimbPosture
 
 _MIN_POINTS = 10
+_FACES_3D = 20
 
 
 @dataclass(frozen=True)
 class Polyhedron:
     """A p ≤ b, where p is the limb's driven joints or its foot in the base's frame.
+
+    Behind a serial hip, the foot is where it would be with that hip at home.
 
     Attributes:
         limb: The limb's name.
@@ -47,22 +48,27 @@ class Polyhedron:
         return (np.asarray(points) @ self.A.T <= self.b).all(axis=-1)
 
     def vertices(self) -> Array:
-        """Its corners; anticlockwise for a polygon."""
+        """Its corners, a row each; anticlockwise for a polygon."""
         return _vertices(self.A, self.b)
 
 
-def build_polyhedron(robot: Robot, limb: Limb, settings: MftSettings, progress: Callable[[float], None]) -> Polyhedron:
+def space_of(judge: Judge) -> Literal["joint", "cartesian"]:
+    """As the settings ask, except that a limb with no axes has only its joints."""
+    return judge.settings.space if judge.model.axes else "joint"
+
+
+def build_polyhedron(judge: Judge, progress: Callable[[float], None]) -> Polyhedron:
     """Grid the limb's space and fit a polyhedron that meets both of the paper's conditions."""
-    if settings.faces <= len(limb.axes):
-        raise InputError(f"mft.faces: limb '{limb.name}' needs at least {len(limb.axes) + 1}")
-    judge = Judge(robot, limb, settings)
+    limb, settings, space = judge.limb, judge.settings, space_of(judge)
+    faces, faces_key = _faces(judge)
     grid, postures, edge = survey(judge, lambda share: progress(0.7 * share))
     if grid.preferable.sum() < _MIN_POINTS:
         raise InputError(_why_empty(grid, judge))
-    points = grid.driven if settings.space == "joint" else grid.foot
-    edge_points = np.array([posture.driven if settings.space == "joint" else posture.foot for posture in edge])
+    points = grid.driven if space == "joint" else grid.foot
+    edge_points = np.array([posture.driven if space == "joint" else posture.foot for posture in edge])
     good, bad = points[grid.preferable], np.r_[points[~grid.passes], edge_points]
-    normals, offsets = _fit_once(np.round(good, 7).tobytes(), np.round(bad, 7).tobytes(), good.shape[1], settings.faces)
+    good_bytes, bad_bytes = np.round(good, 7).tobytes(), np.round(bad, 7).tobytes()
+    normals, offsets = _fit_once(good_bytes, bad_bytes, good.shape[1], len(edge), faces)
     passing = list(itertools.compress(postures, grid.passes))
     offsets = _pull_in(judge, normals, offsets - 1e-6, points[grid.passes], passing)
 
@@ -70,30 +76,39 @@ def build_polyhedron(robot: Robot, limb: Limb, settings: MftSettings, progress: 
     shortfall = max((_distance(normals, offsets, point) for point in good[~held]), default=0.0)
     if shortfall > settings.max_shortfall:
         raise InputError(
-            f"mft.max_shortfall: the best polyhedron with {settings.faces} faces leaves a preferable point of limb "
-            f"'{limb.name}' {shortfall:.3f} outside, over {settings.max_shortfall:g}; raise it, or mft.faces"
+            f"mft.max_shortfall: the best polyhedron with {faces} faces leaves a preferable point of limb "
+            f"'{limb.name}' {shortfall:.3f} outside, over {settings.max_shortfall:g}; raise it, or {faces_key}"
         )
     progress(1.0)
-    return Polyhedron(limb.name, settings.space, normals, offsets, float(held.mean()), shortfall, grid)
+    return Polyhedron(limb.name, space, normals, offsets, float(held.mean()), shortfall, grid)
 
 
 @functools.lru_cache(maxsize=2)
-def _fit_once(good: bytes, bad: bytes, dimension: int, faces: int) -> tuple[Array, Array]:
-    """Twin limbs have the same points, and so share one fit."""
-    return fit_polyhedron(np.frombuffer(good).reshape(-1, dimension), np.frombuffer(bad).reshape(-1, dimension), faces)
+def _fit_once(good: bytes, bad: bytes, dimension: int, edge: int, faces: int) -> tuple[Array, Array]:
+    """Limbs that differ only where it does not matter, as in their masses, have the same points and share one fit."""
+    inside, outside = (np.frombuffer(points).reshape(-1, dimension) for points in (good, bad))
+    return fit_polyhedron(inside, outside, edge, faces)
+
+
+def _faces(judge: Judge) -> tuple[int, str]:
+    """How many, and the key that says so."""
+    settings, name, dimension = judge.settings, judge.limb.name, len(judge.limb.joints)
+    if dimension > 3:
+        raise InputError(f"limb '{name}' has {dimension} driven joints; a polyhedron can be fitted for at most 3")
+    if dimension == 3 and (settings.faces_3d or not settings._changed("faces")):
+        return settings.faces_3d or _FACES_3D, "mft.faces_3d"
+    if settings.faces <= dimension:
+        raise InputError(f"mft.faces: limb '{name}' needs at least {dimension + 1}")
+    return (2, "mft.min_lti") if dimension == 1 else (settings.faces, "mft.faces")
 
 
 def _pull_in(judge: Judge, normals: Array, offsets: Array, good: Array, postures: list[LimbPosture]) -> Array:
-    """Move faces in until their corners and edges pass too: a corner can slip between two bad points."""
+    """Move faces in until the whole boundary passes too: a corner can slip between two bad points."""
     nearest = KDTree(good)
-    solve = judge.model.drive_to if judge.settings.space == "joint" else judge.model.reach_for
+    solve = judge.model.drive_to if space_of(judge) == "joint" else judge.model.reach_for
     step = 0.02 * np.median(nearest.query(good, k=2)[0][:, 1])
     for _ in range(60):
-        corners = _vertices(normals, offsets)
-        shares = np.linspace(0, 1, 20, endpoint=False)[:, None]
-        samples = np.concatenate(
-            [corners] + [(1 - shares) * corners[a] + shares * corners[b] for a, b, *_ in ConvexHull(corners).simplices]
-        )
+        samples = _boundary(_vertices(normals, offsets))
         failing = [
             x
             for x, k in zip(samples, nearest.query(samples)[1], strict=True)
@@ -106,6 +121,16 @@ def _pull_in(judge: Judge, normals: Array, offsets: Array, good: Array, postures
     raise _too_thin()
 
 
+def _boundary(corners: Array) -> Array:
+    """The corners, and points on the edges and faces between them."""
+    if corners.shape[1] == 1:
+        return corners
+    parts = 20 if corners.shape[1] == 2 else 6
+    shares = np.array([c for c in itertools.product(range(parts + 1), repeat=corners.shape[1]) if sum(c) == parts])
+    points = (shares / parts @ corners[ConvexHull(corners).simplices]).reshape(-1, corners.shape[1])
+    return points[np.unique(points.round(10), axis=0, return_index=True)[1]]
+
+
 def _vertices(normals: Array, offsets: Array) -> Array:
     dimension = normals.shape[1]
     widest = linprog(
@@ -113,6 +138,9 @@ def _vertices(normals: Array, offsets: Array) -> Array:
     )
     if not widest.success or widest.x[-1] < 1e-9:
         raise _too_thin()
+    if dimension == 1:
+        ends = offsets / normals[:, 0]
+        return np.array([[ends[normals[:, 0] < 0].max()], [ends[normals[:, 0] > 0].min()]])
     corners = HalfspaceIntersection(np.c_[normals, -offsets], widest.x[:-1]).intersections
     if not np.isfinite(corners).all():
         raise _too_thin()
@@ -134,12 +162,14 @@ def _too_thin() -> InputError:
 def _why_empty(grid: Grid, judge: Judge) -> str:
     start = f"the preferable space of limb '{judge.limb.name}' is empty or has under {_MIN_POINTS} grid points"
     if grid.within_limits.sum() < _MIN_POINTS:
-        return f"mft.resolution: {start}: a {judge.settings.resolution:g} m grid is too coarse for its joint limits"
+        lattice = Lattice(judge.model, judge.settings)
+        return f"{lattice.key}: {start}: a {lattice.step} grid is too coarse for its joint limits"
     transmits = grid.within_limits & (grid.lti >= judge.settings.min_lti)
     if transmits.sum() < _MIN_POINTS:
         best = grid.lti[grid.within_limits].max()
         return f"mft.min_lti: {start}: it asks for {judge.settings.min_lti:g} and the best LTI is {best:.3f}"
+    asked = "angular_acceleration" if judge.model.turning.any() else "foot_acceleration"
     return (
         f"mft.max_raci: {start}: the limit is {judge.max_raci:.4g} N/√kg and the lowest RACI is "
-        f"{grid.raci[transmits].min():.4g}; use stronger motors or a lower mft.foot_acceleration"
+        f"{grid.raci[transmits].min():.4g}; use stronger motors or a lower mft.{asked}"
     )

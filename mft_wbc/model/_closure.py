@@ -22,27 +22,38 @@ class _Work(NamedTuple):
     rows: Indices
     columns: Indices
     step: Array
+    gaps: Array
 
 
 class Closure:
     """Solves the ``unknown`` entries of a ``Kinematics``' q and v so that the loops close.
 
-    With a ``contact``, that contact's frame is also brought to ``target`` along ``axes``.
+    With a ``contact``, that contact's frame is also brought to ``target`` along ``axes``. ``rank`` is that of the
+    loops in the unknowns, where those are not all of the passive joints.
     """
 
     def __init__(
-        self, robot: Robot, kinematics: Kinematics, unknown: Indices, contact: int = 0, axes: tuple[int, ...] = ()
+        self,
+        robot: Robot,
+        kinematics: Kinematics,
+        unknown: Indices,
+        contact: int = 0,
+        axes: tuple[int, ...] = (),
+        rank: int | None = None,
     ) -> None:
         self._model, self._kinematics = robot.model, kinematics
         self.target = np.zeros(len(axes))
         self._step, self._flat = np.zeros(robot.nv), robot.nq == robot.nv
         rows = len(kinematics.loops.gap) + len(axes)
+        self.gaps = np.zeros(len(kinematics.loops.gap))
+        """How far each row of the loops is left open."""
         work = _Work(
             unknown,
             np.zeros((rows, len(unknown) + 2)),
             np.zeros(rows, dtype=np.int64),
-            np.zeros(robot._loop_rank + len(axes), dtype=np.int64),
+            np.zeros((robot._loop_rank if rank is None else rank) + len(axes), dtype=np.int64),
             self._step,
+            self.gaps,
         )
         goal = FIRST_CONTACT + contact, indices(axes), self.target
         moved = kinematics.q if self._flat else np.zeros(robot.nv)
@@ -77,7 +88,7 @@ def _newton(
     error = 0.0
     for i in range(work.system.shape[0]):
         if i < loop_rows:
-            jacobian, residual = loops.jacobian[i], loops.gap[i]
+            jacobian, residual = loops.jacobian[i], loops.gap[i] - work.gaps[i]
         else:
             axis = axes[i - loop_rows]
             jacobian, residual = frames.jacobian[frame, axis], frames.position[frame, axis] - target[i - loop_rows]

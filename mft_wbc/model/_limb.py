@@ -1,31 +1,38 @@
-"""One parallel limb on a base that is held at the origin."""
+"""One parallel limb on a base that is held at the origin, with every other joint at home."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pinocchio as pin
 
-from mft_wbc._kernels import Array
+from mft_wbc._kernels import Array, Flags
 from mft_wbc.errors import InputError
 from mft_wbc.model._closure import Closure
-from mft_wbc.model._kinematics import FIRST_CONTACT, Kinematics
+from mft_wbc.model._description import Joint
+from mft_wbc.model._kinematics import FIRST_CONTACT
 from mft_wbc.model._limb_description import Limb
+from mft_wbc.model._limb_output import LimbOutput
+from mft_wbc.model._limb_structure import LimbStructure
 from mft_wbc.model._robot import Robot
 from mft_wbc.model._tree import joint_placements
 
 
 class LimbPosture(NamedTuple):
-    """A limb at rest. Matrices have a column per driven joint and use the limb's axes."""
+    """A limb at rest. Matrices have a column per driven joint."""
 
     q: Array
     foot: Array
+    """Along the limb's axes, so empty if it has none."""
     driven: Array
     """The driven joints' positions."""
     jacobian: Array
-    """The foot's velocity per unit of each driven joint's."""
-    crank_velocity: Array
-    """The same for the joint at the end of each driven link, where it hands its force on."""
+    """The velocity of ``foot`` per unit of each driven joint's."""
+    output: Array
+    """The same for the limb's output: its foot along x, y and z if it has axes, else as ``LimbOutput`` says."""
+    input_index: float
+    output_index: float
     inertia: Array
     """The mass matrix that the driven joints feel."""
     gravity: Array
@@ -36,59 +43,84 @@ class LimbPosture(NamedTuple):
 
 def posture_with_feet(robot: Robot, feet: Sequence[Array]) -> Array:
     """q with the base level and each limb's foot at a position in the base's frame; the lowest sole is on z = 0."""
-    q = robot.home.copy()
-    for limb, foot in zip(robot.description.limbs, feet, strict=True):
-        model = LimbModel(robot, limb)
-        target = np.array([foot[axis] if axis != 1 else model.home.foot[1] for axis in model.axes])
+    q, models = robot.home.copy(), limbs_with_feet(robot)
+    if len(models) != len(feet):
+        raise InputError(f"'{robot.description.name}' has {len(models)} limbs that place a foot, not {len(feet)}")
+    for model, foot in zip(models, feet, strict=True):
+        target = np.array([foot[axis] if axis != 1 else model.home_foot[1] for axis in model.axes])
         posture = model.nearest(target)
         if np.abs(posture.foot - target).max() > 1e-6:
-            raise InputError(f"limb '{limb.name}' cannot reach {np.round(target, 3).tolist()} within its joint limits")
+            name = model.limb.name
+            raise InputError(f"limb '{name}' cannot reach {np.round(target, 3).tolist()} within its joint limits")
         q[robot._tree.base_nq :] += (posture.q - model.home.q)[robot._tree.base_nq :]
     q[1 if robot._planar else 2] -= min(foot[2] for foot in feet) + robot.home_height
     return q
 
 
+def limbs_with_feet(robot: Robot) -> list["LimbModel"]:
+    """The limbs whose posture is given by the position of a foot."""
+    return [model for limb in robot.description.limbs if (model := LimbModel(robot, limb)).axes]
+
+
 class LimbModel:
-    """Forward and inverse kinematics of a limb, always on the assembly branch of the home posture."""
+    """Forward and inverse kinematics of a limb, always on the assembly branch of the home posture.
+
+    Attributes:
+        axes: Those of the base along which ``foot`` is given. A limb with none has no inverse kinematics.
+        contact, frame: The foot's index among the contacts and among the frames, if the limb has axes.
+        mount, mount_placement: The link that carries the limb, and its place at home as in ``joint_placements``.
+        spans: The range of each driven joint.
+        sliding: Which driven joints are prismatic.
+        turning: Which rows of a posture's ``output`` are angular.
+        size: The greatest distance between two of its joints (m).
+    """
 
     def __init__(self, robot: Robot, limb: Limb) -> None:
-        tree, description = robot._tree, robot.description
-        self._model = robot.model
-        self._kinematics = kinematics = Kinematics(tree)
-        self._placements, self._twists = joint_placements(kinematics.data), kinematics.data.J.T
-        self._dynamics_data = robot.model.createData()
-        self.axes = tuple("xyz".index(axis) for axis in limb.axes)
-        self.driven_q = tree.position_indices(list(limb.joints))
-        self.driven_v = tree.velocity_indices(list(limb.joints))
-        self._axes, self._passive_v, self._base_nq = list(self.axes), robot._passive_v, tree.base_nq
-        self._identity, self._damping = np.eye(len(self.axes)), 1e-15 * np.eye(len(robot._passive_v))
-        contact = robot.contact_index(limb.contact)
-        self.frame = FIRST_CONTACT + contact
-        self._forward = Closure(robot, kinematics, robot._passive_v)
-        self._inverse = Closure(robot, kinematics, np.r_[self.driven_v, robot._passive_v], contact, self.axes)
+        structure = LimbStructure(robot, limb)
+        tree, self._kinematics = structure.tree, (kinematics := structure.kinematics)
+        self.limb, self.axes, self.size, self.sliding = limb, structure.axes, structure.size, structure.sliding
+        self.driven_q, self.driven_v, self.contact = structure.driven_q, structure.driven_v, structure.contact or 0
+        self.frame = FIRST_CONTACT + self.contact if self.axes else 0
+        self._model, self._dynamics_data, self._axes = tree.model, tree.model.createData(), list(self.axes)
+        self._transmit, self._transmission = structure.transmit, structure.transmission
+        self._output = LimbOutput(structure)
+        self.turning: Flags = self._output.turning
+        self._forward, unknown = structure.forward, np.r_[self.driven_v, structure.passive_v]
+        self._inverse = Closure(robot, kinematics, unknown, self.contact, self.axes, len(structure.passive_v))
 
-        if robot.mobility != tree.base_nv + len(robot.actuator_names):
-            raise InputError(f"limb '{limb.name}' has no defined index: the robot can move with its actuators locked")
-        self._crank_ends = []
-        for name in limb.joints:
-            crank = next(joint.child for joint in description.joints if joint.name == name)
-            ends = [joint.name for joint in description.joints if joint.parent == crank]
-            if len(ends) != 1 or ends[0] in robot.actuator_names:
-                raise InputError(f"limb '{limb.name}' has no defined index: '{crank}' must end in one passive joint")
-            self._crank_ends.append(tree.joint_ids[ends[0]])
-        limited = [joint for joint in description.joints if joint.limits]
-        self._limited_q = tree.position_indices([joint.name for joint in limited])
-        self._limits = np.array([joint.limits for joint in limited]).reshape(-1, 2)
+        self._own_q = np.arange(robot.nq) >= tree.base_nq
+        for joint in structure.above:
+            model = tree.model.joints[tree.joint_ids[joint.name]]
+            self._own_q[model.idx_q : model.idx_q + model.nq] = False
+        ranges = {joint.name: span for joint in structure.joints if (span := self._range(joint))}
+        self._limited_q = tree.position_indices(list(ranges))
+        self._lower, self._upper = np.array(list(ranges.values())).T
+        self.spans: Array = np.array([ranges[name][1] - ranges[name][0] for name in limb.joints])
 
-        kinematics.q[tree.base_nq :] = robot.home[tree.base_nq :]
-        kinematics.place()
-        if np.linalg.matrix_rank(self._posture().jacobian, 1e-7) < len(self.axes):
-            raise InputError(f"limb '{limb.name}' cannot move along {limb.axes} in its home posture")
+        structure.go_home()
+        self.mount = structure.above[-1].child if structure.above else robot.description.links[0].name
+        self.mount_placement = joint_placements(kinematics.data)[tree.link_ids[self.mount]].copy()
         self.home, self.home_foot = self._posture(), kinematics.frames.position[self.frame].copy()
         self._home_branch = self._branch(self.home)
+        if not self._home_branch:
+            raise InputError(f"limb '{limb.name}' is singular in its home posture, which must pick its assembly branch")
+
+    def _range(self, joint: Joint) -> tuple[float, float] | None:
+        """A motor with no limits, or a full turn between them, keeps within a quarter turn or a size of home."""
+        if joint.name not in self.limb.joints:
+            return joint.limits
+        lower, upper = joint.limits or (-math.inf, math.inf)
+        half = self.size if joint.kind == "prismatic" else math.pi / 2
+        return (
+            (lower, upper)
+            if upper - lower < 4 * half
+            else (max(lower, joint.home - half), min(upper, joint.home + half))
+        )
 
     def reach_for(self, foot: Array, start: LimbPosture) -> LimbPosture | None:
         """The posture near ``start`` with the foot there, or None where it is out of reach."""
+        if not self.axes:
+            raise InputError(f"limb '{self.limb.name}' has no foot whose position gives its posture")
         self._kinematics.q[:] = start.q
         self._inverse.target[:] = foot
         return self._solved(self._inverse)
@@ -120,68 +152,59 @@ class LimbModel:
                 break
         return posture
 
+    def transmission(self, postures: Array) -> tuple[Array, Array]:
+        """The input index (1b) and the output index (1c) for each row of q, wherever its base is."""
+        ratios = np.zeros((len(postures), *self._transmission.ratios.shape))
+        for row in self._visit(postures):
+            self._transmit()
+            ratios[row] = self._transmission.ratios
+        return ratios[:, 0].min(axis=1), ratios[:, 1].min(axis=1)
+
+    def feet(self, postures: Array) -> Array:
+        """The foot, seen from the base with the joints above the limb at home, for each row of q."""
+        return np.array([self._kinematics.frames.position[self.frame, self._axes] for _ in self._visit(postures)])
+
+    def in_space(self, feet: Array) -> Array:
+        """x, y and z for rows of ``foot``. A planar limb's plane need not be one of the base's."""
+        return self.home_foot + (feet - self.home.foot) @ np.linalg.solve(self.home.jacobian.T, self.home.output.T)
+
+    def overreaches(self, q: Array) -> Array:
+        """How far each limited joint is past its limit, as a share of its range."""
+        limited = q[self._limited_q]
+        return np.maximum(self._lower - limited, limited - self._upper) / (self._upper - self._lower)
+
+    def _visit(self, postures: Array) -> Iterator[int]:
+        for row, q in enumerate(np.where(self._own_q, postures, self.home.q)):
+            self._kinematics.q[:] = q
+            self._kinematics.place()
+            yield row
+
     def _solved(self, closure: Closure) -> LimbPosture | None:
         if not closure.solve():
             return None
         posture = self._posture()
         return posture if self._branch(posture) == self._home_branch else None
 
-    @staticmethod
-    def _branch(posture: LimbPosture) -> tuple[bool, ...]:
-        """Signs that change only across a singularity: of det J, and of each crank's power."""
-        determinant = np.linalg.det(posture.jacobian)
-        if abs(determinant) < 1e-14:
+    def _branch(self, posture: LimbPosture) -> tuple[bool, ...]:
+        """Signs that change only across a singularity, for the latest posture: of det J, and of each chain's push."""
+        determinant = np.linalg.det(posture.jacobian) if self.axes else 1.0
+        if not (abs(determinant) >= 1e-14 and posture.input_index > 0 and posture.output_index > 0):
             return ()
-        power = np.einsum("ij,ji->i", np.linalg.inv(posture.jacobian), posture.crank_velocity)
-        return bool(determinant > 0), *(power > 0).tolist()
-
-    def transmission(self, postures: Array) -> tuple[Array, Array]:
-        """``jacobian`` and ``crank_velocity`` for each row of q, wherever its base is."""
-        samples = [self._sample() for _ in self._visit(postures)]
-        return self._transmission(*(np.array(values) for values in zip(*samples, strict=True)))[1:]
-
-    def feet(self, postures: Array) -> Array:
-        """The foot, seen from the base, for each row of q."""
-        return np.array([self._kinematics.frames.position[self.frame, self._axes] for _ in self._visit(postures)])
-
-    def _visit(self, postures: Array) -> Iterator[None]:
-        for q in postures:
-            self._kinematics.q[self._base_nq :] = q[self._base_nq :]
-            self._kinematics.place()
-            yield
-
-    def _sample(self) -> tuple[Array, Array, Array, Array]:
-        kinematics = self._kinematics
-        foot = kinematics.frames.jacobian[self.frame, self._axes]
-        return (
-            kinematics.loops.jacobian.copy(),
-            foot,
-            self._twists[self.driven_v],
-            self._placements[self._crank_ends, 3],
-        )
-
-    def _transmission(self, loops: Array, foot: Array, twists: Array, ends: Array) -> tuple[Array, Array, Array]:
-        """v, the foot's velocity and the cranks' per unit of driven speed, for one sample or a batch."""
-        passive = loops[..., self._passive_v]
-        transposed = np.swapaxes(passive, -1, -2)
-        motion = np.zeros((*loops.shape[:-2], self._model.nv, len(self.driven_v)))
-        motion[..., self.driven_v, :] = self._identity
-        normal = transposed @ passive + self._damping
-        motion[..., self._passive_v, :] = -np.linalg.solve(normal, transposed @ loops[..., self.driven_v])
-        turning = twists[..., [4, 5, 3]] * ends[..., [2, 0, 1]] - twists[..., [5, 3, 4]] * ends[..., [1, 2, 0]]
-        return motion, foot @ motion, np.swapaxes((twists[..., :3] + turning)[..., self._axes], -1, -2)
+        return bool(determinant > 0), *self._transmission.senses.tolist()
 
     def _posture(self) -> LimbPosture:
-        q = self._kinematics.q.copy()
-        motion, jacobian, crank_velocity = self._transmission(*self._sample())
-        limited, (lower, upper) = q[self._limited_q], self._limits.T
+        self._transmit()
+        q, motion = self._kinematics.q.copy(), self._transmission.motion.T
+        output, (inputs, outputs) = self._output.jacobian(motion), self._transmission.ratios.tolist()
         return LimbPosture(
             q=q,
-            foot=self._kinematics.frames.position[self.frame, self._axes],
+            foot=self._kinematics.frames.position[self.frame].take(self._axes),
             driven=q[self.driven_q],
-            jacobian=jacobian,
-            crank_velocity=crank_velocity,
+            jacobian=output.take(self._axes, axis=0),
+            output=output,
+            input_index=min(inputs),
+            output_index=min(outputs),
             inertia=motion.T @ pin.crba(self._model, self._dynamics_data, q) @ motion,
             gravity=motion.T @ pin.computeGeneralizedGravity(self._model, self._dynamics_data, q),
-            overreach=float((np.maximum(lower - limited, limited - upper) / (upper - lower)).max(initial=-1.0)),
+            overreach=max(self.overreaches(q).tolist()),
         )

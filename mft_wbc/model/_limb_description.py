@@ -6,24 +6,29 @@ from typing import Literal
 from pydantic import Field
 
 from mft_wbc._settings import Record
-from mft_wbc.errors import _unknown_name
+from mft_wbc.errors import InputError, _unknown_name
 
 
 class Limb(Record):
-    """A parallel mechanism whose transmissibility matters."""
+    """A parallel mechanism whose transmissibility matters. Its chains and its output are found from the loops."""
 
     name: str
-    contact: str
-    """Its end effector."""
-    joints: tuple[str, ...] = Field(min_length=2, max_length=3)
-    """Its driven joints, in the order of the polyhedron's coordinates."""
-    axes: Literal["xy", "xz", "yz", "xyz"]
-    """The axes of the base along which the end effector moves, one per driven joint."""
+    contact: str | None = None
+    """Its end effector. Null takes the contact that it moves, if there is just one."""
+    joints: tuple[str, ...] = Field(min_length=1, max_length=6)
+    """Its driven joints, in the order of the polyhedron's coordinates. Serial ones may be among them."""
+    axes: Literal["xy", "xz", "yz", "xyz"] | None = None
+    """The axes of the base that give the end effector's position, one per driven joint. Null takes the best, if any."""
 
     def _check(self, contacts: Collection[str], driven: Collection[str], links: Collection[str]) -> None:
-        if self.contact not in contacts:
+        if self.contact is not None and self.contact not in contacts:
             raise _unknown_name("contact", self.contact, contacts)
         if unknown := [name for name in self.joints if name not in driven]:
             raise _unknown_name("driven joint", unknown[0], driven)
-        if len(self.axes) != len(self.joints):
+        if len(set(self.joints)) < len(self.joints):
+            raise ValueError(f"limb '{self.name}' names a joint twice")
+        if self.axes is not None and len(self.axes) != len(self.joints):
             raise ValueError(f"limb '{self.name}' needs as many axes as driven joints")
+
+    def _undefined(self, reason: str) -> InputError:
+        return InputError(f"limb '{self.name}' has no defined index: {reason}")

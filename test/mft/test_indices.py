@@ -1,15 +1,13 @@
 import numpy as np
 import pytest
+from scipy.linalg import null_space
 from support.five_bar import solve_leg
+from support.limbs import LIMBS
 from support.oracle import Oracle
-from support.robots import ROBOTS
 
-from mft_wbc.errors import InputError
 from mft_wbc.mft import MftSettings
 from mft_wbc.mft._grid import Judge
-from mft_wbc.mft._indices import transmission_indices
-from mft_wbc.model import FiveBarBiped, Limb, Robot
-from mft_wbc.model._limb import LimbModel
+from mft_wbc.model import Dynamics, FiveBarBiped, Robot
 
 
 @pytest.fixture(scope="module")
@@ -23,7 +21,7 @@ def judge(biped):
 )
 def test_indices_with_the_foot_below_the_hips(judge, height, expected):
     posture = judge.model.reach_for(np.array([0, -height]), judge.model.home)
-    assert transmission_indices(posture.jacobian, posture.crank_velocity) == pytest.approx(expected, abs=1e-3)
+    assert (posture.input_index, posture.output_index) == pytest.approx(expected, abs=1e-3)
 
 
 def test_the_grid_agrees_with_the_closed_form(hexagons):
@@ -47,9 +45,21 @@ def test_raci_is_the_worst_torque_over_all_directions_by_mujocos_dynamics(biped,
     assert judge.max_raci == pytest.approx(174.54, abs=0.05)
 
 
-def test_a_limb_without_a_defined_index_says_so():
-    with pytest.raises(InputError, match="no defined index"):
-        LimbModel(
-            Robot(ROBOTS["strider"]()),
-            Limb(name="left", contact="left", joints=("left_thigh", "left_crank"), axes="xz"),
-        )
+@pytest.mark.parametrize(
+    ("name", "asked"), [("five_bar", 60), ("delta", 60), ("with_hip", 60), ("four_bar", 100), ("ankle", 100)]
+)
+def test_raci_of_any_limb_is_the_worst_torque_over_sampled_accelerations(name, asked):
+    """By the whole tree's equations, for a foot in a tilted plane or in space, and for outputs that turn."""
+    robot, random = Robot(LIMBS[name](turn=(0.3, 0.1, -0.4)), rigid=True), np.random.default_rng(0)
+    judge = Judge(robot, robot.description.limbs[0], MftSettings())
+    model, dynamics = judge.model, Dynamics(robot)
+    posture = model.drive_to(model.home.driven + 0.1, model.home)
+    dynamics.update(posture.q, np.zeros(robot.nv))
+    held = np.eye(robot.nv)[[*range(6), *np.setdiff1d(robot._driven_v, model.driven_v)]]
+    motions = null_space(np.r_[dynamics.loops.jacobian, held], 1e-8)
+    motions = motions @ np.linalg.inv(motions[model.driven_v])
+    output = dynamics.frames.jacobian[1, slice(3) if asked == 60 else slice(3, 6)] @ motions
+    accelerations = np.linalg.solve(np.linalg.qr(output)[1], random.normal(size=(len(model.driven_v), 20000)))
+    accelerations *= asked / np.linalg.norm(output @ accelerations, axis=0)
+    torques = motions.T @ (dynamics.mass_matrix @ motions @ accelerations + dynamics.bias[:, None])
+    assert judge.indices(posture)[1] == pytest.approx(np.abs(torques).max() / np.sqrt(0.05), rel=2e-3)

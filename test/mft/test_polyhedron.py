@@ -1,11 +1,13 @@
 import numpy as np
 import pytest
 from support.five_bar import foot_of, solve_leg
-from support.robots import tripod
+from support.limbs import LIMBS, mirrored_pair
+from support.robots import changed, tripod
 
 from mft_wbc.errors import InputError
 from mft_wbc.mft import MftSettings, _cache, preferable_polyhedra
 from mft_wbc.model import FiveBarBiped, Robot
+from mft_wbc.model._limb import LimbModel
 
 
 def _survey(legs, spacing, shift=0.0):
@@ -59,6 +61,72 @@ def test_a_spatial_limb_gets_a_polyhedron():
     assert solid.coverage > 0.6
 
 
+def _lowest_lti_inside(robot, polyhedron, index=0):
+    """At random points that crowd the boundary, each reached from home in short steps."""
+    model, corners = LimbModel(robot, robot.description.limbs[index]), polyhedron.vertices()
+    solve, start = (
+        (model.drive_to, model.home.driven) if polyhedron.space == "joint" else (model.reach_for, model.home.foot)
+    )
+    lowest = 1.0
+    for point in np.random.default_rng(0).dirichlet(np.full(len(corners), 0.03), 150) @ corners:
+        posture = model.home
+        for step in np.linspace(start, point, 5)[1:]:
+            posture = solve(step, posture)
+        lowest = min(lowest, posture.input_index, posture.output_index)
+    return lowest
+
+
+def test_a_deltas_default_polyhedron_meets_both_conditions(delta):
+    robot, solid = delta
+    assert (solid.space, solid.A.shape) == ("cartesian", (20, 3))
+    assert solid._grid.passes[solid.contains(solid._grid.foot)].all()
+    assert 0.7 - 2e-3 < _lowest_lti_inside(robot, solid) < 0.72
+    assert solid.coverage > 0.65
+    assert solid.shortfall < 0.05
+
+
+@pytest.mark.parametrize(("name", "faces"), [("welded_rod", 2), ("cylinder", 2), ("ankle", 6)])
+def test_a_limb_that_places_no_foot_gets_its_polyhedron_in_joint_space(name, faces):
+    robot = Robot(LIMBS[name](), rigid=True)
+    settings = MftSettings(space="cartesian", angular_resolution=0.08 if name == "ankle" else None)
+    for polyhedron in (
+        *preferable_polyhedra(robot, settings),
+        *preferable_polyhedra(robot, settings),
+    ):  # then from disk
+        assert (polyhedron.space, len(polyhedron.b)) == ("joint", faces)
+        assert polyhedron.coverage > 0.9
+    assert 0.7 - 1e-3 < _lowest_lti_inside(robot, polyhedron) < 0.72
+
+
+@pytest.mark.parametrize("space", ["joint", "cartesian"])
+def test_a_mirror_image_is_not_gridded_again(space, tmp_path, monkeypatch):
+    monkeypatch.setenv("MFT_WBC_CACHE", str(tmp_path))
+    built, build = [], _cache.build_polyhedron
+    monkeypatch.setattr(_cache, "build_polyhedron", lambda *arguments: built.append(1) or build(*arguments))
+    robot, settings = Robot(mirrored_pair()), MftSettings(space=space, resolution=0.02, min_lti=0.5)
+    first, second = preferable_polyhedra(robot, settings)
+    assert len(built) == 1
+    assert not np.allclose(first.A, second.A)
+    assert 0.5 - 1e-3 < _lowest_lti_inside(robot, second, 1) < 0.52
+    model, grid = LimbModel(robot, robot.description.limbs[1]), second._grid
+    for row in range(0, 100, 10):
+        np.testing.assert_allclose(model.reach_for(grid.foot[row], model.home).driven, grid.driven[row], atol=1e-6)
+
+
+def test_limbs_that_differ_only_in_a_limit_are_no_twins():
+    pair = mirrored_pair()
+    joints = [
+        joint.model_copy(update={"limits": (-0.3, 0.3)}) if joint.name == "knee0'" else joint for joint in pair.joints
+    ]
+    first, second = preferable_polyhedra(Robot(changed(pair, joints=joints)), MftSettings(resolution=0.02, min_lti=0.5))
+    assert second._grid.preferable.sum() < 0.7 * first._grid.preferable.sum()
+
+
+def test_six_motors_have_indices_but_no_polyhedron():
+    with pytest.raises(InputError, match="6 driven joints; a polyhedron can be fitted for at most 3"):
+        preferable_polyhedra(Robot(LIMBS["hexapod"]()))
+
+
 def test_weak_motors_make_raci_bind(hexagons):
     weak = preferable_polyhedra(Robot(FiveBarBiped(max_torque=25).describe()))[0]
     grid = hexagons[0]._grid
@@ -94,10 +162,10 @@ def test_the_cache_follows_every_input_and_survives_damage(biped, tmp_path, monk
         preferable_polyhedra(robot, MftSettings(resolution=0.04, **settings))
         return len(built)
 
-    assert [builds(), builds(), builds(weight=5.0), builds(min_lti=0.6)] == [2, 0, 0, 2]
-    assert builds(Robot(FiveBarBiped(calf_mass=1.0).describe())) == 2
+    assert [builds(), builds(), builds(weight=5.0), builds(min_lti=0.6)] == [1, 0, 0, 1]  # twins share one
+    assert builds(Robot(FiveBarBiped(calf_mass=1.0).describe())) == 1
     for entry in tmp_path.glob("polyhedra/*.npz"):
         entry.write_bytes(entry.read_bytes()[:500])
-    assert [builds(), builds()] == [2, 0]
+    assert [builds(), builds()] == [1, 0]
     monkeypatch.setenv("MFT_WBC_CACHE", str(entry))  # a file, so nothing can be saved
-    assert builds() == 2
+    assert builds() == 1

@@ -4,13 +4,15 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from mft_wbc._kernels import Array, Indices, bind, indices, kernel
+from mft_wbc._kernels import Array, Flags, Indices, bind, indices, kernel
 from mft_wbc._linalg import add, column, cross, dot, inner, rotate, vector
 from mft_wbc.control._terms import Context, Limit, LimitRows, require
 from mft_wbc.errors import InputError, _unknown_name
 from mft_wbc.mft import Polyhedron
 from mft_wbc.model import Limb, Robot
-from mft_wbc.model._kinematics import BASE, FIRST_CONTACT, Frames
+from mft_wbc.model._kinematics import Frames
+from mft_wbc.model._limb import LimbModel
+from mft_wbc.model._limb_frames import mount_frames
 
 
 class PreferableSpace(Limit):
@@ -26,8 +28,8 @@ class PreferableSpace(Limit):
         require(self, positive=True, weight=weight, horizon=horizon)
         self.polyhedra = (polyhedra,) if isinstance(polyhedra, Polyhedron) else tuple(polyhedra)
         self.weight, self.horizon = float(weight), float(horizon)
-        if len({polyhedron.space for polyhedron in self.polyhedra}) != 1:
-            raise InputError("PreferableSpace needs one or more polyhedra, all in the same space")
+        if not self.polyhedra:
+            raise InputError("PreferableSpace needs one or more polyhedra")
 
     def row_names(self, robot: Robot) -> list[str]:
         return [f"{p.limb} face {face}" for p in self.polyhedra for face in range(len(p.b))]
@@ -36,54 +38,106 @@ class PreferableSpace(Limit):
         return self.weight
 
     def bind(self, rows: LimitRows, context: Context) -> Callable[[], None]:
-        robot, dynamics = context.robot, context.dynamics
-        offsets = np.concatenate([polyhedron.b for polyhedron in self.polyhedra]).astype(float)
-        faces = [(_limb(robot, polyhedron), normal) for polyhedron in self.polyhedra for normal in polyhedron.A]
-        if self.polyhedra[0].space == "joint":
-            on_q = np.zeros((len(faces), robot.nq))
-            for row, (limb, normal) in enumerate(faces):
-                on_q[row, robot._tree.position_indices(list(limb.joints))] = normal
-                rows.matrix[row, robot._tree.velocity_indices(list(limb.joints))] = normal
-            return bind(_fill_joint, rows, on_q, offsets, dynamics.q, dynamics.v, self.horizon)
-        normals = np.zeros((len(faces), 3))
-        for row, (limb, normal) in enumerate(faces):
-            normals[row, ["xyz".index(axis) for axis in limb.axes]] = normal
-        feet = indices([FIRST_CONTACT + robot.contact_index(limb.contact) for limb, _ in faces])
-        return bind(_fill_cartesian, rows, normals, offsets, feet, dynamics.frames, robot._tree.base_nv, self.horizon)
+        faces = [(p, normal, offset) for p in self.polyhedra for normal, offset in _faces(context.robot, p)]
+        fills = []
+        for space, binder in (("joint", self._bind_joint), ("cartesian", self._bind_cartesian)):
+            if chosen := [row for row, face in enumerate(faces) if face[0].space == space]:
+                polyhedra, normals, offsets = zip(*(faces[row] for row in chosen), strict=True)
+                limbs = [_limb(context.robot, polyhedron) for polyhedron in polyhedra]
+                fills += binder(rows, indices(chosen), limbs, normals, np.array(offsets, dtype=float), context)
+
+        def fill() -> None:
+            for part in fills:
+                part()
+
+        return fills[0] if len(fills) == 1 else fill
+
+    def _bind_joint(
+        self,
+        rows: LimitRows,
+        chosen: Indices,
+        limbs: list[Limb],
+        normals: Sequence[Array],
+        offsets: Array,
+        context: Context,
+    ) -> list[Callable[[], None]]:
+        tree, dynamics = context.robot._tree, context.dynamics
+        on_q = np.zeros((len(chosen), context.robot.nq))
+        for face, (limb, normal) in enumerate(zip(limbs, normals, strict=True)):
+            on_q[face, tree.position_indices(list(limb.joints))] = normal
+            rows.matrix[chosen[face], tree.velocity_indices(list(limb.joints))] = normal
+        return [bind(_fill_joint, rows, chosen, on_q, offsets, dynamics.q, dynamics.v, self.horizon)]
+
+    def _bind_cartesian(
+        self,
+        rows: LimitRows,
+        chosen: Indices,
+        limbs: list[Limb],
+        normals: Sequence[Array],
+        offsets: Array,
+        context: Context,
+    ) -> list[Callable[[], None]]:
+        distinct = list({limb.name: limb for limb in limbs}.values())
+        models = [LimbModel(context.robot, limb) for limb in distinct]
+        if footless := [model.limb.name for model in models if not model.axes]:
+            raise InputError(f"limb '{footless[0]}' places no foot, so its polyhedron must be in joint space")
+        owners, in_space = indices([distinct.index(limb) for limb in limbs]), np.zeros((len(chosen), 3))
+        for face, normal in enumerate(normals):
+            in_space[face, list(models[owners[face]].axes)] = normal
+        mounts, carrying, refresh = mount_frames(context.dynamics, models)
+        feet = indices([model.frame for model in models]), context.dynamics.frames, mounts, carrying
+        return [refresh, bind(_fill_cartesian, rows, chosen, in_space, offsets, owners, *feet, self.horizon)]
+
+
+def _faces(robot: Robot, polyhedron: Polyhedron) -> list[tuple[Array, float]]:
+    expected = len(polyhedron.b), len(_limb(robot, polyhedron).joints)
+    if np.shape(polyhedron.A) != expected:
+        raise InputError(f"A of limb '{polyhedron.limb}' has shape {np.shape(polyhedron.A)}; expected {expected}")
+    return list(zip(polyhedron.A, polyhedron.b, strict=True))
 
 
 def _limb(robot: Robot, polyhedron: Polyhedron) -> Limb:
     limbs = {limb.name: limb for limb in robot.description.limbs}
     if polyhedron.limb not in limbs:
         raise _unknown_name("limb", polyhedron.limb, limbs)
-    expected = len(polyhedron.b), len(limbs[polyhedron.limb].joints)
-    if np.shape(polyhedron.A) != expected:
-        raise InputError(f"A of limb '{polyhedron.limb}' has shape {np.shape(polyhedron.A)}; expected {expected}")
     return limbs[polyhedron.limb]
 
 
 @kernel
-def _fill_joint(rows: LimitRows, on_q: Array, offsets: Array, q: Array, v: Array, horizon: float) -> None:
-    for row in range(offsets.shape[0]):
-        coasting = inner(q, on_q[row]) + horizon * inner(v, rows.matrix[row])
-        rows.upper[row] = 2 / horizon**2 * (offsets[row] - coasting)
+def _fill_joint(
+    rows: LimitRows, chosen: Indices, on_q: Array, offsets: Array, q: Array, v: Array, horizon: float
+) -> None:
+    for face in range(chosen.shape[0]):
+        coasting = inner(q, on_q[face]) + horizon * inner(v, rows.matrix[chosen[face]])
+        rows.upper[chosen[face]] = 2 / horizon**2 * (offsets[face] - coasting)
 
 
 @kernel
 def _fill_cartesian(
-    rows: LimitRows, normals: Array, offsets: Array, feet: Indices, frames: Frames, base_nv: int, horizon: float
+    rows: LimitRows,
+    chosen: Indices,
+    normals: Array,
+    offsets: Array,
+    owners: Indices,
+    feet: Indices,
+    frames: Frames,
+    mounts: Frames,
+    carrying: Flags,
+    horizon: float,
 ) -> None:
-    """p is the foot as seen from the base, so the base's own motion drops out."""
-    spin = vector(frames.velocity[BASE], 3)
-    for row in range(offsets.shape[0]):
-        foot, normal = feet[row], rotate(frames.rotation[BASE], vector(normals[row]))
-        position = add(vector(frames.position[foot]), vector(frames.position[BASE]), -1.0)
-        carried = add(vector(frames.velocity[BASE]), cross(spin, position))
+    """p is the foot as seen from the limb's mount, so the motion of the base and of any serial hip drops out."""
+    for face in range(chosen.shape[0]):
+        row, limb = chosen[face], owners[face]
+        foot, normal = feet[limb], rotate(mounts.rotation[limb], vector(normals[face]))
+        spin = vector(mounts.velocity[limb], 3)
+        position = add(vector(frames.position[foot]), vector(mounts.position[limb]), -1.0)
+        carried = add(vector(mounts.velocity[limb]), cross(spin, position))
         velocity = add(vector(frames.velocity[foot]), carried, -1.0)
-        carried = add(vector(frames.drift[BASE]), cross(vector(frames.drift[BASE], 3), position))
+        carried = add(vector(mounts.drift[limb]), cross(vector(mounts.drift[limb], 3), position))
         carried = add(carried, cross(spin, add(cross(spin, position), velocity, 2.0)))
         drift = add(vector(frames.drift[foot]), carried, -1.0)
-        for j in range(base_nv, frames.jacobian.shape[2]):
-            rows.matrix[row, j] = dot(normal, column(frames.jacobian[foot], j))
+        for j in range(frames.jacobian.shape[2]):
+            if not carrying[limb, j]:
+                rows.matrix[row, j] = dot(normal, column(frames.jacobian[foot], j))
         coasting = dot(normal, add(position, velocity, horizon))
-        rows.upper[row] = 2 / horizon**2 * (offsets[row] - coasting) - dot(normal, drift)
+        rows.upper[row] = 2 / horizon**2 * (offsets[face] - coasting) - dot(normal, drift)

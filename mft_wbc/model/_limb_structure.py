@@ -1,0 +1,178 @@
+"""What a limb is made of, found from its driven joints and checked."""
+
+import numpy as np
+from scipy.linalg import null_space, qr
+
+from mft_wbc._kernels import Array, Indices, bind, indices
+from mft_wbc.errors import InputError
+from mft_wbc.model._chains import TOLERANCE, Chain, ChainFinder
+from mft_wbc.model._closure import Closure
+from mft_wbc.model._kinematics import FIRST_CONTACT, Kinematics
+from mft_wbc.model._limb_description import Limb
+from mft_wbc.model._mechanism import joints_above, mechanisms
+from mft_wbc.model._robot import _RANK_TOLERANCE, Robot
+from mft_wbc.model._screws import Transmission, follow, transmit
+from mft_wbc.model._tree import Tree, joint_placements
+
+_PROBE = 0.08
+"""How far from home the structure is looked at, in rad or as a share of the size. Home is often a special posture."""
+_WORST_CONDITION = {2: 30.0, 3: 8.0}
+"""Of a foot's Jacobian, for its position to serve as coordinates unasked. A knee and ankle sweep a thin shell."""
+
+
+class LimbStructure:
+    """The same for a rigid robot as for any other: series springs and idle spins hold their positions.
+
+    Attributes:
+        kinematics: Of the robot with its base at the origin.
+        joints: Those that the limb's motors move.
+        passive_v: The entries of v that follow the motors.
+        above: The joints between the base and the limb.
+        size: The greatest distance between two of its joints (m).
+        chains: One per motor that is in a loop.
+        contact: The end effector's index, if there is one.
+        axes: Those of the base that give the end effector's position. Empty where that does not fix the posture.
+        probe_motion: v per unit of each motor's speed at the posture in which ``kinematics`` is first left.
+        transmit: Refreshes ``transmission`` from ``kinematics``.
+    """
+
+    def __init__(self, robot: Robot, limb: Limb) -> None:
+        description = robot.description
+        self._robot, self._limb, self.tree = robot, limb, (tree := Tree(description))
+        self.kinematics = kinematics = Kinematics(tree)
+        self.go_home()
+        idle = robot._idle_coordinates(kinematics)
+        self._held = {joint.name for joint in robot._springs if tree.velocity_indices([joint.name])[0] in idle}
+        own = [m for m in mechanisms(description, self._held) if any(joint.name in limb.joints for joint in m.joints)]
+        if not own:
+            raise limb._undefined("it is serial: none of its driven joints is in a loop")
+        names = {joint.name for mechanism in own for joint in mechanism.joints} - self._held | set(limb.joints)
+        self.joints = [joint for joint in description.joints if joint.name in names]
+        if missing := [name for name in robot.actuator_names if name in names and name not in limb.joints]:
+            raise InputError(f"limb '{limb.name}' must also list '{missing[0]}', which drives the same loops")
+        lines = [joints_above(description, joint.parent) for joint in self.joints]
+        self.above = [joint for joint in lines[0] if all(joint in line for line in lines)]
+        self.driven_q, self.driven_v = tree.position_indices([*limb.joints]), tree.velocity_indices([*limb.joints])
+        kinds = {joint.name: joint.kind for joint in self.joints}
+        self.sliding = np.array([kinds[name] == "prismatic" for name in limb.joints])
+        origins = joint_placements(kinematics.data)[[tree.joint_ids[name] for name in names], 3]
+        closing = [pair.loop for mechanism in own for pair in mechanism.pairs if pair.loop is not None]
+        origins = np.r_[origins, kinematics.frames.position[FIRST_CONTACT + len(description.contacts) :: 2][closing]]
+        self.size = max(float(np.linalg.norm(origins - origins[:, None], axis=2).max()), 1e-3)
+
+        self._all_passive = tree.velocity_indices([j.name for j in self.joints if j.name not in limb.joints])
+        self.passive_v = self._followers()
+        self.forward = Closure(robot, kinematics, self.passive_v, rank=len(self.passive_v))
+        self.contact = self._end_effector()
+        other_motion = self._probe(1)
+        other_foot = self._foot_jacobian() @ other_motion.T
+        motion = self._probe(0)
+        self.axes = self._foot_axes(self._foot_jacobian() @ motion.T, other_foot)
+
+        rates = np.abs(np.r_[motion, other_motion]).max(axis=0)
+        still = [name for name in names if rates[tree.velocity_indices([name])].max() < TOLERANCE]
+        finder = ChainFinder(limb, tree, kinematics, still, self.size)
+        self.chains = [finder.find(m, joint.name) for m in own for joint in m.joints if joint.name in limb.joints]
+        self.table = table = finder.table(self.chains)
+        for chain, moves in zip(self.chains, table.moves_output, strict=True):
+            linear, spin = np.hsplit(kinematics.data.J.T * moves[:, None], 2)
+            self._require_fixed((linear + np.cross(spin, finder.outlet(chain))).T)
+            self._require_one_stage(chain)
+        self.transmission = self._room(len(self.chains), table.passive.shape[1])
+        views = joint_placements(kinematics.data), kinematics.data.J.T.reshape(-1, 6), kinematics.frames
+        arguments = kinematics.loops.jacobian, self.driven_v, self.passive_v, table, self.transmission
+        self.transmit = bind(transmit, *views, *arguments)
+        self.probe_motion = motion
+
+    def go_home(self) -> None:
+        self.kinematics.q[self.tree.base_nq :] = self._robot.home[self.tree.base_nq :]
+        self.kinematics.place()
+
+    def _free_motions(self) -> Array:
+        """Of the passive joints with the motors locked, a column each."""
+        return null_space(self.kinematics.loops.jacobian[:, self._all_passive], _RANK_TOLERANCE)
+
+    def _followers(self) -> Indices:
+        """The passive coordinates, less one for each idle motion."""
+        if not len(self._all_passive):
+            raise self._limb._undefined("its loops have no passive joint")
+        idle = self._free_motions()
+        return np.delete(self._all_passive, qr(idle.T, pivoting=True)[2][: idle.shape[1]] if idle.size else [])
+
+    def _require_fixed(self, jacobian: Array) -> None:
+        if np.abs(jacobian[:, self._all_passive] @ self._free_motions()).max(initial=0.0) > TOLERANCE * self.size:
+            raise self._limb._undefined("it can move with its motors locked")
+
+    def _require_one_stage(self, chain: Chain) -> None:
+        """A load that hangs on a further linkage, as in a Watt six-bar, is not reached by any transmission wrench."""
+        description, mechanism = self._robot.description, chain.mechanism
+        if self.contact is None or chain.path.bodies[-1] not in mechanism.platforms():
+            return
+        line = joints_above(description, description.contacts[self.contact].link)
+        reached = {body for other in self.chains for body in other.path.bodies}
+        for joint in [joint for joint in line if joint in mechanism.joints][-1:]:
+            if mechanism.body_of[joint.child] not in reached:
+                raise self._limb._undefined(f"its chains reach '{joint.child}' only through a further linkage")
+
+    def _room(self, chains: int, twists: int) -> Transmission:
+        rows, passive, driven = len(self.kinematics.loops.gap), len(self.passive_v), len(self.driven_v)
+        return Transmission(
+            motion=np.zeros((driven, self._robot.nv)),
+            ratios=np.zeros((2, chains)),
+            senses=np.zeros(chains, dtype=bool),
+            system=np.zeros((rows, passive + driven)),
+            rows=indices([0] * rows),
+            columns=indices([0] * passive),
+            twists=np.zeros((twists + 2, 6)),
+            basis=np.zeros((twists + 1, 6)),
+        )
+
+    def _probe(self, seed: int) -> Array:
+        """Go to a posture of no special kind, and return each motor's motion there."""
+        random, room = np.random.default_rng(seed), self._room(0, 0)
+        for shrink in 0.8 ** np.arange(20):
+            self.go_home()
+            step = random.uniform(0.5, 1, len(self.sliding)) * random.choice([-1, 1], len(self.sliding))
+            self.kinematics.q[self.driven_q] += _PROBE * shrink * step * np.where(self.sliding, self.size / 2, 1.0)
+            if self.forward.solve():
+                follow(self.kinematics.loops.jacobian, self.driven_v, self.passive_v, room)
+                return room.motion
+        raise self._limb._undefined("its loops do not stay closed when its motors leave the home posture")
+
+    def _end_effector(self) -> int | None:
+        contacts, named = self._robot.description.contacts, self._limb.contact
+        own = np.r_[self.driven_v, self._all_passive]
+        moved = [index for index, contact in enumerate(contacts) if self.tree.moves(contact.link)[own].any()]
+        for index in moved:
+            self._require_fixed(self.kinematics.frames.jacobian[FIRST_CONTACT + index, :3])
+        if named is not None and self._robot.contact_index(named) not in moved:
+            raise InputError(f"limb '{self._limb.name}' does not move contact '{named}'")
+        return self._robot.contact_index(named) if named is not None else moved[0] if len(moved) == 1 else None
+
+    def _foot_jacobian(self) -> Array:
+        if self.contact is None:
+            return np.zeros((3, self._robot.nv))
+        return self.kinematics.frames.jacobian[FIRST_CONTACT + self.contact, :3]
+
+    def _foot_axes(self, jacobian: Array, elsewhere: Array) -> tuple[int, ...]:
+        """The foot's position must follow from the limb's motors alone, and fix them: in space, or in one plane."""
+        limb, description, count = self._limb, self._robot.description, len(self.driven_v)
+        line = [] if self.contact is None else joints_above(description, description.contacts[self.contact].link)
+        strangers = [j.name for j in line if j not in self.above and j not in self.joints and j.name not in self._held]
+        if limb.axes is not None:
+            axes = ["xyz".index(axis) for axis in limb.axes]
+            if self.contact is None:
+                raise InputError(f"limb '{limb.name}' has axes, so it must name the contact that moves along them")
+            if strangers:
+                raise InputError(f"limb '{limb.name}' can have no axes: '{strangers[0]}' also moves its foot")
+            if np.linalg.matrix_rank(jacobian[axes], 1e-7) < count:
+                raise InputError(f"limb '{limb.name}' cannot move along {limb.axes} in its home posture")
+            return tuple(axes)
+        directions, gains, _ = np.linalg.svd(jacobian * np.where(self.sliding, self.size, 1.0))
+        if strangers or count not in (2, 3) or not gains[-1] > gains[0] / _WORST_CONDITION[count]:
+            return ()
+        if count == 3:
+            return 0, 1, 2
+        normal = directions[:, 2]
+        flat = np.abs(normal @ elsewhere).max() < TOLERANCE * np.abs(elsewhere).max()
+        return tuple(axis for axis in range(3) if axis != np.abs(normal).argmax()) if flat else ()
