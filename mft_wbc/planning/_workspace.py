@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from mft_wbc.errors import InputError
 from mft_wbc.mft import Polyhedron
 from mft_wbc.model import Robot
-from mft_wbc.model._limb import LimbModel, LimbPosture
+from mft_wbc.model._limb import LimbModel, LimbPosture, limbs_with_feet
 
 _USABLE_REACH = 0.98
 _SAMPLES = 12
@@ -23,13 +24,15 @@ class Workspace:
     """
 
     def __init__(self, robot: Robot, polyhedra: Sequence[Polyhedron]) -> None:
-        limbs = {limb.name: LimbModel(robot, limb) for limb in robot.description.limbs}
+        limbs = {model.limb.name: model for model in limbs_with_feet(robot)}
+        if not limbs:
+            raise InputError(f"walking needs limbs that place the feet; '{robot.description.name}' has none")
         self.reach = min(-float(limb.extension(-np.eye(len(limb.axes))[-1]).foot[-1]) for limb in limbs.values())
         self.tallest = _USABLE_REACH * self.reach
         self._spacing = _WIDEST * self.reach / _SAMPLES
         offsets = self._spacing * np.arange(_SAMPLES + 1)
         edges = [np.sqrt(self.tallest**2 - offsets**2)]
-        for polyhedron in polyhedra:
+        for polyhedron in (polyhedron for polyhedron in polyhedra if polyhedron.limb in limbs):
             edges += [_edge(limbs[polyhedron.limb], polyhedron, side * offsets, edges[0]) for side in (1, -1)]
         self._heights: list[float] = np.min(edges, axis=0).tolist()
 
