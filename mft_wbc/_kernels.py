@@ -28,16 +28,22 @@ def kernel(function: _Function) -> _Function:
     return _compiled(function, allocates=False)
 
 
+def summing_kernel(function: _Function) -> _Function:
+    """The same with sums taken in any order, which lets them use vector instructions."""
+    return _compiled(function, allocates=False, fastmath={"reassoc"})
+
+
 def allocating_kernel(function: _Function) -> _Function:
     """The same for code outside the tick, which may make arrays."""
     return _compiled(function, allocates=True)
 
 
-def _compiled(function: _Function, allocates: bool) -> _Function:
+def _compiled(function: _Function, allocates: bool, **options: Any) -> _Function:
     previous = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(cache_folder() / "kernels" / _fingerprint(function.__module__))
     try:
-        compiled = numba.njit(cache=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=allocates)(function)
+        options = {"cache": True, "error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": False, **options}
+        compiled = numba.njit(_nrt=allocates, **options)(function)
     finally:
         numba.config.CACHE_DIR = previous
     return cast(_Function, compiled)

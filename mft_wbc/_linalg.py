@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from mft_wbc._kernels import Array, Indices, kernel
+from mft_wbc._kernels import Array, Indices, kernel, summing_kernel
 
 Vector = tuple[float, float, float]
 
@@ -66,10 +66,15 @@ def rotation_between(start: Array, end: Array) -> Vector:
         axis = add(axis, cross(column(start, k), column(end, k)), 0.5)
         trace += dot(column(start, k), column(end, k))
     sine = math.sqrt(dot(axis, axis))
+    if sine < 1e-9 and trace < 0.0:  # half a turn: the axis is the mean of any vector and its image
+        for k in range(3):
+            mean = add(column(start, k), column(end, k))
+            if dot(mean, mean) > 1.0:
+                return scaled(mean, math.pi / math.sqrt(dot(mean, mean)))
     return axis if sine < 1e-12 else scaled(axis, math.atan2(sine, 0.5 * (trace - 1.0)) / sine)
 
 
-@kernel
+@summing_kernel
 def inner(a: Array, b: Array) -> float:
     """The dot product over the length of ``a``."""
     total = 0.0
@@ -107,8 +112,7 @@ def solve_definite(system: Array) -> None:
         for i in range(k + 1, size):
             factor = system[k, i] * inverse
             if factor != 0.0:
-                for j in range(i, width):
-                    system[i, j] -= factor * system[k, j]
+                accumulate(system[i, i:], system[k, i:], -factor)
     for k in range(size - 1, -1, -1):
         inverse = 1.0 / system[k, k]
         for j in range(size, width):
@@ -116,8 +120,7 @@ def solve_definite(system: Array) -> None:
         for i in range(k):
             factor = system[i, k]
             if factor != 0.0:
-                for j in range(size, width):
-                    system[i, j] -= factor * system[k, j]
+                accumulate(system[i, size:], system[k, size:], -factor)
 
 
 @kernel
@@ -178,6 +181,5 @@ def row_reduce(system: Array, columns: int, pivot_rows: Indices, pivot_columns: 
         for i in range(height):
             factor = system[i, pivot]
             if i != k and factor != 0.0:
-                for j in range(width):
-                    system[i, j] -= factor * system[k, j]
+                accumulate(system[i], system[k], -factor)
                 system[i, pivot] = 0.0

@@ -33,3 +33,10 @@ robot:
   feet:  # the file names these frames the wrong way round; the soles' size is assumed
     left: {link: foot_right, half_size: [0.1, 0.045]}
     right: {link: foot_left, half_size: [0.1, 0.045]}
+  limbs:
+    - {name: left_knee, joints: [motor_knee_left]}
+    - {name: left_ankle, joints: [motor_ankle1_left, motor_ankle2_left]}
+    - {name: right_knee, joints: [motor_knee_right]}
+    - {name: right_ankle, joints: [motor_ankle1_right, motor_ankle2_right]}
+mft:
+  min_lti: 0.4  # the ankles stand at 0.61, and a squat lowers that

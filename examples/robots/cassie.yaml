@@ -18,3 +18,13 @@ robot:
   feet:  # the underside of each foot's capsule
     left: {link: left-foot, position: [0.021318, 0.05652, 0], half_size: [0.08, 0]}
     right: {link: right-foot, position: [0.021318, 0.05652, 0], half_size: [0.08, 0]}
+  limbs:
+    - {name: left_knee, joints: [left-knee]}
+    - {name: left_foot, joints: [left-foot]}
+    - {name: right_knee, joints: [right-knee]}
+    - {name: right_foot, joints: [right-foot]}
+planner:
+  capture_gain: 3.5
+  zmp_share: 1.5
+estimator:
+  loop_compliance: 6.6e-6  # the file's equalities are soft: 4.7 mm at the 700 N of standing on one leg

@@ -31,3 +31,13 @@ robot:
     front_right: {link: lower_leg_front_rightR_link, position: [0, 0.005, 0.2], radius: 0.01}
     back_left: {link: lower_leg_back_leftR_link, position: [0, 0.005, 0.2], radius: 0.01}
     back_right: {link: lower_leg_back_rightR_link, position: [0, 0.005, 0.2], radius: 0.01}
+  limbs:
+    - {name: front_left, joints: [motor_front_leftL_joint, motor_front_leftR_joint]}
+    - {name: front_right, joints: [motor_front_rightL_joint, motor_front_rightR_joint]}
+    - {name: back_left, joints: [motor_back_leftL_joint, motor_back_leftR_joint]}
+    - {name: back_right, joints: [motor_back_rightL_joint, motor_back_rightR_joint]}
+controller:
+  stance_weight: 1000  # its legs are splayed and cannot move sideways, so the toes must slip a little as it rises
+  orientation_weight: 20
+  orientation_kp: 300
+  orientation_kd: 30

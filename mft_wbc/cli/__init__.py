@@ -1,5 +1,6 @@
 """The ``mft-wbc`` command. Each command imports what it needs when it runs, so that help comes at once."""
 
+import os
 import sys
 
 import typer
@@ -37,6 +38,7 @@ def _root(version: bool = typer.Option(False, "--version", help="Print the versi
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command line, by default the process's own, and exit."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # at these sizes, more threads only wait for each other
     try:
         _app(arguments, prog_name="mft-wbc")
     except MftWbcError as error:

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from mft_wbc._kernels import Array, kernel
-from mft_wbc._linalg import clear, inner
+from mft_wbc._linalg import accumulate, clear, inner
 from mft_wbc.control._terms import TaskRows
 
 
@@ -57,5 +57,4 @@ def _add_square(hessian: Array, gradient: Array, row: Array, target: float, weig
         if row[i] != 0.0:
             weighted = weight * row[i]
             gradient[i] -= weighted * target
-            for j in range(i + 1):
-                hessian[i, j] += weighted * row[j]
+            accumulate(hessian[i], row[: i + 1], weighted)

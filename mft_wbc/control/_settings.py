@@ -70,6 +70,8 @@ class ControllerSettings(Record):
     """Damping of the base's orientation (1/s)."""
     sole_weight: NonNegative = FootOrientation.weight
     """On a flat foot's angular acceleration, which `stance_kd` damps (s⁴/rad²)."""
+    force_lever: Positive = 0.15
+    """In the cost of the contact forces, a moment counts as the force that gives it at this lever (m)."""
     momentum_weight: NonNegative = AngularMomentum.weight
     """On the rate of the angular momentum (1/(N·m)²)."""
     momentum_kd: NonNegative = AngularMomentum.kd
@@ -86,12 +88,13 @@ class ControllerSettings(Record):
     def tasks(self, contacts: Sequence[str]) -> list[Task]:
         """The cost, (8) to (10), for a robot with these contacts."""
         trunk = BasePitch(self.pitch_weight, self.pitch_kp, self.pitch_kd), ComAcceleration(self.com_weight)
-        return self._around(contacts, *trunk)
+        return self._around(contacts, ContactForceCost.lever, *trunk)
 
     def balance_tasks(self, contacts: Sequence[str]) -> list[Task]:
         """The same for standing in space, on the references of a ``BalancePlanner``."""
         return self._around(
             contacts,
+            self.force_lever,
             BaseOrientation(self.orientation_weight, self.orientation_kp, self.orientation_kd),
             ComPosition(self.com_weight, axes="xy"),
             AngularMomentum(self.momentum_weight, self.momentum_kd),
@@ -99,14 +102,14 @@ class ControllerSettings(Record):
             *(FootOrientation(contact, self.sole_weight, kd=self.stance_kd) for contact in contacts),
         )
 
-    def _around(self, contacts: Sequence[str], *particular: Task) -> list[Task]:
+    def _around(self, contacts: Sequence[str], lever: float, *particular: Task) -> list[Task]:
         foot = self.swing_weight, self.stance_weight, self.swing_kp, self.swing_kd, self.stance_kd
         return [
             BaseHeight(self.height_weight, self.height_kp, self.height_kd),
             *particular,
             *(FootPosition(contact, *foot) for contact in contacts),
             LoopClosure(self.loop_weight),
-            ContactForceCost(self.force_weight, self.force_change_weight),
+            ContactForceCost(self.force_weight, self.force_change_weight, lever),
         ]
 
     def limits(self) -> list[Limit]:

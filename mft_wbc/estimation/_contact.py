@@ -49,22 +49,6 @@ def update_forces(
     solve_definite(system)
 
 
-class Springs(NamedTuple):
-    """Those that the model holds rigid. Each has a row among the loops', whose force the observer finds."""
-
-    row: Indices
-    in_q: Indices
-    stiffness: Array
-    time: float
-
-
-@kernel
-def deflect(springs: Springs, observer: ForceObserver, q: Array, dt: float) -> None:
-    """Move each spring toward where it would carry by itself what is holding it."""
-    for k in range(springs.row.shape[0]):
-        q[springs.in_q[k]] -= dt / (springs.time + dt) * observer.system[springs.row[k], -1] / springs.stiffness[k]
-
-
 @kernel
 def detect(contact_force: Array, threshold: float, in_contact: Flags) -> None:
     for foot in range(in_contact.shape[0]):

@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from mft_wbc._kernels import Array, Flags, Indices, bind, indices, kernel
+from mft_wbc._kernels import Array, Flags, Indices, bind, kernel
 from mft_wbc._linalg import Vector, add, clear, column, copy, cross, inner, rotate, store, unrotate, vector
 from mft_wbc.estimation import _kalman
 from mft_wbc.estimation._attitude import Attitude, pitch_of, update_attitude, write_rotation
-from mft_wbc.estimation._contact import ForceObserver, Springs, deflect, detect, update_forces
+from mft_wbc.estimation._contact import ForceObserver, detect, update_forces
+from mft_wbc.estimation._deflection import Deflections, deflect, deflections_of
 from mft_wbc.estimation._kalman import BIAS, FIRST_FOOT, NOTHING, POSITION, VELOCITY, Filter
 from mft_wbc.estimation._settings import EstimatorSettings
 from mft_wbc.estimation._state import Sensors, State
@@ -46,6 +47,7 @@ class _Terms(NamedTuple):
     bias: Array
     contact_jacobian: Array
     loop_jacobian: Array
+    loop_gaps: Array
     com: Array
     momentum_matrix: Array
 
@@ -115,6 +117,7 @@ class StateEstimator:
             dynamics.bias,
             dynamics.contact_jacobian,
             dynamics.loops.jacobian,
+            self._closure.gaps,
             dynamics.data.com[0],
             dynamics.data.Ag,
         )
@@ -132,11 +135,12 @@ class StateEstimator:
         output = _Output(*(getattr(self.state, name) for name in _Output._fields))
         joints = robot._driven_q, robot._driven_v, dynamics.q, dynamics.v
         self._pose = bind(_pose, sample, attitude, kalman.mean, robot._planar, *joints, then=(True, 0.0))
-        filters = observer, _springs(robot, unknown, settings.spring_time), kalman
+        filters = observer, deflections_of(robot, settings), kalman
         self._fuse = bind(
             _fuse, constants, sample.torque, attitude, terms, dynamics.frames, *filters, output, then=(0.0,)
         )
-        self._history = attitude.spin_in_base, observer.residual, terms.previous_v, kalman.mean, output.in_contact
+        memory = attitude.spin_in_base, observer.residual, terms.previous_v, terms.loop_gaps
+        self._history = *memory, kalman.mean, output.in_contact
         self._stamp_ns: int | None = None
         self.reset()
 
@@ -176,16 +180,6 @@ class StateEstimator:
         return None
 
 
-def _springs(robot: Robot, unknown: int, time: float) -> Springs:
-    tree = robot._tree
-    rows = dict(zip(tree.locked.tolist(), range(unknown - len(tree.locked), unknown), strict=True))
-    held = [joint for joint in robot._springs if tree.velocity_indices([joint.name])[0] in rows]
-    names, stiffness = [joint.name for joint in held], np.array([joint.stiffness for joint in held], dtype=float)
-    return Springs(
-        indices([rows[k] for k in tree.velocity_indices(names)]), tree.position_indices(names), stiffness, time
-    )
-
-
 @kernel
 def _pose(
     sample: _Sample,
@@ -223,7 +217,7 @@ def _fuse(
     terms: _Terms,
     frames: Frames,
     observer: ForceObserver,
-    springs: Springs,
+    deflections: Deflections,
     kalman: Filter,
     state: _Output,
     dt: float,
@@ -265,7 +259,8 @@ def _fuse(
     if constants.planar:
         position, velocity = (position[0], 0.0, position[2]), (velocity[0], 0.0, velocity[2])
     _publish(constants, terms, frames, position, velocity, state)
-    deflect(springs, observer, terms.q, dt)  # for the next sample
+    loop_forces = observer.system[terms.contact_jacobian.shape[0] :, -1]
+    deflect(deflections, loop_forces, terms.q, terms.loop_gaps, dt)  # for the next sample
     write_rotation(attitude.quaternion, state.base_rotation)  # with any roll, which a planar q cannot show
     return math.isfinite(
         inner(state.q, state.q) + inner(state.v, state.v) + inner(observer.residual, observer.residual)

@@ -1,6 +1,8 @@
 """The ``estimator`` section of a config."""
 
-from mft_wbc._settings import Positive, Record
+from pydantic import Field
+
+from mft_wbc._settings import NonNegative, Positive, Record
 
 
 class EstimatorSettings(Record):
@@ -23,6 +25,8 @@ class EstimatorSettings(Record):
     force_time: Positive = 0.004
     """Time constant of the filter on estimated contact forces (s)."""
     spring_time: Positive = 0.02
-    """Time constant with which a passive spring's deflection follows the force on it (s)."""
+    """Time constant with which a passive spring's or a loop's deflection follows the force on it (s)."""
+    loop_compliance: NonNegative = Field(0.0, le=1e-3)
+    """How far the rods and pins of a loop give under the force that closes it (m/N)."""
     contact_threshold: Positive = 0.12
     """The share of the robot's weight above which a foot is in contact. It leaves contact at half of that."""

@@ -24,7 +24,8 @@ class _Work(NamedTuple):
     loop_rows: Indices
     loop_columns: Indices
     mass_system: Array  # [M | J_hᵀ]
-    loop_system: Array  # [J_h M⁻¹ J_hᵀ | J_h M⁻¹ | J̇_h v]
+    responses: Array  # [J_h M⁻¹ | J̇_h v]
+    loop_system: Array  # [J_h M⁻¹ J_hᵀ | J_h Sₐᵀ]
     projector: Array  # one row of Nᵀ, then the same row of J_hᵀ Λ J̇_h v
     torque_system: Array  # [Sₐ Nᵀ Sₐᵀ | the rest of (20)]
     torque_rows: Indices
@@ -51,7 +52,8 @@ class ClosedChain:
             np.zeros(rows, dtype=np.int64),
             np.zeros(rank, dtype=np.int64),
             np.zeros((nv, nv + rank)),
-            np.zeros((rank, rank + nv + 1)),
+            np.zeros((rank, nv + 1)),
+            np.zeros((rank, rank + driven)),
             np.zeros(nv + 1),
             np.zeros((driven, driven + width)),
             np.zeros(driven, dtype=np.int64),
@@ -92,7 +94,7 @@ def _update(
                 _add_equation(unactuated[row], mass, bias, contact_jacobian, follower, -work.passive_system[i, k])
             row += 1
 
-    _solve_loop_forces(mass, loops, work)
+    _solve_loop_forces(mass, loops, driven, work)
     _solve_torques(mass, bias, contact_jacobian, loops, driven, work, torque)
 
 
@@ -106,21 +108,25 @@ def _add_equation(row: Array, mass: Array, bias: Array, contact_jacobian: Array,
 
 
 @kernel
-def _solve_loop_forces(mass: Array, loops: Loops, work: _Work) -> None:
-    """Leave Λ [J_h M⁻¹ | J̇_h v] in the right part of ``work.loop_system``."""
+def _solve_loop_forces(mass: Array, loops: Loops, driven: Indices, work: _Work) -> None:
+    """Fill ``work.responses``, and leave Λ J_h Sₐᵀ in the right part of ``work.loop_system``.
+
+    M is taken in reverse order: eliminated from the leaves of the tree, it keeps its zeros.
+    """
     nv, rank = mass.shape[0], work.loop_columns.shape[0]
     for j in range(nv):
-        copy(work.mass_system[j], mass[j])
+        copy(work.mass_system[nv - 1 - j], mass[j, ::-1])
         for i in range(rank):
-            work.mass_system[j, nv + i] = loops.jacobian[work.loop_rows[i], j]
+            work.mass_system[nv - 1 - j, nv + i] = loops.jacobian[work.loop_rows[i], j]
     solve_definite(work.mass_system)
     for i in range(rank):
-        row = work.loop_system[i]
-        for j in range(nv):
-            row[rank + j] = work.mass_system[j, nv + i]
+        response, row = work.responses[i], work.loop_system[i]
+        copy(response, work.mass_system[::-1, nv + i])
+        response[nv] = loops.drift[work.loop_rows[i]]
         for k in range(i, rank):
-            row[k] = inner(loops.jacobian[work.loop_rows[k]], row[rank:])
-        row[-1] = loops.drift[work.loop_rows[i]]
+            row[k] = inner(loops.jacobian[work.loop_rows[k]], response)
+        for a in range(driven.shape[0]):
+            row[rank + a] = loops.jacobian[work.loop_rows[i], driven[a]]
     solve_definite(work.loop_system)
 
 
@@ -134,7 +140,7 @@ def _solve_torques(
         clear(projector)
         projector[driven[a]] = 1.0
         for i in range(rank):
-            accumulate(projector, work.loop_system[i, rank:], -loops.jacobian[work.loop_rows[i], driven[a]])
+            accumulate(projector, work.responses[i], -work.loop_system[i, rank + a])
         row = work.torque_system[a]
         for k in range(count):
             row[k] = projector[driven[k]]

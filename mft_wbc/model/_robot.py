@@ -91,7 +91,9 @@ class Robot:
 
     def _moment_axes(self, contact: Contact) -> list[int]:
         """A line takes no moment about itself, so a rigid model spends no variable on it."""
-        length, width = contact.half_size or (0.0, 0.0)
+        if contact.half_size is None:
+            return []
+        length, width = contact.half_size
         taken = {4: length} if self._planar else {3: width, 4: length, 5: length + width}
         return [axis for axis, lever in taken.items() if lever or not self._rigid]
 

@@ -57,7 +57,7 @@ class BagWriter:
         self._writer.set_custom_data("mft_wbc_format", str(BAG_FORMAT))
         self._writer.set_custom_data("mft_wbc_version", __version__)
         self._connections: dict[str, Any] = {}
-        self._texts = [(CONFIG, config.model_dump_json())]
+        self._texts = [(CONFIG, config.self_contained().model_dump_json())]
         self._command: tuple[list[float], int] = [], 0
         self._now_ns = 0
 

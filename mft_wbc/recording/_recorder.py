@@ -43,11 +43,13 @@ class Recorder:
         self.path, self._robot, self.dropped = path, robot, 0
         self._head = struct.Struct("<?Iqq?8d")
         self._size, self._backlog = tick_type(len(robot.actuator_names)).itemsize, bytearray()
-        command = [sys.executable, "-m", __name__, str(path), config.model_dump_json()]
+        command = [sys.executable, "-m", __name__, str(path)]
         self._process = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True, bufsize=0
         )
         assert self._process.stdin and self._process.stdout
+        with contextlib.suppress(BrokenPipeError), os.fdopen(self._process.stdin.fileno(), "wb", closefd=False) as pipe:
+            pipe.write(config.self_contained().model_dump_json().encode() + b"\n")  # too long for an argument
         with self._process.stdout as replies:
             reply = replies.readline().decode().strip()
         if reply != "ready":
@@ -100,13 +102,13 @@ class Recorder:
             self.flush()
 
 
-def _write(path: str, settings: str, pipe: BinaryIO) -> None:
+def _write(path: str, pipe: BinaryIO) -> None:
     from mft_wbc.recording._bag_writer import BagWriter
 
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):  # a service manager signals every process
         signal.signal(number, signal.SIG_IGN)
     os.nice(5)
-    config = Config(**json.loads(settings))
+    config = Config(**json.loads(pipe.readline()))
     robot = Robot(config.robot.describe())
     kind = tick_type(len(robot.actuator_names))
     with contextlib.ExitStack() as stack:
@@ -126,4 +128,4 @@ def _write(path: str, settings: str, pipe: BinaryIO) -> None:
 
 
 if __name__ == "__main__":
-    _write(sys.argv[1], sys.argv[2], sys.stdin.buffer)
+    _write(sys.argv[1], sys.stdin.buffer)

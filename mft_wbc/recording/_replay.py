@@ -72,7 +72,7 @@ def replay(inputs: BagInputs, config: Config, progress: Callable[[], object] = i
     """
     loop, difference = ControlLoop(config), Difference()
     provider, computed = SupportProvider(loop.robot, config.controller.friction), True
-    same = inputs.config is not None and config.model_dump() == inputs.config.model_dump()
+    same = inputs.config is not None and config.self_contained().model_dump() == inputs.config.model_dump()
     for item in inputs.play(config, loop.robot.actuator_names):
         if not isinstance(item, RecordedTick):
             if item.get("event") == "start":

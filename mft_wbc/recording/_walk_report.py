@@ -34,7 +34,7 @@ def facts(summary: Summary) -> dict[str, str]:
         "Distance": f"{summary.distance_m:.2f} m in {summary.steps} steps",
         "Mean speed, second half": f"{summary.mean_speed_m_s:.3f} m/s",
         "Mean height, second half": f"{summary.mean_height_m:.3f} m",
-        "Lowest LTI": f"{summary.min_lti:.2f}",
+        "Lowest LTI": "no limb is declared" if summary.min_lti is None else f"{summary.min_lti:.2f}",
         "Widest loop gap": f"{1000 * summary.max_loop_gap_m:.3f} mm",
         "Footholds moved by the area": str(summary.moved_footholds),
         "QP failures": str(summary.qp_failures),

@@ -108,7 +108,7 @@ class Simulation:
             distance_m=distance,
             mean_speed_m_s=speed,
             mean_height_m=height,
-            min_lti=tally.min_lti,
+            min_lti=tally.min_lti if self.loop.robot.description.limbs else None,
             time_outside_space_s=round(tally.ticks_outside * TICK, 3),
             peak_joint_speed_rad_s=tally.peak_joint_speed,
             time_at_torque_limit_s=round(tally.ticks_at_limit * TICK, 3),

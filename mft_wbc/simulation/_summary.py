@@ -33,7 +33,8 @@ class Summary:
     """Over the second half of the run, like the mean height."""
     mean_height_m: float
     """Of the base above the stance ankle."""
-    min_lti: float
+    min_lti: float | None
+    """None for a robot with no limbs."""
     time_outside_space_s: float
     """With the LTI of any leg under ``mft.min_lti``."""
     peak_joint_speed_rad_s: float

@@ -104,10 +104,6 @@ class _Solver:
             kinematics.q[:] = pin.integrate(model, kinematics.q, step / max(1.0, np.abs(step).max() / _MAX_STEP))
             kinematics.place()
         gaps = np.abs(kinematics.loops.gap) * rows
-        for k, loop in enumerate(self.tree.description.loops[::-1]):  # a half turn has no axis, and reads as no gap
-            b, a = kinematics.frames.rotation[[-2 * k - 1, -2 * k - 2]]
-            if loop.kind == "weld" and np.trace(a.T @ b) < 0:
-                gaps += math.pi * rows * (kinematics.loop_of_row == len(self.tree.description.loops) - 1 - k)
         posture = np.where(moved, pin.difference(model, self._zero, kinematics.q), posture)
         middle = self.guess.copy()
         limited = np.isfinite(self.lower) & (self.upper - self.lower < math.tau)
