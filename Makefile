@@ -40,6 +40,8 @@ docs: .venv/installed
 
 benchmark: .venv/installed-dev ros-build
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/standing_speed.py
+	$(BIN)/python benchmarks/simulators.py
 	$(BIN)/python benchmarks/memory.py
 	$(BIN)/python benchmarks/feasibility.py
 	$(BIN)/python benchmarks/walking.py

@@ -26,3 +26,10 @@ def data():
     if not folder.is_dir():
         pytest.skip("third-party test data not found; set MFT_WBC_TEST_DATA")
     return folder
+
+
+@pytest.fixture
+def example(data, monkeypatch):
+    """From the name of one of those robots to its config under examples/."""
+    monkeypatch.setenv("MFT_WBC_ROBOTS", str(data / "robots"))
+    return lambda name: Path(__file__).parents[1] / "examples" / "robots" / f"{name}.yaml"

@@ -16,13 +16,14 @@ if TYPE_CHECKING:
 
 def check(
     path: Annotated[
-        Path, typer.Argument(metavar="PATH", help="A config, robot (MJCF, URDF, xacro), stance, terrain or bag.")
+        Path, typer.Argument(metavar="PATH", help="A config, robot (MJCF, URDF, xacro), stance, plan, terrain or bag.")
     ],
     as_json: JsonOption = False,
 ) -> None:
     """Say what was understood of a file, or what is wrong with it."""
     from mft_wbc._files import read_yaml
     from mft_wbc.feasibility._stance_file import looks_like_stance
+    from mft_wbc.multi_contact._plan import looks_like_plan
     from mft_wbc.recording._bag_reader import looks_like_bag
 
     if looks_like_bag(path):
@@ -31,7 +32,9 @@ def check(
         _check_robot(path, as_json)
     elif path.suffix.lower() in (".csv", ".tsv"):
         _check_terrain(path, as_json)
-    elif looks_like_stance(values := read_yaml(path)):
+    elif looks_like_plan(values := read_yaml(path)):
+        _check_plan(path, as_json)
+    elif looks_like_stance(values):
         _check_stance(path, as_json)
     elif isinstance(values, list) or (isinstance(values, dict) and {"points", "x"} & set(values)):
         _check_terrain(path, as_json)
@@ -68,6 +71,30 @@ def _check_stance(path: Path, as_json: bool) -> None:
     _common.show(as_json, {"kind": "stance", **result}, f"{path}: a stance", details | result)
 
 
+def _check_plan(path: Path, as_json: bool) -> None:
+    from mft_wbc.multi_contact import load_plan
+    from mft_wbc.multi_contact._route import unbalanced_stances
+
+    plan = load_plan(path)
+    result = {
+        "stances": len(plan.stances),
+        "limbs": list(plan.limbs),
+        "duration_s": round(plan.duration, 9),
+        "com_height_m": plan.com_height,
+        "contact_size_m": [plan.contact_length, plan.contact_width],
+        "friction": plan.friction,
+        "config": plan.config,
+        "unbalanced": unbalanced_stances(plan),
+    }
+    details = {
+        f"stance {index}": f"{stance.step_duration:g} s to {(*stance.zmp[:2], plan.plane_height(index))} on "
+        + ", ".join(stance.contacts)
+        + "".join(f"; {limb} to {pose.pos}" for limb, pose in stance.free.items())
+        for index, stance in enumerate(plan.stances)
+    }
+    _common.show(as_json, {"kind": "plan", **result}, f"{path}: a plan", details | result)
+
+
 def _check_robot(path: Path, as_json: bool) -> None:
     from mft_wbc.model.loading._settings import RobotSettings
 
@@ -88,7 +115,7 @@ def _check_config(path: Path, as_json: bool) -> None:
         polyhedra = _common.find_polyhedra(robot, config, bars) if config.mft.enabled else ()
         if robot.contact_names and robot.description.base != "fixed":
             Supervisor(robot, config.supervisor)
-    _common.warn_of_low_coverage(polyhedra)
+    _common.warn_of_polyhedra(robot, polyhedra)
     if not config.model_fields_set:
         typer.echo(f"warning: {path} holds no keys; as a config it changes nothing", err=True)
     changed = config.model_dump(mode="json", exclude_unset=True, exclude={"robot": {"description"}})
@@ -99,7 +126,8 @@ def _check_config(path: Path, as_json: bool) -> None:
 
 def _robot_summary(settings: "RobotSettings") -> tuple[dict[str, Any], dict[str, object]]:
     """For a program, and for a person. The mobility is the mechanism's, with its springs and idle motions."""
-    from mft_wbc.model import Robot
+    from mft_wbc.model import Dynamics, Robot
+    from mft_wbc.model._kinematics import FIRST_CONTACT
     from mft_wbc.model.loading._load import load
 
     robot = Robot(description := settings.describe())
@@ -117,6 +145,12 @@ def _robot_summary(settings: "RobotSettings") -> tuple[dict[str, Any], dict[str,
     facts = result | {f"loop {x.name}": f"{x.kind}, from {x.link_a} to {x.link_b}" for x in description.loops}
     for motor, position in zip(description.actuators, robot.home[robot._driven_q], strict=True):
         facts[f"motor {motor.joint}"] = f"torque {motor.max_torque:g}, speed {motor.max_speed:g}, home {position:.4g}"
+    dynamics = Dynamics(robot)
+    names = (f"foot {name}" for name in robot.contact_names)
+    places = {"CoM": dynamics.data.com[0], **dict(zip(names, dynamics.frames.position[FIRST_CONTACT:], strict=False))}
+    facts |= {
+        name: "at home at x {:.3f}, y {:.3f}, z {:.3f}".format(*place.round(3) + 0.0) for name, place in places.items()
+    }
     return result | {"warnings": () if settings.description else load(settings).warnings}, facts
 
 

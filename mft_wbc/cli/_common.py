@@ -159,7 +159,13 @@ def share_bar(bars: Progress, description: str, quiet: bool = False) -> Callable
     return update
 
 
-def warn_of_low_coverage(polyhedra: tuple["Polyhedron", ...]) -> None:
+def warn_of_polyhedra(robot: "Robot", polyhedra: tuple["Polyhedron", ...]) -> None:
+    from mft_wbc.model._limb import LimbModel
+
+    for limb, polyhedron in zip(robot.description.limbs, polyhedra, strict=False):
+        home = LimbModel(robot, limb).home
+        if not polyhedron.contains(home.driven if polyhedron.space == "joint" else home.foot):
+            typer.echo(f"warning: limb '{limb.name}' is outside its polyhedron at home; see mft.min_lti", err=True)
     if (coverage := min((polyhedron.coverage for polyhedron in polyhedra), default=1.0)) < 0.9:
         typer.echo(
             f"warning: the polyhedron holds only {coverage:.0%} of the preferable space, which is far from convex",

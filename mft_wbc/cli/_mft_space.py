@@ -22,7 +22,7 @@ def mft_space(config: ConfigOption = None, out: OutOption = RUNS, as_json: JsonO
                 f"robot '{robot.description.name}' has no limbs; name its parallel mechanisms in robot.limbs"
             )
         polyhedra = _common.find_polyhedra(robot, settings, bars)
-    _common.warn_of_low_coverage(polyhedra)
+    _common.warn_of_polyhedra(robot, polyhedra)
     legs = {
         polyhedron.limb: {
             "A": polyhedron.A.tolist(),

@@ -37,18 +37,22 @@ def wrench_set(
 
     from mft_wbc.feasibility import RobotStance
     from mft_wbc.model._limb import posture_with_feet
+    from mft_wbc.planning._support import walks
     from mft_wbc.recording._figures import save_png
     from mft_wbc.recording._wrench_plot import wrench_figure
 
     settings = _common.read_config(config)
     with _common.blame(config):
         robot = _common.load_robot(settings)
-    height = robot.home_height if height is None else height
-    stagger = settings.planner.stagger * robot.home_height if stagger is None else stagger
     with _common.blame("--height and --stagger"):
+        if not walks(robot) and (height, stagger) != (None, None):
+            raise InputError("they are for a biped that walks; this robot is taken in its home posture")
+        height = robot.home_height if height is None else height
+        stagger = settings.planner.stagger * robot.home_height if stagger is None else stagger
         if not math.isfinite(height + stagger):
             raise InputError("must be finite")
-        q = posture_with_feet(robot, [np.array([side * stagger / 2, 0.0, -height]) for side in (1, -1)])
+        feet = [np.array([side * stagger / 2, 0.0, -height]) for side in (1, -1)]
+        q = posture_with_feet(robot, feet) if walks(robot) else robot.home
     with _common.blame(config):
         stance = RobotStance(robot, q, friction=settings.controller.friction)
     methods, panels, facts = {}, {}, dict[str, object]()

@@ -112,7 +112,7 @@ class BalancePlanner(SupportedPlanner):
             forward, left = (clamp(value, self._home_height) for value in self._wanted_shift)
             x, y = x + cos * forward - sin * left, y + sin * forward + cos * left
         if self.support_area:
-            x, y = self._com_area.nearest(x, y)
+            x, y = self._com_area.toward(middle, x, y)
         to_x, to_y = x - middle[0] - self._offset[0], y - middle[1] - self._offset[1]
         share = min(self._settings.shift_rate * dt / (math.hypot(to_x, to_y) or 1.0), 1.0)
         self._offset = self._offset[0] + share * to_x, self._offset[1] + share * to_y

@@ -31,5 +31,13 @@ class Polygon:
             candidates.append((start_x + along * along_x, start_y + along * along_y))
         return min(candidates, key=lambda point: math.dist(point, (x, y)))
 
+    def toward(self, start: Point, x: float, y: float) -> Point:
+        """As far along the line from ``start`` to the point as it can get."""
+        share, to_x, to_y = 1.0, x - start[0], y - start[1]
+        for x0, y0, along_x, along_y, _ in self._edges:
+            if (outward := to_x * along_y - to_y * along_x) > 0.0:
+                share = min(share, max(((start[1] - y0) * along_x - (start[0] - x0) * along_y) / outward, 0.0))
+        return self.nearest(start[0] + share * to_x, start[1] + share * to_y)
+
     def _depth(self, x: float, y: float) -> float:
         return min([(y - y0) * along_x - (x - x0) * along_y for x0, y0, along_x, along_y, _ in self._edges])

@@ -39,6 +39,8 @@ def facts(summary: Summary) -> dict[str, str]:
         "Footholds moved by the area": str(summary.moved_footholds),
         "QP failures": str(summary.qp_failures),
     }
+    if not summary.steps:
+        del table["Distance"], table["Footholds moved by the area"]
     for name, times in (("QP", summary.wbc_us), ("Tick", summary.tick_us)):
         table[f"{name}: median / p99 / max"] = "{p50:.0f} / {p99:.0f} / {max:.0f} µs".format_map(times)
     if summary.recovered is not None:

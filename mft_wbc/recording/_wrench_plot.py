@@ -1,4 +1,4 @@
-"""A planar robot's wrench polytopes, in space and projected on the forces."""
+"""Wrench polytopes: a planar robot's in space and projected on the forces, and a free one's in three projections."""
 
 from collections.abc import Iterator, Mapping
 
@@ -8,14 +8,18 @@ from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from mft_wbc._kernels import Array
 from mft_wbc.feasibility import ConvexRegion, Polytope
-from mft_wbc.recording._figures import styled
+from mft_wbc.recording._figures import new_figure, styled
 
 _LABELS = ("f_x (N)", "f_z (N)", "m_y (N·m)")
+_SPATIAL_LABELS = ("f_x (N)", "f_y (N)", "f_z (N)", "m_x (N·m)", "m_y (N·m)", "m_z (N·m)")
+_PLANES = ([0, 2], [1, 2], [3, 4])
 
 
 @styled
 def wrench_figure(panels: Mapping[str, Mapping[str, Polytope]], at_rest: Array) -> Figure:
     """A column per panel, each with its named polytopes, all on the same scales."""
+    if len(at_rest) == 6:
+        return _projections(panels, at_rest)
     figure = Figure(figsize=(max(4.2 * len(panels), 6), 7.5), layout="constrained")
     points = np.concatenate([[at_rest], *(shape.vertices for panel in panels.values() for shape in panel.values())])
     pad = 0.05 * np.ptp(points, axis=0) + 1e-3
@@ -38,6 +42,19 @@ def wrench_figure(panels: Mapping[str, Mapping[str, Polytope]], at_rest: Array) 
         space.locator_params(nbins=4)
         forces.set(xlim=x, ylim=z, xlabel=_LABELS[0], ylabel=_LABELS[1])
         forces.legend(loc="lower left")
+    return figure
+
+
+def _projections(panels: Mapping[str, Mapping[str, Polytope]], at_rest: Array) -> Figure:
+    figure, rows = new_figure(len(panels), len(_PLANES), row_height=3.2, sharex="col")
+    for row, (title, panel) in zip(rows, panels.items(), strict=True):
+        for axis, plane in zip(row, _PLANES, strict=True):
+            for polytope in (polytope for polytope in panel.values() if len(polytope.vertices)):
+                outline = ConvexRegion.spanned_by(polytope.vertices[:, plane]).vertices
+                axis.fill(*outline.T, facecolor=("C0", 0.25), edgecolor="C0")
+            axis.plot(*at_rest[plane], "ko", label="at rest")
+            axis.set(title=title, xlabel=_SPATIAL_LABELS[plane[0]], ylabel=_SPATIAL_LABELS[plane[1]])
+    rows[0, 0].legend()
     return figure
 
 

@@ -1,0 +1,87 @@
+"""Each task's rows against finite differences of what it tracks."""
+
+import numpy as np
+import pinocchio as pin
+import pytest
+from numpy.testing import assert_allclose
+from support.robots import changed, random_state, strider
+
+from mft_wbc.control import (
+    AngularMomentum,
+    BaseOrientation,
+    ComPosition,
+    ContactForceCost,
+    FootOrientation,
+    FrictionPyramid,
+    Posture,
+    WholeBodyController,
+)
+from mft_wbc.errors import InputError
+from mft_wbc.estimation import State
+from mft_wbc.model import Dynamics, Robot
+from mft_wbc.planning import Reference
+
+STEP = 1e-6
+
+
+def with_line_feet():
+    feet = [foot.model_copy(update={"half_size": (0.1, 0.0)}) for foot in strider().contacts]
+    return changed(strider(), contacts=feet)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_each_error_is_the_real_acceleration_less_the_wanted(seed):
+    robot, random = Robot(with_line_feet(), rigid=True), np.random.default_rng(seed)
+    state, reference, acceleration = State.blank(robot), Reference(robot), random.normal(size=robot.nv)
+    state.q[:], state.v[:] = random_state(robot, random)
+    reference.com[:], reference.posture[:], reference.support[:] = (
+        random.normal(size=(3, 3)),
+        random.normal(size=8),
+        (1, 0),
+    )
+    reference.base_rotation[:], reference.ground_rotation[:] = (pin.exp3(random.normal(size=3)) for _ in range(2))
+    gains = {"kp": 7.0, "kd": 3.0}
+    feet = FootOrientation("left", **gains), FootOrientation("right", **gains)
+    tasks = ComPosition(**gains), AngularMomentum(kd=3.0), Posture(**gains), BaseOrientation(**gains), *feet
+    controller = WholeBodyController(robot, [*tasks, ContactForceCost()], [FrictionPyramid()])
+    controller.step(state, reference)
+
+    def rates(time):
+        dynamics, data = Dynamics(robot), robot.model.createData()
+        q, v = pin.integrate(robot.model, state.q, time * state.v), state.v + time * acceleration
+        dynamics.update(q, v)
+        momentum = pin.computeCentroidalMomentum(robot.model, data, q, v)
+        return momentum.linear / robot.mass, momentum.angular, v[robot._driven_v], *dynamics.frames.velocity[:3, 3:]
+
+    now, real = (
+        rates(0.0),
+        [(after - before) / (2 * STEP) for after, before in zip(rates(STEP), rates(-STEP), strict=True)],
+    )
+    dynamics = Dynamics(robot)
+    dynamics.update(state.q, state.v)
+    base, left, right = dynamics.frames.rotation[:3]
+    com = pin.centerOfMass(robot.model, robot.model.createData(), state.q)
+    pulls = (
+        reference.com[2] + 3 * reference.com[1] + 7 * (reference.com[0] - com),
+        0.0,
+        7 * (reference.posture - state.q[robot._driven_q]),
+        7 * pin.log3(reference.base_rotation @ base.T),
+        0.0,
+        7 * pin.log3(reference.ground_rotation[1] @ right.T),
+    )
+    axes = np.eye(3), np.eye(3), np.eye(8), base.T, left.T[1:], right.T[1:]  # a line is free to roll
+    for task, rows, rate, actual, pull, onto in zip(tasks, controller._task_rows, now, real, pulls, axes, strict=False):
+        error = rows.matrix[:, : robot.nv] @ acceleration - rows.target
+        assert_allclose(error, onto @ (actual - pull + 3 * rate), atol=1e-5, err_msg=task.name)
+
+
+def test_a_rigid_model_locks_springs_and_spins_and_drops_a_lines_roll_moment():
+    plain, rigid = Robot(with_line_feet()), Robot(with_line_feet(), rigid=True)
+    assert (plain.mobility, rigid.mobility) == (6 + 8 + 4, 6 + 8)
+    assert (len(plain.force_axis), rigid.force_axis.tolist()) == (12, [0, 1, 2, 4, 5] * 2)
+    assert_allclose(plain.home, rigid.home)
+
+
+def test_a_wrong_axis_is_named():
+    with pytest.raises(InputError, match="axes must be"):
+        ComPosition(axes="xw")

@@ -1,0 +1,83 @@
+"""Other people's robots, in MuJoCo, on estimated state."""
+
+import math
+import shutil
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from support.runs import cli
+
+from mft_wbc.config import load_config
+from mft_wbc.planning import Command
+from mft_wbc.recording._run_plots import standing_posture
+from mft_wbc.simulation import Push, Scenario, simulate
+from mft_wbc.simulation._run import Simulation
+from mft_wbc.simulation.experiments._exercise import exercise
+
+
+@pytest.mark.parametrize(
+    ("name", "squat", "sideways", "forward", "impulse"),
+    [("cassie", 0.17, 0.06, 0.035, 6.0), ("battobot", 0.06, 0.08, 0.05, 6.0), ("minitaur", 0.015, None, 0.05, 3.0)],
+)
+def test_it_stands_30_s_squats_shifts_its_weight_and_takes_a_push(example, name, squat, sideways, forward, impulse):
+    config = load_config(example(name))
+    home = Simulation(Scenario(0.01), config).loop.robot.home_height
+    simulation = Simulation(Scenario(32.0, exercise(home), [Push(impulse, 26.0, math.radians(60))]), config)
+    trace = np.concatenate([block[::100].copy() for block in simulation.blocks()])
+    summary, ends = simulation.summary(), trace[29::30]  # of each move
+    assert (summary.cause, summary.recovered, summary.qp_failures) == (None, True, 0)
+    rpy, shift = standing_posture(simulation.loop.robot, ends["q"])
+    assert_allclose(ends["height"][[0, 2]], home, atol=0.004)
+    assert ends["height"][1] < home - squat
+    assert_allclose(shift[:3], 0, atol=0.006)
+    assert sideways is None or min(shift[3, 1], -shift[4, 1]) > sideways  # Minitaur's legs cannot move sideways
+    assert min(shift[5, 0], -shift[6, 0]) > forward
+    assert rpy[7, 1] == pytest.approx(0.15, abs=0.06)
+    assert np.hypot(*trace["v"][261, :2]) > 0.05  # the push was felt
+    assert np.abs(trace["estimated_velocity"][10:260, 0] - trace["base_speed"][10:260]).max() < 0.03
+
+
+def test_minitaur_stops_at_the_edge_of_its_preferable_space(example):
+    config, scenario = load_config(example("minitaur")), Scenario(3.0, Command(height=0.3))
+    held, free = simulate(scenario, config), simulate(scenario, config.override({"mft": {"enabled": False}}))
+    assert (held.cause, free.cause) == (None, None)
+    assert held.min_lti == pytest.approx(0.7, abs=0.015)
+    assert (free.min_lti < 0.6, free.mean_height_m - held.mean_height_m > 0.015) == (True, True)
+
+
+def test_its_bag_replays_exactly_when_the_robots_files_are_gone(example, data, tmp_path, monkeypatch):
+    config = example("cassie")
+    shutil.copytree(data / "robots" / "cassie", tmp_path / "cassie", ignore=shutil.ignore_patterns("assets"))
+    monkeypatch.setenv("MFT_WBC_ROBOTS", str(tmp_path))
+    options = "--out", tmp_path, "--json"
+    result = cli("stand", "--config", config, "--shift", 0, -0.05, "--rpy", 0, 0.1, 0, "--duration", 1, *options).json
+    assert (result["fell"], result["fault"]) == (False, None)
+    (tmp_path / "cassie").chmod(0o700)
+    shutil.rmtree(tmp_path / "cassie")
+    replayed = cli("replay", result["bag"], *options).json
+    assert (replayed["ticks"], replayed["max_torque_difference_n_m"]) == (1000, 0.0)
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments", "cause"),
+    [
+        ("minitaur", ["walk", "--speed", 0.3], "this robot stands"),
+        ("minitaur", ["sweep"], "this robot stands"),
+        ("minitaur", ["stand", "--height", 2], "height may be from"),
+        ("minitaur", ["stand", "--rpy", 0, 1, 0], "planner.max_turn"),
+        ("minitaur", ["stand", "--shift", "nan", 0], "must be finite"),
+        ("minitaur", ["stand", "--exercise", "--height", 0.2], "excludes"),
+        (None, ["stand", "--exercise"], "this one walks"),
+        (None, ["push-test", "--direction", "left"], "walks in a plane"),
+    ],
+)
+def test_a_command_that_does_not_suit_the_robot_is_refused(example, name, arguments, cause, tmp_path):
+    result = cli(*arguments, *(["--config", example(name)] if name else []), "--out", tmp_path)
+    assert (result.code, cause in result.err) == (2, True), result.err
+
+
+def test_a_robot_without_feet_is_told_what_it_lacks(data, tmp_path):
+    (tmp_path / "c.yaml").write_text(f"robot: {{file: '{data}/robots/five_bar/robot.urdf'}}")
+    result = cli("stand", "--config", tmp_path / "c.yaml", "--out", tmp_path)
+    assert (result.code, "needs a base that is free or planar and feet" in result.err) == (2, True)
