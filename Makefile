@@ -37,6 +37,7 @@ docs: .venv/installed
 	$(BIN)/python docs/tools/config_page.py
 	$(BIN)/python docs/tools/pictures.py
 	$(BIN)/python docs/tools/feasibility_pictures.py
+	$(BIN)/python docs/tools/multi_contact_picture.py
 
 benchmark: .venv/installed-dev ros-build
 	$(BIN)/python benchmarks/speed.py
@@ -44,6 +45,7 @@ benchmark: .venv/installed-dev ros-build
 	$(BIN)/python benchmarks/simulators.py
 	$(BIN)/python benchmarks/memory.py
 	$(BIN)/python benchmarks/feasibility.py
+	$(BIN)/python benchmarks/multi_contact.py
 	$(BIN)/python benchmarks/walking.py
 	$(BIN)/python benchmarks/experiments.py terrain pushes slippery mft
 	tools/ros_wheels/run python benchmarks/ros_latency.py

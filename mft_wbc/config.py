@@ -12,6 +12,7 @@ from mft_wbc.errors import InputError
 from mft_wbc.estimation import EstimatorSettings
 from mft_wbc.mft import MftSettings
 from mft_wbc.model.loading._settings import RobotSettings, anchored
+from mft_wbc.multi_contact import MultiContactSettings
 from mft_wbc.planning import PlannerSettings
 
 __all__ = ["Config", "load_config"]
@@ -62,6 +63,7 @@ class Config(Record):
     controller: ControllerSettings = Field(default_factory=ControllerSettings)
     supervisor: SupervisorSettings = Field(default_factory=SupervisorSettings)
     simulation: _SimulationSettings = Field(default_factory=_SimulationSettings)
+    multi_contact: MultiContactSettings = Field(default_factory=MultiContactSettings)
 
     @model_validator(mode="after")
     def _torso_has_mass(self) -> Self:

@@ -9,6 +9,7 @@ from mft_wbc import __version__
 from mft_wbc.cli._check import check
 from mft_wbc.cli._export import export
 from mft_wbc.cli._mft_space import mft_space
+from mft_wbc.cli._multi_contact import multi_contact
 from mft_wbc.cli._push_test import push_test
 from mft_wbc.cli._replay import replay
 from mft_wbc.cli._stand import stand
@@ -21,7 +22,19 @@ from mft_wbc.errors import MftWbcError
 __all__ = ["main"]
 
 _app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for _command in (walk, stand, push_test, sweep, mft_space, support_area, wrench_set, replay, check, export):
+for _command in (
+    walk,
+    stand,
+    push_test,
+    sweep,
+    mft_space,
+    support_area,
+    wrench_set,
+    multi_contact,
+    replay,
+    check,
+    export,
+):
     _app.command()(_command)
 
 

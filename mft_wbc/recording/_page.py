@@ -18,9 +18,10 @@ def write_page(
     figures: dict[str, str],
     config: str,
     animation: dict[str, Any] | None = None,
+    script: str = "animation.js",
 ) -> None:
     """``verdict`` is whether all went well and a sentence; ``figures`` maps headings to image URLs."""
     page = _TEMPLATES.get_template("page.html").render(
-        title=title, verdict=verdict, facts=facts, figures=figures, config=config, animation=animation
+        title=title, verdict=verdict, facts=facts, figures=figures, config=config, animation=animation, script=script
     )
     path.write_text(page, encoding="utf-8", errors="replace")

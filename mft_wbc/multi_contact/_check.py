@@ -1,0 +1,114 @@
+"""Whether a whole-body motion can be held: judged from its joint angles alone, not from the pendulum."""
+
+import itertools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pinocchio as pin
+
+from mft_wbc._kernels import Array, Flags
+from mft_wbc.feasibility import SupportArea, support_area
+from mft_wbc.model._tree import GRAVITY, se3
+from mft_wbc.multi_contact._forces import CornerForces
+from mft_wbc.multi_contact._motion import Motion
+
+
+@dataclass(frozen=True)
+class MotionCheck:
+    """Arrays have a row for each sample. Limbs are in the order of ``plan.limbs``, and all is in the world's axes.
+
+    Attributes:
+        com: The whole body's.
+        wrench: What the contacts must give, about the CoM: m (p̈_G − g) and L̇_G.
+        zmp: That wrench's, in the stance's virtual plane.
+        margin: Of the ZMP in the pendular area of that CoM, positive inside (m).
+        forces: (samples, limbs, 4, 3) at the corners (N). Zero off contact, and NaN where no valid ones exist.
+        corners: (samples, limbs, 4, 3): where the limbs' corners are.
+        contact_error: The farthest that a corner in contact is from its place (m).
+        loop_gap: The widest that a loop is open (m).
+        joint_speed: Of the fastest driven joint, on its way to the sample (rad/s or m/s).
+        free_miss: The farthest that a free limb ends a stance from the position that the plan gives it (m).
+        feasible: Valid forces exist, and the contacts and loops are within ``contact_tolerance``.
+    """
+
+    com: Array
+    wrench: Array
+    zmp: Array
+    margin: Array
+    forces: Array
+    corners: Array
+    contact_error: Array
+    loop_gap: Array
+    joint_speed: Array
+    free_miss: float
+    feasible: Flags
+
+    @property
+    def has_forces(self) -> Flags:
+        return np.isfinite(self.forces.sum(axis=(1, 2, 3)))
+
+
+def check_motion(motion: Motion, progress: Callable[[float], None] = lambda _: None) -> MotionCheck:
+    """Velocities and accelerations are central differences of q, unfiltered.
+
+    Taken as given: the robot's inertias, and the plan's contact poses, rectangles and friction. Torque limits and
+    collisions are not looked at.
+    """
+    plan, settings, weight = motion.plan, motion.settings, motion.robot.mass * GRAVITY
+    com, wrench, corners, loop_gap = _measure(motion)
+    rises = np.array([segment.plane_height for segment in motion.segments])[motion.stance] - com[:, 2]
+    zmp = com + (np.cross((0, 0, 1), wrench[:, 3:]) + rises[:, None] * wrench[:, :3]) / wrench[:, 2:3]  # (36)
+    forces, margin, error = np.zeros_like(corners), np.zeros(len(com)), np.zeros(len(com))
+    miss = 0.0
+    for index, stance in enumerate(plan.stances):
+        samples, limbs = np.flatnonzero(motion.stance == index), [plan.limbs.index(x) for x in stance.contacts]
+        held = [(motion.surfaces[limb], pose) for limb, pose in stance.contacts.items()]
+        rotations = np.array([pose.rotation for _, pose in held])
+        places = np.array([pose.pos + surface.corners @ pose.rotation.T for surface, pose in held])
+        lifts = np.array([surface.radius for surface, _ in held])[:, None] * rotations[:, :, 2]
+        error[samples] = np.linalg.norm(corners[samples][:, limbs] - places - lifts[:, None], axis=3).max(axis=(1, 2))
+        for limb, pose in stance.free.items():
+            centre = corners[samples[-1], plan.limbs.index(limb)].mean(axis=0)
+            miss = max(miss, math.dist(centre, motion.surfaces[limb].target(pose).translation))
+        solver = CornerForces(places.reshape(-1, 3), rotations.repeat(4, axis=0), plan.friction, settings.pyramid_sides)
+        for k in samples.tolist():
+            found = solver.solve(wrench[k] / weight, com[k])
+            forces[k, limbs] = np.nan if found is None else weight * found.reshape(-1, 4, 3)
+            margin[k] = pendular_area(motion, k, com[k]).margin(zmp[k, :2])
+            progress((k + 1) / len(com))
+    feasible = ~np.isnan(forces).any(axis=(1, 2, 3)) & (np.maximum(error, loop_gap) <= settings.contact_tolerance)
+    driven = motion.q[:, motion.robot._driven_q]
+    speed = np.abs(np.diff(driven, axis=0, prepend=driven[:1])).max(axis=1, initial=0.0) / settings.sample_period
+    return MotionCheck(com, wrench, zmp, margin, forces, corners, error, loop_gap, speed, miss, feasible)
+
+
+def pendular_area(motion: Motion, sample: int, com: Array) -> SupportArea:
+    """In the plane of that sample's stance."""
+    segment = motion.segments[motion.stance[sample]]
+    return support_area(segment.stance.model_copy(update={"com": tuple(com)}), "pendular", segment.plane_height)
+
+
+def _measure(motion: Motion) -> tuple[Array, Array, Array, Array]:
+    """The CoM, the wrench, the limbs' corners and the loops' widest gap."""
+    robot, period = motion.robot, motion.settings.sample_period
+    model, data, links = robot.model, robot.model.createData(), robot._tree.link_ids
+    padded = np.r_[motion.q[:1], motion.q, [motion.q_after]]
+    steps = [pin.difference(model, a, b) / period for a, b in itertools.pairwise(padded)]
+    points = [(x.joint, x.corners @ x.placement.rotation.T + x.placement.translation) for x in motion.surfaces.values()]
+    ends = [
+        (links[x.link_a], se3(x.placement_a).translation, links[x.link_b], se3(x.placement_b).translation)
+        for x in robot.description.loops
+    ]
+    rows = []
+    for q, before, after in zip(motion.q, steps[:-1], steps[1:], strict=True):
+        rate = pin.computeCentroidalMomentumTimeVariation(
+            model, data, q, (before + after) / 2, (after - before) / period
+        )
+        wrench, at = rate.vector - robot.mass * model.gravity.vector, data.oMi
+        corners = [local @ at[joint].rotation.T + at[joint].translation for joint, local in points]
+        gap = max((np.linalg.norm(at[a].act(p) - at[b].act(r)) for a, p, b, r in ends), default=0.0)
+        rows.append((data.com[0].copy(), wrench, corners, gap))
+    com, wrenches, all_corners, gaps = map(np.array, zip(*rows, strict=True))
+    return com, wrenches, all_corners, gaps

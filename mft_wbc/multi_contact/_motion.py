@@ -1,0 +1,91 @@
+"""From a plan to joint angles at every sample."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from mft_wbc._kernels import Array, Indices
+from mft_wbc.errors import MftWbcError
+from mft_wbc.model import Robot
+from mft_wbc.multi_contact._effectors import Surface, find_surfaces
+from mft_wbc.multi_contact._paths import goal_after, unheld
+from mft_wbc.multi_contact._plan import Plan
+from mft_wbc.multi_contact._route import plan_route
+from mft_wbc.multi_contact._segment import Segment
+from mft_wbc.multi_contact._settings import MultiContactSettings
+
+
+@dataclass(frozen=True)
+class Motion:
+    """A whole-body motion, and what it was asked to follow. Arrays have a row for each sample.
+
+    Attributes:
+        stance: The index of the stance that holds.
+        q: As in ``Robot``. The robot is at rest before the first.
+        q_after: One sample past the last, which gives that one its acceleration.
+        reference_com, reference_zmp: The pendulum's, in the world.
+    """
+
+    plan: Plan
+    robot: Robot
+    settings: MultiContactSettings
+    surfaces: Mapping[str, Surface]
+    segments: tuple[Segment, ...]
+    times: Array
+    stance: Indices
+    q: Array
+    q_after: Array
+    reference_com: Array
+    reference_zmp: Array
+
+    @property
+    def moved(self) -> dict[int, float]:
+        """The stances whose point ``com_margin`` moved, and how far (m)."""
+        pairs = zip(self.plan.stances, self.segments, strict=True)
+        distances = [math.dist(planned.zmp[:2], segment.stance.com[:2]) for planned, segment in pairs]
+        return {index: distance for index, distance in enumerate(distances) if distance}
+
+
+def generate_motion(
+    plan: Plan,
+    robot: Robot,
+    settings: MultiContactSettings | None = None,
+    progress: Callable[[float], None] = lambda _: None,
+) -> Motion:
+    """The pendulum from stance to stance, followed by the IK. Only ``check_motion`` says if the result is feasible."""
+    settings = settings or MultiContactSettings()
+    surfaces, period = find_surfaces(plan, robot, settings), settings.sample_period
+    segments = plan_route(plan, robot.mass, {limb: x.half_size for limb, x in surfaces.items()}, settings)
+    try:
+        from mft_wbc.multi_contact._ik import WholeBodyIk
+    except ModuleNotFoundError as error:  # beside ROS's own Pinocchio it is installed by hand
+        raise MftWbcError(f"{error}; run: pip install --no-deps pin-pink") from None
+    ik = WholeBodyIk(robot, surfaces, settings.ik, period)
+
+    first = plan.stances[0]
+    ends = [
+        {limb: goal for limb in surfaces if (goal := goal_after(plan, index, limb, surfaces[limb], settings.ik))}
+        for index in range(len(segments))
+    ]
+    reached = {limb: ends[0][limb] for limb in first.contacts | first.free}
+    ik.settle(segments[0].start, reached)
+    rows, total = [(0, ik.q, *(x[0] for x in segments[0].at(np.zeros(1))))], sum(x.duration for x in segments)
+    for index, segment in enumerate(segments):
+        begin, end = {}, {}
+        released = reached.keys() - ends[index].keys()
+        resting = ik.resting_poses(np.array(segment.stance.com), ends[index]) if released else {}
+        for limb in surfaces:
+            begin[limb] = reached.get(limb) or unheld(ik.pose(limb), limb in ends[index], settings.ik)
+            end[limb] = ends[index].get(limb) or unheld(resting.get(limb, begin[limb].pose), False, settings.ik)
+        shares = np.linspace(0, 1, round(segment.duration / period) + 1)[1:]
+        for share, zmp, com in zip(shares.tolist(), *segment.at(shares * segment.duration), strict=True):
+            ik.step(com, {limb: begin[limb].toward(end[limb], share) for limb in surfaces})
+            rows.append((index, ik.q, zmp, com))
+            progress((len(rows) - 1) * period / total)
+        reached = ends[index]
+    ik.step(np.array(segments[-1].stance.com), end)
+    stance, q, zmp, com = map(np.array, zip(*rows, strict=True))
+    times = np.linspace(0.0, total, len(q))
+    return Motion(plan, robot, settings, surfaces, segments, times, stance, q, ik.q, com, zmp)
