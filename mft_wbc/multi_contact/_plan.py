@@ -89,6 +89,8 @@ class Plan(Record):
     def _continuous(self) -> Self:
         if len(self.limbs) > MAX_LIMBS:
             raise ValueError(f"the stances name {len(self.limbs)} limbs; the limit is {MAX_LIMBS}")
+        if odd := [limb for limb in self.limbs if not limb.isprintable()]:
+            raise ValueError(f"the limb's name {odd[0]!a} cannot be printed; write it without escapes")
         left: dict[str, Pose] = {}
         for index, stance in enumerate(self.stances):
             if abs(self.plane_height(index) - self.com_height) < 0.01:

@@ -64,9 +64,11 @@ def plan_segment(
             f"the inverted pendulum cannot cover the segment in {duration:g} s with its ZMP in the pendular area; "
             "lengthen step_duration, or put the plane above the CoM"
         )
+    raised = rise > plane_height - start[2]
     raise NoPlaneError(
-        f"no plane height serves: the plane must be at least {rise:.3g} m above the CoM, and that pendulum needs over "
-        f"{shortest_duration(rise):.3g} s for the segment, not {duration:g} s; lengthen step_duration"
+        f"no plane height serves: {'the plane must be at least' if raised else 'the plan puts the plane'} {rise:.3g} m "
+        f"above the CoM, and that pendulum needs over {shortest_duration(rise):.3g} s for the segment, not "
+        f"{duration:g} s; lengthen step_duration{'' if raised else ', or lower the plane'}"
     )
 
 

@@ -46,7 +46,7 @@ def snapshots_figure(scene: Scene) -> Figure:
         axis.plot(*flat["near_zmp"], "o", color=COLOURS["zmp"], markersize=4)
         half = 0.32 * (high - low)
         axis.set(xlim=(flat["com"][0] - half, flat["com"][0] + half), ylim=(low, high), aspect="equal")
-        axis.set_title(f"{scene.motion.times[sample]:.1f} s, stance {scene.motion.stance[sample]}", y=0.96)
+        axis.set_title(f"{scene.motion.times[sample]:.1f} s, stance {scene.motion.stance[sample]}", y=0.98)
         axis.set_axis_off()
     return figure
 
@@ -93,7 +93,7 @@ def series_figure(motion: Motion, check: MotionCheck) -> Figure:
     errors.plot(times, 1000 * check.contact_error, label="contacts")
     if motion.robot.description.loops:
         errors.plot(times, 1000 * check.loop_gap, label="loops")
-    errors.axhline(1000 * settings.contact_tolerance, color="black", linestyle=":", label="tolerance")
+    errors.axhline(1000 * settings.contact_tolerance, color="black", linestyle=":", label="contact tolerance")
     errors.set(ylabel="Error (mm)", yscale="log", ylim=(1e-2, None))
     errors.yaxis.set_major_formatter("{x:g}")
     momentum.plot(times, check.wrench[:, 3:], label=list("xyz"))

@@ -108,6 +108,7 @@ def test_the_plane_is_raised_just_until_an_lp_on_the_raw_forces_allows_the_segme
         ),
         ((0.1, 0), 2.0, 1.5, "no plane height serves: .* on the edge"),
         ((0.099, 0), 2.0, 1.5, "no plane height serves: the plane must be at least 79.2 m above the CoM"),
+        ((0.01, 0), 0.3, 1.5, "the plan puts the plane 0.7 m above the CoM, .* or lower the plane"),
         ((0.09, 0), 0.3, 0.0, "the inverted pendulum cannot cover the segment in 0.3 s"),
     ],
 )

@@ -56,6 +56,7 @@ def test_zmp_height_replaces_each_stances_plane(tmp_path):
         ({"stances": [FIRST | {"comment": "x" * 300_000}]}, "the limit of 256 KiB"),
         ({"stances": [FIRST, FIRST | {"zmp": [1, 0, 1]}]}, "stances.1: no plane height serves"),
         ({"stances": [FIRST | {"free": {"tail": "far"}}]}, "'sprig' has no tail"),
+        ({"stances": [FIRST | {"free": {"\ud83d": "far"}}]}, "cannot be printed"),
         ({"config": None}, "needs a config whose robot has a free base, and left_foot, right_foot, left_hand under"),
         ({"config": "gone.yaml"}, "gone.yaml: No such file"),
     ],
