@@ -7,8 +7,8 @@ from mft_wbc.control import PreferableSpace, Task, WholeBodyController
 from mft_wbc.errors import InputError
 from mft_wbc.mft import Polyhedron, preferable_polyhedra
 from mft_wbc.model import Robot
+from mft_wbc.model._walker import walks
 from mft_wbc.planning import BalancePlanner, WalkingPlanner
-from mft_wbc.planning._support import walks
 
 
 def configured_robot(config: Config) -> Robot:

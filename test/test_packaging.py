@@ -12,7 +12,7 @@ ROOT = Path(__file__).parents[1]
 def test_the_ros_requirements_are_the_packages_less_pinocchio():
     wanted = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
     assert (ROOT / "requirements-ros.txt").read_text().splitlines()[1:] == [
-        x for x in wanted if not x.startswith("pin>")
+        x for x in wanted if not x.startswith(("pin>", "pin-pink"))
     ]
 
 

@@ -113,7 +113,7 @@ def _check_config(path: Path, as_json: bool) -> None:
         result, facts = _robot_summary(config.robot)
         robot = _common.load_robot(config)
         polyhedra = _common.find_polyhedra(robot, config, bars) if config.mft.enabled else ()
-        if robot.contact_names and robot.description.base != "fixed":
+        if robot.contact_names and robot.actuator_names and robot.description.base != "fixed":
             Supervisor(robot, config.supervisor)
     _common.warn_of_polyhedra(robot, polyhedra)
     if not config.model_fields_set:

@@ -66,7 +66,7 @@ def gait_options(no_mft: bool, fixed_timing: bool) -> dict[str, tuple[str, Any]]
 
 def check_command(loop: "ControlLoop", speed: float = 0.0, height: float | None = None, flag: str = "--height") -> None:
     """The planner would clamp these; someone who typed them wants to be told."""
-    from mft_wbc.planning._support import walks
+    from mft_wbc.model._walker import walks
 
     if speed and not walks(loop.robot):
         raise InputError("--speed: only a biped with point feet and two limbs walks; this robot stands")

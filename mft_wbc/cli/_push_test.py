@@ -51,7 +51,7 @@ def push_test(
     as_json: JsonOption = False,
 ) -> None:
     """Find the largest push that the robot recovers from at each height. Run it again to resume."""
-    from mft_wbc.planning._support import walks
+    from mft_wbc.model._walker import walks
     from mft_wbc.recording._push_report import impulses, write_push_report
     from mft_wbc.simulation.experiments._push_test import DIRECTIONS, HEIGHTS, push_table
 
@@ -72,8 +72,8 @@ def push_test(
     with _common.progress_bars() as bars:
         with blame(config):
             loop = _common.compiled_loop(variants[0], bars, simulator)
-        if walks(loop.robot) and {"left", "right"} & set(names):
-            raise InputError("--direction: this robot walks in a plane, so it is pushed forward or backward")
+        if (walks(loop.robot) or loop.robot._planar) and {"left", "right"} & set(names):
+            raise InputError("--direction: this robot moves in a plane, so it is pushed forward or backward")
         chosen = chosen or (list(HEIGHTS) if walks(loop.robot) else [round(loop.robot.home_height, 3)])
         for height in chosen:
             _common.check_command(loop, height=height, flag="--heights")

@@ -42,8 +42,8 @@ def stand(
     as_json: JsonOption = False,
 ) -> None:
     """Balance in simulation, on any feet. Leaves a rosbag2 and an HTML report."""
+    from mft_wbc.model._walker import walks
     from mft_wbc.planning import Command
-    from mft_wbc.planning._support import walks
     from mft_wbc.simulation import Push, Scenario
     from mft_wbc.simulation.experiments import _exercise
 

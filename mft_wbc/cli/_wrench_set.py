@@ -35,15 +35,16 @@ def wrench_set(
     """Compute the wrenches that the standing robot can put on its CoM, and draw them."""
     import numpy as np
 
+    from mft_wbc._assembly import configured_robot
     from mft_wbc.feasibility import RobotStance
     from mft_wbc.model._limb import posture_with_feet
-    from mft_wbc.planning._support import walks
+    from mft_wbc.model._walker import walks
     from mft_wbc.recording._figures import save_png
     from mft_wbc.recording._wrench_plot import wrench_figure
 
     settings = _common.read_config(config)
     with _common.blame(config):
-        robot = _common.load_robot(settings)
+        robot = configured_robot(settings)
     with _common.blame("--height and --stagger"):
         if not walks(robot) and (height, stagger) != (None, None):
             raise InputError("they are for a biped that walks; this robot is taken in its home posture")

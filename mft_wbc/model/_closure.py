@@ -23,6 +23,7 @@ class _Work(NamedTuple):
     columns: Indices
     step: Array
     gaps: Array
+    errors: Array
 
 
 class Closure:
@@ -54,6 +55,7 @@ class Closure:
             np.zeros((robot._loop_rank if rank is None else rank) + len(axes), dtype=np.int64),
             self._step,
             self.gaps,
+            np.zeros(rows),
         )
         goal = FIRST_CONTACT + contact, indices(axes), self.target
         moved = kinematics.q if self._flat else np.zeros(robot.nv)
@@ -85,7 +87,6 @@ def _newton(
     count, loop_rows = work.unknown.shape[0], loops.gap.shape[0]
     for k in range(count):
         v[work.unknown[k]] = work.step[work.unknown[k]] = 0.0
-    error = 0.0
     for i in range(work.system.shape[0]):
         if i < loop_rows:
             jacobian, residual = loops.jacobian[i], loops.gap[i] - work.gaps[i]
@@ -96,10 +97,11 @@ def _newton(
             work.system[i, k] = jacobian[work.unknown[k]]
         work.system[i, count] = -residual
         work.system[i, count + 1] = -inner(jacobian, v)
-        error += abs(residual)
+        work.errors[i] = abs(residual)
     row_reduce(work.system, count, work.rows, work.columns)
-    longest = _MAX_STEP
+    error, longest = 0.0, _MAX_STEP
     for i in range(work.columns.shape[0]):
+        error += work.errors[work.rows[i]]  # no joint can mend what is left in a redundant row
         longest = max(longest, abs(work.system[i, count]))
     for i in range(work.columns.shape[0]):
         work.step[work.unknown[work.columns[i]]] = work.system[i, count] * _MAX_STEP / longest

@@ -15,14 +15,16 @@ from mft_wbc.planning._height_range import height_range
 from mft_wbc.planning._polygon import Point, Polygon
 from mft_wbc.planning._reference import Command, Reference
 from mft_wbc.planning._settings import PlannerSettings
-from mft_wbc.planning._support import SupportAnswer, SupportedPlanner
+from mft_wbc.planning._support import SupportAnswer, SupportedPlanner, SupportQuery
+
+_MOST_MISSED = 3
 
 
 class BalancePlanner(SupportedPlanner):
     """Holds the capture point over a target, by a ZMP inside the support area, and the base at a height and attitude.
 
     Targets are set from where the feet are, so neither a drifting estimate nor a slip moves them off the feet.
-    Until the first answer about the area, only the QP's own limits bound the ZMP, and a shift is not followed.
+    Without answers about the area, only the QP's own limits bound the ZMP, and a shift is not followed.
 
     Attributes:
         height_range: The lowest and highest height command that is followed (m).
@@ -66,12 +68,15 @@ class BalancePlanner(SupportedPlanner):
         if not self._started:
             self._start(state, middle, ground, min(zs))
         if answered := self._link.advance(dt):
-            self._take(answered[1])
+            self._take(*answered)
+        if self._link.missed >= _MOST_MISSED or not self._settings.support_area:
+            self.support_area, self.support_margin = (), math.nan
         heading = self._heading(feet)
         self._turn(command, heading, dt)
         self._base.ground = ground - self._lowest_foot
         self._base.follow(self._home_height if command.height is None else command.height, dt, reference.base_height)
-        self._balance(state, self._shift(command, middle, heading, dt), com[2] - ground + self._radii[0])
+        self._shift(command, heading, dt)
+        self._balance(state, middle, com[2] - ground + self._radii[0])
         if self._settings.support_area and self._link.is_due(com[0], com[1]):
             self._ask(state, feet, com)
         return reference
@@ -102,25 +107,25 @@ class BalancePlanner(SupportedPlanner):
         ]
         self._reference.base_rotation[:] = pin.rpy.rpyToMatrix(self._rpy[0], self._rpy[1], heading + self._rpy[2])
 
-    def _shift(self, command: Command, middle: Point, heading: float, dt: float) -> Point:
+    def _shift(self, command: Command, heading: float, dt: float) -> None:
         """Move the CoM's target toward the commanded place, as far as the area safely allows."""
         if math.isfinite(sum(command.shift)):
             self._wanted_shift = command.shift
-        x, y = middle
+        x = y = 0.0
         if self.support_area or not self._settings.support_area:
             cos, sin = math.cos(heading), math.sin(heading)
             forward, left = (clamp(value, self._home_height) for value in self._wanted_shift)
-            x, y = x + cos * forward - sin * left, y + sin * forward + cos * left
+            x, y = cos * forward - sin * left, sin * forward + cos * left
         if self.support_area:
-            x, y = self._com_area.toward(middle, x, y)
-        to_x, to_y = x - middle[0] - self._offset[0], y - middle[1] - self._offset[1]
+            x, y = self._com_area.toward((0.0, 0.0), x, y)
+        to_x, to_y = x - self._offset[0], y - self._offset[1]
         share = min(self._settings.shift_rate * dt / (math.hypot(to_x, to_y) or 1.0), 1.0)
         self._offset = self._offset[0] + share * to_x, self._offset[1] + share * to_y
-        return middle[0] + self._offset[0], middle[1] + self._offset[1]
 
-    def _balance(self, state: State, target: Point, height: float) -> None:
+    def _balance(self, state: State, middle: Point, height: float) -> None:
         """The feedback is all in the acceleration: the reference's position and velocity are the estimate's."""
         (x, y, _), (speed_x, speed_y, _) = state.com_position.tolist(), state.com_velocity.tolist()
+        x, y, target = x - middle[0], y - middle[1], self._offset
         omega, gain = math.sqrt(GRAVITY / max(height, 0.1 * self._home_height)), self._settings.capture_gain
         capture_x, capture_y = x + speed_x / omega, y + speed_y / omega
         zmp = target[0] + gain * (capture_x - target[0]), target[1] + gain * (capture_y - target[1])
@@ -139,9 +144,10 @@ class BalancePlanner(SupportedPlanner):
         (x, y, z), lowest = state.base_position.tolist(), min(range(len(soles)), key=lambda k: soles[k][2])
         self._link.ask((x, y, z), (com[0], com[1], com[2]), soles, lowest, headings)
 
-    def _take(self, answer: SupportAnswer) -> None:
-        """An empty area gives nothing to steer by, so the last one stays."""
+    def _take(self, query: SupportQuery, answer: SupportAnswer) -> None:
+        """It is kept from the middle of the feet. An empty area gives nothing to steer by, so the last one stays."""
         if answer.vertices:
-            self.support_area, self._area = answer.vertices, Polygon(answer.vertices)
-            self._zmp_area = Polygon(answer.vertices, self._settings.zmp_share)
-            self._com_area = Polygon(answer.vertices, self._settings.shift_share)
+            vertices = (np.array(answer.vertices) - np.mean(query.feet, axis=0)[:2]).tolist()
+            self.support_area, self._area = answer.vertices, Polygon(vertices)
+            self._zmp_area = Polygon(vertices, self._settings.zmp_share)
+            self._com_area = Polygon(vertices, self._settings.shift_share)

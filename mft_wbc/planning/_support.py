@@ -7,6 +7,7 @@ from mft_wbc._linalg import Vector
 from mft_wbc.feasibility import Stance, StanceContact, support_area
 from mft_wbc.feasibility._limb_limits import LimbLimits
 from mft_wbc.model import Robot
+from mft_wbc.model._walker import walks
 from mft_wbc.planning._reference import Reference
 from mft_wbc.planning._settings import PlannerSettings
 
@@ -58,13 +59,6 @@ class SupportProvider:
             stance = self._limits.applied_to(stance, query.base_position)
         vertices = support_area(stance, "pendular", query.plane_height).vertices
         return answer_of(query, [(x, y) for x, y in vertices.tolist()])
-
-
-def walks(robot: Robot) -> bool:
-    """Whether the gait is made for it. Any other robot only balances."""
-    feet = robot.description.contacts
-    pointed = robot._planar or not any(foot.half_size for foot in feet)
-    return len(feet) == 2 and pointed and bool(robot.description.limbs)
 
 
 def stance_of(query: SupportQuery, robot: Robot, friction: float) -> Stance:

@@ -13,7 +13,7 @@ from mft_wbc import __version__
 from mft_wbc.config import Config
 from mft_wbc.model import Robot
 from mft_wbc.model._robot import base_motion
-from mft_wbc.planning._support import walks
+from mft_wbc.model._walker import walks
 from mft_wbc.recording import _cdr
 from mft_wbc.recording._events import Event
 from mft_wbc.simulation._hardware import unpack_sensors

@@ -13,8 +13,8 @@ from mft_wbc.config import Config
 from mft_wbc.errors import InputError
 from mft_wbc.mft import preferable_polyhedra
 from mft_wbc.model import Robot
+from mft_wbc.model._walker import walks
 from mft_wbc.planning import Command
-from mft_wbc.planning._support import walks
 from mft_wbc.recording._experiment_plots import pushes_figure, recovery_figure, table_figure, variant_name
 from mft_wbc.recording._figures import data_url
 from mft_wbc.recording._history import History

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from mft_wbc._kernels import Array
 from mft_wbc.model import Dynamics, Robot
 from mft_wbc.model._kinematics import BASE, FIRST_CONTACT
-from mft_wbc.planning._support import walks
+from mft_wbc.model._walker import walks
 from mft_wbc.recording._figures import new_figure, styled
 from mft_wbc.recording._history import History
 from mft_wbc.simulation._hardware import START_NS

@@ -8,7 +8,7 @@ import numpy as np
 
 from mft_wbc._files import to_yaml
 from mft_wbc.mft import Polyhedron
-from mft_wbc.planning._support import walks
+from mft_wbc.model._walker import walks
 from mft_wbc.recording._figures import data_url
 from mft_wbc.recording._history import FRAME_TICKS, History
 from mft_wbc.recording._page import write_page

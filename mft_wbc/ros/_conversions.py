@@ -16,8 +16,8 @@ from mft_wbc.estimation import Sensors, State
 from mft_wbc.feasibility import Stance, SupportArea
 from mft_wbc.feasibility._stance import MAX_CONTACTS, MAX_FORCE_LIMITS
 from mft_wbc.model import Robot
+from mft_wbc.model._walker import walks
 from mft_wbc.planning import Command, Reference, SupportQuery
-from mft_wbc.planning._support import walks
 
 _STATE_ARRAYS = [field.name for field in dataclasses.fields(State) if field.name != "in_contact"]
 _SENSOR_ARRAYS = ("joint_position", "joint_velocity", "joint_torque", "angular_velocity", "linear_acceleration")

@@ -11,8 +11,8 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Bool, Float64
 
 from mft_wbc._assembly import configured_robot
+from mft_wbc.model._walker import walks
 from mft_wbc.planning import BalancePlanner, Command, Reference, WalkingPlanner
-from mft_wbc.planning._support import walks
 from mft_wbc.recording._bag_inputs import COMMAND_TIMEOUT
 from mft_wbc.recording._inputs import CommandInput
 from mft_wbc.ros._base import NodeBase

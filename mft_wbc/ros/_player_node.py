@@ -16,8 +16,8 @@ from std_msgs.msg import Bool, Float64
 from mft_wbc import msg  # type: ignore[attr-defined]
 from mft_wbc.errors import InputError
 from mft_wbc.model import Robot
+from mft_wbc.model._walker import walks
 from mft_wbc.planning import Command
-from mft_wbc.planning._support import walks
 from mft_wbc.recording import _cdr
 from mft_wbc.recording._bag_inputs import BagInputs, RecordedTick, renamings
 from mft_wbc.recording._replay import Difference

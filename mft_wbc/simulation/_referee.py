@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from mft_wbc.model import Robot
 from mft_wbc.model._falls import MAX_TILT, FallCriteria, lowest_height
-from mft_wbc.planning._support import walks
+from mft_wbc.model._walker import walks
 from mft_wbc.simulation._plant import Plant
 from mft_wbc.simulation._scenario import TICK, Push
 from mft_wbc.simulation._terrain import Terrain

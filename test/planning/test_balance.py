@@ -4,11 +4,12 @@ import numpy as np
 import pinocchio as pin
 import pytest
 from numpy.testing import assert_allclose
-from support.robots import strider
+from support.robots import biped, changed, strider
 
 from mft_wbc.estimation import State
 from mft_wbc.feasibility._area import ConvexRegion
 from mft_wbc.model import Dynamics, Robot
+from mft_wbc.model._walker import walks
 from mft_wbc.planning import BalancePlanner, Command, PlannerSettings, SupportProvider
 from mft_wbc.planning._polygon import Polygon
 
@@ -81,3 +82,16 @@ def test_absurd_commands_are_clamped_and_nan_is_ignored(robot):
     nan = math.nan
     spoilt = settled(robot, state, Command(height=nan, shift=(nan, 0.0), rpy=(0.0, nan, 0.0)))[1]
     assert_allclose(spoilt._values, settled(robot, state, Command())[1]._values, atol=1e-9)
+
+
+def test_the_area_follows_a_drifting_estimate_and_is_dropped_when_answers_stop(robot):
+    planner, reference, _ = settled(robot, at_rest(robot), Command())
+    before, drifted = reference.com[2].copy(), at_rest(robot, place=(0.5, 0.0))
+    assert_allclose(planner.update(drifted, Command(), 0.001).com[2], before, atol=1e-9)
+    for _ in range(30):
+        planner.update(drifted, Command(), 0.01)
+    assert (planner.support_area, math.isnan(planner.support_margin)) == ((), True)
+
+
+def test_a_biped_walks_only_if_a_limb_places_each_foot():
+    assert [walks(Robot(changed(biped(), limbs=biped().limbs[:count]))) for count in (2, 1, 0)] == [True, False, False]

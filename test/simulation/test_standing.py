@@ -8,12 +8,14 @@ import pytest
 from numpy.testing import assert_allclose
 from support.runs import cli
 
-from mft_wbc.config import load_config
+from mft_wbc._files import read_yaml, to_yaml
+from mft_wbc.config import Config, load_config
 from mft_wbc.planning import Command
 from mft_wbc.recording._run_plots import standing_posture
 from mft_wbc.simulation import Push, Scenario, simulate
 from mft_wbc.simulation._run import Simulation
 from mft_wbc.simulation.experiments._exercise import exercise
+from mft_wbc.simulation.experiments._sweep import _key
 
 
 @pytest.mark.parametrize(
@@ -69,7 +71,7 @@ def test_its_bag_replays_exactly_when_the_robots_files_are_gone(example, data, t
         ("minitaur", ["stand", "--shift", "nan", 0], "must be finite"),
         ("minitaur", ["stand", "--exercise", "--height", 0.2], "excludes"),
         (None, ["stand", "--exercise"], "this one walks"),
-        (None, ["push-test", "--direction", "left"], "walks in a plane"),
+        (None, ["push-test", "--direction", "left"], "moves in a plane"),
     ],
 )
 def test_a_command_that_does_not_suit_the_robot_is_refused(example, name, arguments, cause, tmp_path):
@@ -81,3 +83,34 @@ def test_a_robot_without_feet_is_told_what_it_lacks(data, tmp_path):
     (tmp_path / "c.yaml").write_text(f"robot: {{file: '{data}/robots/five_bar/robot.urdf'}}")
     result = cli("stand", "--config", tmp_path / "c.yaml", "--out", tmp_path)
     assert (result.code, "needs a base that is free or planar and feet" in result.err) == (2, True)
+
+
+def test_the_motors_and_their_order_do_not_hang_on_the_order_of_keys(example):
+    robot = load_config(example("minitaur")).robot
+    usual = [motor.joint for motor in robot.describe().actuators]
+    for patterns in (["motor_back_*", "motor_front_*"], ["motor_front_*", "motor_*"], ["motor_*", "*"]):
+        motors = {pattern: {"max_torque": 3, "max_speed": 100} for pattern in patterns}
+        changed = type(robot)(**robot.model_dump(exclude_unset=True) | {"motors": motors})
+        assert [motor.joint for motor in changed.describe().actuators] == usual
+
+
+def test_a_robot_without_motors_is_checked_but_not_controlled(example, tmp_path):
+    values = read_yaml(example("minitaur"))
+    del values["robot"]["motors"], values["robot"]["limbs"]
+    (path := tmp_path / "c.yaml").write_text(to_yaml(values))
+    assert cli("check", path, "--json").json["actuators"] == 0
+    assert "needs motors" in cli("wrench-set", "--config", path, "--out", tmp_path).err
+
+
+def test_soft_planar_loops_on_a_turning_base_still_close(example):
+    config = load_config(example("minitaur")).override({"estimator": {"loop_compliance": 1e-4}})
+    assert simulate(Scenario(1.2, Command(rpy=(0.2, 0, 0.1)), [Push(3, 0.5, 1.5)]), config).cause is None
+
+
+def test_a_sweep_does_not_reuse_results_after_the_robots_file_changes(data, tmp_path):
+    text, path, keys = (data / "robots/cassie/cassie.xml").read_text(), tmp_path / "robot.xml", set()
+    job = {"config": Config().override({"robot": {"file": str(path)}}).model_dump(mode="json")}
+    for old, new in (("", ""), ('mass="10.33"', 'mass="15"'), ('timestep="0.0005"', 'timestep="0.00025"')):
+        path.write_text(text.replace(old, new))
+        keys.add(_key(simulate, job))
+    assert len(keys) == 3

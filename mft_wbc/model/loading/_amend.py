@@ -30,14 +30,22 @@ def amend(draft: Draft, settings: RobotSettings) -> None:
         for name in _matching("home", pattern, fitting, "ball joint" if turn else "revolute or prismatic joint"):
             draft.joints[name]["home_turn" if turn else "home"] = position
             draft.posed.add(name)
-    for pattern, motor in settings.motors.items():
-        known = [name for name in draft.motors if name == pattern or fnmatchcase(name, pattern)]
-        for name in known or _matching("motors", pattern, draft.ratings):
-            draft.motors[name] = draft.motors.get(name, {}) | motor.model_dump(exclude_none=True)
+    _amend_motors(draft, settings)
     if settings.imu:
         draft.imu = locate(draft, settings.imu, "imu")
         if draft.imu.link != draft.root:
             raise InputError(f"imu: '{settings.imu.link}' is not fixed to the base, '{draft.root}'")
+
+
+def _amend_motors(draft: Draft, settings: RobotSettings) -> None:
+    """Commands carry no names, so their order must not hang on that of the config's keys."""
+    own = list(draft.motors)
+    for pattern, motor in settings.motors.items():
+        known = [name for name in draft.motors if name == pattern or fnmatchcase(name, pattern)]
+        adds = not (known if pattern == "*" else set(known) & set(own))
+        for name in _matching("motors", pattern, draft.ratings) if adds else known:
+            draft.motors[name] = draft.motors.get(name, {}) | motor.model_dump(exclude_none=True)
+    draft.motors = {name: draft.motors[name] for name in (*own, *draft.ratings) if name in draft.motors}
 
 
 def locate(draft: Draft, mount: Mount, key: str) -> Frame:

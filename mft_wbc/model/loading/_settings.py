@@ -40,7 +40,8 @@ class RobotSettings(Record):
     joints: dict[str, JointChanges] = Field(default_factory=dict)
     """By joint or glob pattern; a later entry wins."""
     motors: dict[str, MotorChanges] = Field(default_factory=dict)
-    """By joint or glob pattern. One that matches none of the file's motors puts a motor on each joint that it does."""
+    """By joint or glob pattern. One that matches none of the file's motors puts a motor on each joint that it does;
+    but `"*"` means the motors so far, if there are any. Added motors follow the file's own, in the joints' order."""
     feet: dict[str, Foot] = Field(default_factory=dict)
     """By name."""
     imu: Mount | None = None

@@ -1,5 +1,6 @@
 """URDF, read strictly where a wrong guess would change the physics."""
 
+import re
 from collections import defaultdict
 from pathlib import Path
 from typing import Any
@@ -103,7 +104,7 @@ def _add_joint(draft: Draft, joint: Element, kind: str, frame: Frame, child: str
         draft.warn("dry friction is left out", name)
     if joint.find("mimic") is not None:
         draft.warn("<mimic> is left out, so these joints move on their own", name)
-    if kind.startswith("ujoint_"):
+    if re.fullmatch(r"ujoint_([xyz])(?!\1)[xyz]", kind):
         for letter, link in zip(kind[-2:], (f"{name}_cross", child), strict=True):
             axis = tuple(np.eye(3)["xyz".index(letter)])
             frame = draft.add_joint(f"{name}_{letter.upper()}", frame, link, axis=axis, **values)

@@ -11,8 +11,8 @@ import numpy as np
 
 from mft_wbc._assembly import configured_robot
 from mft_wbc.config import Config
+from mft_wbc.model._walker import walks
 from mft_wbc.planning import Command
-from mft_wbc.planning._support import walks
 from mft_wbc.simulation._run import Simulation
 from mft_wbc.simulation._scenario import MAX_IMPULSE, Push, Scenario
 from mft_wbc.simulation._summary import Summary

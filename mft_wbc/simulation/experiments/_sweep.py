@@ -11,7 +11,9 @@ import joblib
 
 from mft_wbc._files import write_whole
 from mft_wbc._kernels import cache_folder
+from mft_wbc.config import Config
 from mft_wbc.errors import InputError
+from mft_wbc.model.loading._load import own_mjcf
 
 Job = dict[str, Any]
 """Keyword arguments that JSON can hold. So must the result be."""
@@ -92,8 +94,16 @@ def _kept(path: Path) -> str | None:
 
 
 def _key(function: Callable[..., Any], job: Job) -> str:
-    identity = json.dumps([function.__module__, function.__qualname__, job, _source_digest()], sort_keys=True)
-    return hashlib.sha256(identity.encode()).hexdigest()[:32]
+    identity = [function.__module__, function.__qualname__, job, _robot_files(job), _source_digest()]
+    return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:32]
+
+
+def _robot_files(job: Job) -> list[str]:
+    """What they say: a job's config holds only their paths."""
+    if not job.get("config", {}).get("robot", {}).get("file"):
+        return []
+    description = (settings := Config(**job["config"]).robot).describe()
+    return [description.model_dump_json(), getattr(own_mjcf(settings, description), "text", "")]
 
 
 @functools.cache
