@@ -30,7 +30,7 @@ def configured_polyhedra(robot: Robot, config: Config) -> tuple[Polyhedron, ...]
 def configured_planner(
     robot: Robot, config: Config, polyhedra: Sequence[Polyhedron]
 ) -> WalkingPlanner | BalancePlanner:
-    return WalkingPlanner(robot, config.planner, polyhedra) if walks(robot) else BalancePlanner(robot, config.planner)
+    return (WalkingPlanner if walks(robot) else BalancePlanner)(robot, config.planner, polyhedra)
 
 
 def configured_tasks(robot: Robot, config: Config) -> list[Task]:

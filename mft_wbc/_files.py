@@ -4,6 +4,7 @@ import codecs
 import contextlib
 import io
 import itertools
+import json
 import os
 import re
 import tempfile
@@ -27,6 +28,8 @@ MAX_XML_BYTES = 8 * 1024 * 1024
 MAX_XML_ELEMENTS = 50_000
 MAX_XML_DEPTH = 256
 
+_SURROGATE_PAIR = r"(?i)(?<!\\)\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}"
+"""How JSON writes a letter beyond U+FFFF. YAML would read it as two broken ones."""
 _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's, so it comes first
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -50,9 +53,10 @@ def read_text(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> str:
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
     if encoding is None and b"\0" in raw[:2]:
         encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
-    if encoding is None and (declared := re.match(rb"\s*<\?xml[^>]*encoding=.((?i:iso-8859|windows)-\d+)", raw)):
-        with contextlib.suppress(LookupError):
-            encoding = codecs.lookup(declared[1].decode()).name
+    if encoding is None and (declared := re.match(rb"\s*<\?xml[^>]*encoding=.([\w-]+)", raw)):
+        with contextlib.suppress(LookupError, UnicodeError):
+            name = declared[1].decode()  # one that cannot have been read this far is wrong
+            encoding = name if "<?xml".encode(name) == b"<?xml" and not name.lower().startswith("utf") else None
     text = raw.decode(encoding or "utf-8-sig", "replace")
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").rstrip("\x1a")
 
@@ -61,7 +65,11 @@ def read_yaml(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> Any:
     """A YAML 1.2 or JSON document as plain values. A repeated key is refused."""
     text = read_text(path, max_bytes)
     if text.lstrip().startswith("{"):  # JSON may be indented with tabs, which YAML forbids
-        text = text.replace("\t", " ")
+        text = re.sub(_SURROGATE_PAIR, lambda pair: json.loads(f'"{pair[0]}"'), text.replace("\t", " "))
+    if text.count(",") > MAX_YAML_VALUES:  # parsing takes seconds at this size
+        raise InputError(f"{path}: holds more than the limit of {MAX_YAML_VALUES} values")
+    if re.search(rf"(\[\s*){{{MAX_YAML_DEPTH + 2}}}", text):
+        raise InputError(f"{path}: nested deeper than the limit of {MAX_YAML_DEPTH}")
     try:
         with warnings.catch_warnings(action="ignore"):
             documents = [item for item in YAML(typ="safe", pure=True).load_all(text) if item is not None]
@@ -69,6 +77,7 @@ def read_yaml(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> Any:
         where = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
         cause = str(error.problem).split(" with value")[0]
         hint = "; indent with spaces, not tabs" if "\\t" in cause else ""
+        hint += "; put a pattern that starts with * in quotes" * ("alias" in str(error))
         raise InputError(f"{path}: {where}not valid YAML: {cause}{hint}") from None
     except RecursionError:
         raise InputError(f"{path}: nested deeper than the limit of {MAX_YAML_DEPTH}") from None
@@ -196,8 +205,8 @@ def _check_values(path: Path, document: Any) -> None:
         value, depth = pending.pop()
         if depth > MAX_YAML_DEPTH:
             raise InputError(f"{path}: nested deeper than the limit of {MAX_YAML_DEPTH}")
-        if isinstance(value, str) and "\ufffd" in value:
-            raise InputError(f"{path}: '{value[:40]}' is not UTF-8 or UTF-16 text; save the file as UTF-8")
+        if isinstance(value, str) and re.search("[\ufffd\ud800-\udfff]", value):
+            raise InputError(f"{path}: {value[:40]!r} is not UTF-8 or UTF-16 text; save the file as UTF-8")
         if isinstance(value, dict | list):
             seen += len(value)
             if seen > MAX_YAML_VALUES:

@@ -65,6 +65,8 @@ def _explain(error: ValidationError, most: int = 5) -> str:
         cause = problem["msg"].removeprefix("Value error, ").replace("Input should", "should")
         if problem["type"] == "model_type":
             cause = "should be a section of keys and values"
+        if problem["type"] == "too_long":
+            cause = f"has more than the limit of {problem['ctx']['max_length']} entries"
         if isinstance(given, float) and given - given != 0.0:
             cause = "should be a finite number"
         if problem["type"] != "value_error" and isinstance(given, str | int | float | None):

@@ -87,6 +87,8 @@ class Config(Record):
 
 def load_config(path: str | Path, base: Config | None = None) -> Config:
     """Read a YAML or JSON file that overrides only the keys that it names, of ``base`` or of the defaults."""
+    if Path(path).suffix.lower() in (".urdf", ".xacro", ".xml", ".mjcf"):
+        raise InputError(f"{path}: is a robot's file, not a config; name it in one, as 'robot: {{file: ...}}'")
     values = read_yaml(Path(path))
     if values is not None and not isinstance(values, dict):
         raise InputError(f"{path}: expected sections of keys and values, such as 'mft: {{min_lti: 0.7}}'")

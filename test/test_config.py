@@ -66,3 +66,18 @@ def test_a_bad_file_is_refused_with_its_name_and_cause(tmp_path, raw, cause):
 def test_an_override_keeps_the_other_keys():
     config = Config().override({"mft": {"min_lti": 0.6}}).override({"mft": {"enabled": False}})
     assert (config.mft.min_lti, config.mft.enabled, config.mft.faces) == (0.6, False, 6)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "cause"),
+    [
+        ("robot.urdf", "<robot/>", "a robot's file, not a config"),
+        ("c.yaml", "robot: {joints: {*: {damping: 1}}}", "in quotes"),
+        ("c.json", '{"robot": {"file": "\\ud83d"}}', "is not UTF-8"),
+        ("c.json", '{"controller": {"solver": "\\ud83d\\ude00"}}', "unknown solver '\U0001f600'"),
+    ],
+)
+def test_a_common_slip_is_named(tmp_path, name, text, cause):
+    (tmp_path / name).write_text(text)
+    with pytest.raises(InputError, match=cause):
+        load_config(tmp_path / name)

@@ -30,7 +30,7 @@ def check(
         _check_bag(path, as_json)
     elif path.suffix.lower() in (".urdf", ".xml", ".xacro", ".sdf", ".mjcf"):
         _check_robot(path, as_json)
-    elif path.suffix.lower() in (".csv", ".tsv"):
+    elif path.suffix.lower() in (".csv", ".tsv", ".txt"):
         _check_terrain(path, as_json)
     elif looks_like_plan(values := read_yaml(path)):
         _check_plan(path, as_json)
@@ -106,6 +106,7 @@ def _check_robot(path: Path, as_json: bool) -> None:
 
 
 def _check_config(path: Path, as_json: bool) -> None:
+    from mft_wbc.cli._standing_check import standing_problems
     from mft_wbc.control._supervisor import Supervisor
 
     config = _common.read_config(path)
@@ -114,7 +115,11 @@ def _check_config(path: Path, as_json: bool) -> None:
         robot = _common.load_robot(config)
         polyhedra = _common.find_polyhedra(robot, config, bars) if config.mft.enabled else ()
         if robot.contact_names and robot.actuator_names and robot.description.base != "fixed":
+            if robot.home_height <= 0:
+                raise InputError("robot.home: the feet are not below the base; angles are in radians")
             Supervisor(robot, config.supervisor)
+            for problem in standing_problems(robot):
+                typer.echo(f"warning: {problem}", err=True)
     _common.warn_of_polyhedra(robot, polyhedra)
     if not config.model_fields_set:
         typer.echo(f"warning: {path} holds no keys; as a config it changes nothing", err=True)
@@ -126,6 +131,7 @@ def _check_config(path: Path, as_json: bool) -> None:
 
 def _robot_summary(settings: "RobotSettings") -> tuple[dict[str, Any], dict[str, object]]:
     """For a program, and for a person. The mobility is the mechanism's, with its springs and idle motions."""
+    from mft_wbc.cli._standing_check import sole_tilts
     from mft_wbc.model import Dynamics, Robot
     from mft_wbc.model._kinematics import FIRST_CONTACT
     from mft_wbc.model.loading._load import load
@@ -151,7 +157,7 @@ def _robot_summary(settings: "RobotSettings") -> tuple[dict[str, Any], dict[str,
     facts |= {
         name: "at home at x {:.3f}, y {:.3f}, z {:.3f}".format(*place.round(3) + 0.0) for name, place in places.items()
     }
-    return result | {"warnings": () if settings.description else load(settings).warnings}, facts
+    return result | {"warnings": () if settings.description else load(settings).warnings}, facts | sole_tilts(robot)
 
 
 def _flattened(section: dict[str, object], prefix: str = "") -> dict[str, object]:

@@ -69,12 +69,18 @@ def check_command(loop: "ControlLoop", speed: float = 0.0, height: float | None 
     from mft_wbc.model._walker import walks
 
     if speed and not walks(loop.robot):
-        raise InputError("--speed: only a biped with point feet and two limbs walks; this robot stands")
+        raise InputError(
+            "a speed needs a biped with point feet and a limb for each; this robot stands, so give --speed 0"
+        )
     top, (lowest, highest) = loop.config.planner.max_speed, loop.planner.height_range
     if not abs(speed) <= top:
         raise InputError(f"--speed: must be from {-top:g} to {top:g} m/s, by planner.max_speed (got {speed})")
     if height is not None and not lowest <= height <= highest:
         raise InputError(f"{flag}: this robot's height may be from {lowest:g} to {highest:g} m (got {height})")
+    lowest, highest = getattr(loop.planner, "_preferred_heights", (lowest, highest))
+    if height is not None and not lowest <= height <= highest:
+        edge = min(max(height, lowest), highest)
+        typer.echo(f"warning: {flag}: it stops at {edge:g} m, the edge of its MFT space", err=True)
 
 
 @contextlib.contextmanager

@@ -8,7 +8,6 @@ import typer
 from mft_wbc.cli import _common, _simulated
 from mft_wbc.cli._common import RUNS, ConfigOption, JsonOption, OutOption, Simulator, SimulatorOption, blame
 from mft_wbc.cli._simulated import (
-    DurationOption,
     FrictionOption,
     HeightOption,
     NoMftOption,
@@ -28,7 +27,7 @@ def stand(
     ] = (0.0, 0.0),
     rpy: Annotated[tuple[float, float, float], typer.Option(metavar="R P Y", help="Of the base (rad).")] = (0, 0, 0),
     exercise: Annotated[bool, typer.Option("--exercise", help="Squat, shift each way and bow, in 27 s.")] = False,
-    duration: DurationOption = 10.0,
+    duration: Annotated[float | None, typer.Option(metavar="S", help="By default 10, or 30 for --exercise.")] = None,
     push: Annotated[float, typer.Option(metavar="N_S", help="An impulse after 2 s of standing.")] = 0.0,
     heading: Annotated[float, typer.Option(metavar="DEGREES", help="Of the push: 0 is forward, 90 left.")] = 0.0,
     friction: FrictionOption = None,
@@ -53,6 +52,8 @@ def stand(
     posed = any((*shift, *rpy))
     if (posed or exercise) and walks(robot):
         raise InputError("--shift, --rpy and --exercise need a robot that balances; this one walks on two points")
+    if robot._planar and heading % 180:
+        raise InputError("--heading: a boom holds this robot sideways, so it must be 0 or 180")
     if exercise and (posed or height is not None):
         raise InputError("--exercise excludes --height, --shift and --rpy")
     if not math.isfinite(sum(shift)):
@@ -61,5 +62,6 @@ def stand(
         raise InputError(f"--rpy: must be within ±{settings.planner.max_turn:g} rad, by planner.max_turn (got {rpy})")
     command = _exercise.exercise(robot.home_height) if exercise else Command(0.0, height, True, shift, rpy)
     pushes = [Push(push, heading=math.radians(heading))] if push else []
+    duration = (30.0 if exercise else 10.0) if duration is None else duration
     scenario = Scenario(duration, command, pushes, seed=seed, simulator=simulator.value)
     _simulated.run("stand", config, settings, scenario, out, view, as_json)

@@ -1,12 +1,14 @@
 """Standing in space on any feet, without stepping."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 import pinocchio as pin
 
 from mft_wbc.errors import InputError
 from mft_wbc.estimation import State
+from mft_wbc.mft import Polyhedron
 from mft_wbc.model import Robot
 from mft_wbc.model._kinematics import FIRST_CONTACT, Kinematics
 from mft_wbc.model._tree import GRAVITY
@@ -27,14 +29,17 @@ class BalancePlanner(SupportedPlanner):
     Without answers about the area, only the QP's own limits bound the ZMP, and a shift is not followed.
 
     Attributes:
-        height_range: The lowest and highest height command that is followed (m).
+        height_range: The lowest and highest height that the legs allow (m).
         support_area: The vertices of the last area that was answered.
         support_margin: How far inside it the capture point is (m). NaN without an answer.
     """
 
     standing, moved_footholds, foothold, support_span = True, 0, math.nan, None
 
-    def __init__(self, robot: Robot, settings: PlannerSettings | None = None) -> None:
+    def __init__(
+        self, robot: Robot, settings: PlannerSettings | None = None, polyhedra: Sequence[Polyhedron] = ()
+    ) -> None:
+        """The base stops at the edge of ``polyhedra``: left to press on there, the QP would lean to get further."""
         if not robot.contact_names:
             raise InputError(f"'{robot.description.name}' has no feet to stand on")
         super().__init__(robot, settings)
@@ -44,7 +49,7 @@ class BalancePlanner(SupportedPlanner):
         self._kinematics.place()
         feet = self._kinematics.frames.position[FIRST_CONTACT : FIRST_CONTACT + len(self._radii), :2]
         self._footprint = (feet - feet.mean(axis=0)).tolist()
-        self.height_range = height_range(robot)
+        self.height_range, self._preferred_heights = height_range(robot), height_range(robot, polyhedra)
         self.reset()
 
     def reset(self) -> None:
@@ -83,7 +88,7 @@ class BalancePlanner(SupportedPlanner):
 
     def _start(self, state: State, middle: Point, ground: float, lowest: float) -> None:
         self._started, self._lowest_foot = True, ground - lowest
-        self._base = HeightTracker(self._settings, self.height_range, state.base_position.item(2), lowest)
+        self._base = HeightTracker(self._settings, self._preferred_heights, state.base_position.item(2), lowest)
         self._offset = state.com_position.item(0) - middle[0], state.com_position.item(1) - middle[1]
         roll, pitch, self._first_heading = pin.rpy.matrixToRpy(state.base_rotation).tolist()
         yaw = math.remainder(self._first_heading - self._heading(state.foot_position.tolist()), math.tau)

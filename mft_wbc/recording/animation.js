@@ -1,10 +1,8 @@
 (() => {
   const element = (id) => document.getElementById(id);
   const run = JSON.parse(element("animation").textContent);
-  const canvas = element("scene"), pen = canvas.getContext("2d"), slider = element("frame");
+  const canvas = element("scene"), pen = canvas.getContext("2d");
   const scale = canvas.height / (1.9 * run.size), last = run.frames.length - 1;
-  let position = 0, playing = true, before = null;
-  slider.max = last;
 
   function line(points, width, colour) {
     pen.beginPath();
@@ -37,24 +35,8 @@
     pen.textAlign = "center";
     for (let mark = Math.ceil(2 * (frame.x - half)) / 2; mark < frame.x + half; mark += 0.5)
       pen.fillText(`${mark.toFixed(1)} m`, canvas.width / 2 + scale * (mark - frame.x), canvas.height - 12);
-    slider.value = index;
     element("clock").textContent = `${frame.time.toFixed(2)} s`;
   }
 
-  function advance(now) {
-    if (playing && before !== null) position = (position + element("rate").value * (now - before) / 1000 / run.period) % (last + 1);
-    before = now;
-    draw(Math.floor(position));
-    requestAnimationFrame(advance);
-  }
-
-  function play(on) {
-    playing = on;
-    element("play").textContent = on ? "Pause" : "Play";
-  }
-
-  element("play").onclick = () => play(!playing);
-  slider.oninput = () => { position = Number(slider.value); play(false); };
-  draw(0);
-  requestAnimationFrame(advance);
+  playFrames(last, run.period, draw);
 })();

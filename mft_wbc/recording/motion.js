@@ -1,12 +1,11 @@
 (() => {
   const element = (id) => document.getElementById(id);
   const run = JSON.parse(element("animation").textContent), { palette, frames } = run;
-  const canvas = element("scene"), pen = canvas.getContext("2d"), slider = element("frame");
+  const canvas = element("scene"), pen = canvas.getContext("2d");
   const width = canvas.width / 2, height = (canvas.height = 760), last = frames.length - 1, [low, high] = run.bounds;
   const top = frames.reduce((z, f) => Math.max(z, f.near_zmp[2], ...f.capsules.map((c) => c[1][2])), high[2]);
   const bottom = frames.reduce((z, f) => Math.min(z, f.near_zmp[2]), low[2]);
-  let [azimuth, elevation] = run.view, position = 0, playing = true, before = null;
-  slider.max = last;
+  let [azimuth, elevation] = run.view;
   canvas.setAttribute("aria-label", "The robot with its pendular area, in space and from above");
 
   function shape(points, to, colour, thickness, fill) {
@@ -91,29 +90,13 @@
     text(`From above, in the plane z = ${frame.zmp[2].toFixed(2)} m`, width + 16, 30);
     [["● CoM", "com"], ["● ZMP", "zmp"], ["▱ pendular area", "area"], ["— contact force", "force"]]
       .reduce((x, [words, key]) => text(words, x, height - 16, palette[key]), width + 16);
-    slider.value = index;
     element("clock").textContent = `${(index * run.period).toFixed(2)} s`;
   }
 
-  function advance(now) {
-    if (playing && before !== null) position = (position + element("rate").value * (now - before) / 1000 / run.period) % (last + 1);
-    before = now;
-    draw(Math.floor(position));
-    requestAnimationFrame(advance);
-  }
-
-  function play(on) {
-    playing = on;
-    element("play").textContent = on ? "Pause" : "Play";
-  }
-
-  element("play").onclick = () => play(!playing);
-  slider.oninput = () => { position = Number(slider.value); play(false); };
   canvas.onpointermove = (event) => {
     if (!event.buttons) return;
     azimuth -= event.movementX / 150;
     elevation = Math.min(Math.max(elevation + event.movementY / 150, 0), 1.2);
   };
-  draw(0);
-  requestAnimationFrame(advance);
+  playFrames(last, run.period, draw);
 })();

@@ -178,7 +178,7 @@ def test_the_zmp_has_no_tilting_moment_in_any_plane():
 @pytest.mark.parametrize(
     ("build", "cause"),
     [
-        (lambda: stance(*[contact(0)] * 257), "at most 256"),
+        (lambda: stance(*[contact(0)] * 257), "limit of 256"),
         (lambda: stance(*[contact(0, **FOOT)] * 40, sides=64), "the limit is 8192"),
         (lambda: stance(contact(0, friction=-1)), "contacts.0.friction"),
         (lambda: support_area(stance(contact(0)), "pendulum"), "did you mean 'pendular'"),

@@ -70,6 +70,7 @@ def test_its_bag_replays_exactly_when_the_robots_files_are_gone(example, data, t
         ("minitaur", ["stand", "--rpy", 0, 1, 0], "planner.max_turn"),
         ("minitaur", ["stand", "--shift", "nan", 0], "must be finite"),
         ("minitaur", ["stand", "--exercise", "--height", 0.2], "excludes"),
+        (None, ["stand", "--push", 5, "--heading", 90], "a boom holds"),
         (None, ["stand", "--exercise"], "this one walks"),
         (None, ["push-test", "--direction", "left"], "moves in a plane"),
     ],
@@ -114,3 +115,19 @@ def test_a_sweep_does_not_reuse_results_after_the_robots_file_changes(data, tmp_
         path.write_text(text.replace(old, new))
         keys.add(_key(simulate, job))
     assert len(keys) == 3
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "warning"),
+    [
+        ("cassie", {}, None),
+        ("minitaur", {"loops": {}, "limbs": []}, "keep 4 degrees of freedom"),
+        ("cassie", {"home": {"*-hip-pitch": 1.2}}, "mm outside the feet"),
+        ("cassie", {"feet": {side: {"link": f"{side}-foot"} for side in ("left", "right")}}, "lie on one line"),
+    ],
+)
+def test_check_warns_of_what_would_fell_it(example, tmp_path, name, changes, warning):
+    values = read_yaml(example(name))
+    (path := tmp_path / "c.yaml").write_text(to_yaml(values | {"robot": values["robot"] | changes}))
+    result = cli("check", path)
+    assert (result.code, warning in result.err if warning else "warning" not in result.err) == (0, True), result.err

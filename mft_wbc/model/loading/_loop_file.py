@@ -58,7 +58,9 @@ class LoopFile(Record):
 
 def find_loop_file(urdf: Path) -> Path | None:
     """A config of ours may have the same name, so the content decides."""
-    for stem, suffix in itertools.product((urdf.stem, urdf.name.split(".")[0], "robot"), (".yaml", ".yml")):
+    for stem, suffix in itertools.product(
+        (urdf.stem, urdf.name.split(".")[0], "robot"), (".yaml", ".yml", ".YAML", ".YML")
+    ):
         path = urdf.with_name(stem + suffix)
         if path.is_file() and any(key in read_text(path) for key in ("closed_loop", "name_mot")):
             values = read_yaml(path)

@@ -1,13 +1,14 @@
 """Xacro, expanded in a process of its own: its macros are programs, and may never end."""
 
 import json
+import re
 import subprocess
 import sys
 from collections.abc import Mapping
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from mft_wbc._files import parse_xml
+from mft_wbc._files import MAX_XML_BYTES, parse_xml, read_text
 from mft_wbc.errors import InputError
 
 CPU_SECONDS = 5
@@ -40,4 +41,10 @@ def expand_xacro(
         last = process.stderr.decode(errors="replace").strip().rpartition("\n")[2]
         raise InputError(f"xacro: {last[:500]}")
     answer = json.loads(process.stdout)
-    return parse_xml(answer["text"], "after xacro"), [path, *map(Path, answer["files"])]
+    files = [path, *map(Path, answer["files"])]
+    sources = "".join(read_text(file, MAX_XML_BYTES) for file in files if file.is_file()) if texts else ""
+    if unused := [
+        name for name in texts if not re.search(rf"(arg\W+|arg\s+name\W+){re.escape(name)}(?![\w-])", sources)
+    ]:
+        raise InputError(f"xacro_args: no file uses '{unused[0]}'")
+    return parse_xml(answer["text"], "after xacro"), files

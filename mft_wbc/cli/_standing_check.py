@@ -1,0 +1,43 @@
+"""Mistakes in a ported robot that would make it fall at once."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pinocchio as pin
+
+from mft_wbc.feasibility import ConvexRegion
+from mft_wbc.model import Dynamics, Robot
+from mft_wbc.model._kinematics import FIRST_CONTACT
+from mft_wbc.model._walker import walks
+
+_CORNERS = np.array([(1, 1), (1, -1), (-1, -1), (-1, 1)])
+_LEAST_MARGIN = 0.002
+
+
+def standing_problems(robot: Robot) -> Iterator[str]:
+    """Of a rigid robot with motors and feet."""
+    if free := robot.mobility - robot._tree.base_nv - len(robot.actuator_names):
+        yield f"with the motors locked, the feet keep {free} degrees of freedom; is a loop or a motor missing?"
+    if walks(robot) or robot.home_height <= 0:
+        return
+    dynamics, corners = Dynamics(robot), []
+    for frame, foot in enumerate(robot.description.contacts, start=FIRST_CONTACT):
+        sole = _CORNERS * (foot.half_size or 0.0) @ dynamics.frames.rotation[frame, :2, :2].T
+        corners += list(dynamics.frames.position[frame, :2] + sole)
+    points, com = np.array(corners), dynamics.data.com[0][:2]
+    if robot._planar:  # the boom holds it sideways
+        points = np.array([(x, com[1] + side) for x in points[:, 0] for side in (-1, 1)])
+    area = ConvexRegion.spanned_by(points)
+    if len(area.vertices) < 3:
+        yield "the feet lie on one line, so it cannot balance; a sole needs half_size, and walking a limb per foot"
+    elif (margin := area.margin(com)) < _LEAST_MARGIN:
+        yield f"at home the CoM is {max(-1000 * margin, 0):.0f} mm outside the feet; see robot.home and the loops"
+
+
+def sole_tilts(robot: Robot) -> dict[str, str]:
+    """A sole is taken to be level at home, whatever its link does, so the link's attitude is worth a look."""
+    dynamics, tilts = Dynamics(robot), {}
+    for foot in (foot for foot in robot.description.contacts if foot.half_size):
+        rpy = pin.rpy.matrixToRpy(dynamics.data.oMi[robot._tree.link_ids[foot.link]].rotation).round(3) + 0.0
+        tilts[f"link of {foot.name}"] = "at home at roll {:.3f}, pitch {:.3f}, yaw {:.3f}".format(*rpy)
+    return tilts
