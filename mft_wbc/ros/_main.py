@@ -6,6 +6,7 @@ import importlib
 import os
 import signal
 import sys
+from typing import Any
 
 from mft_wbc.errors import MftWbcError
 
@@ -28,8 +29,15 @@ _MOST_NEW_OBJECTS = 200
 def main(program: str) -> int:
     """Exits 2 on a bad parameter or file. SIGINT and SIGTERM close each node in turn, while it can still publish."""
     signals: list[int] = []
+    nodes: list[Any] = []
+
+    def on_signal(number: int, _: object) -> None:
+        signals.append(number)
+        if not nodes and len(signals) == 1:  # nothing has been sent yet, and starting up can take a minute
+            raise SystemExit(0)
+
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(number, lambda number, _: signals.append(number))
+        signal.signal(number, on_signal)
     os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     import rclpy

@@ -204,3 +204,10 @@ def test_on_the_wall_clock_the_robot_is_held_until_the_controller_runs(bench):
     truth = bench.listen(Odometry, "ground_truth/odom")
     assert bench.finish() == 0
     assert {round(message.pose.pose.position.z, 3) for message in truth} == {0.409}
+
+
+def test_a_signal_while_it_awaits_the_service_ends_it_at_once(bench):
+    stack = bench.launch("sim", ("stack",)).running["stack"]
+    bench.until(lambda: "/estop" in dict(bench.node.get_service_names_and_types()))
+    stack.send_signal(signal.SIGINT)
+    assert stack.wait(40) == 0  # it would wait for 60 s
