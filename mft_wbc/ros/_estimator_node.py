@@ -39,6 +39,7 @@ class EstimatorNode(Node, NodeBase):
             names, self.declare_sensor_timeout(self.config), exact or self.lockstep, aliases
         )
         self._reader, self._message = _cdr.JointStateReader(), msg.State()
+        self._last_stamp_ns: int | None = None
         self.on_sample: Callable[[int, Sensors], None] = lambda *_: None
         self._publisher = self.create_publisher(msg.State, "state", self.sending_qos())
 
@@ -62,7 +63,7 @@ class EstimatorNode(Node, NodeBase):
         except struct.error:
             return
         if sample is not None:
-            self.on_sample(self.now_ns(sample.stamp_ns), sample)
+            self._hand_on(sample)
 
     def _on_imu(self, data: bytes) -> None:
         try:
@@ -70,4 +71,10 @@ class EstimatorNode(Node, NodeBase):
         except struct.error:
             return
         if sample is not None:
+            self._hand_on(sample)
+
+    def _hand_on(self, sample: Sensors) -> None:
+        """In lockstep each sample gets one command, however often it comes."""
+        if not (self.lockstep and sample.stamp_ns == self._last_stamp_ns):
+            self._last_stamp_ns = sample.stamp_ns
             self.on_sample(self.now_ns(sample.stamp_ns), sample)

@@ -87,6 +87,9 @@ class SimulatorNode(Node, NodeBase):
             self.exit_code = 2
 
     def _idle(self) -> None:
+        """In lockstep the first sample is repeated until it is answered: a node that is just starting can miss it."""
+        if self.lockstep and self._tick == 0:
+            self._publish_sample()
         if self.exit_code is None:
             with self._ending_on_failure():
                 self._world.plant.idle()
@@ -125,17 +128,20 @@ class SimulatorNode(Node, NodeBase):
     def _sense(self) -> None:
         sample, _ = self._world.sensors.sample()
         stamp_ns = sample.stamp_ns + self._offset_ns
-        self._imu.publish(
-            _cdr.write_imu(stamp_ns, sample.orientation, sample.angular_velocity, sample.linear_acceleration)
+        self._sample = (
+            _cdr.write_imu(stamp_ns, sample.orientation, sample.angular_velocity, sample.linear_acceleration),
+            self._writer.write(stamp_ns, sample.joint_position, sample.joint_velocity, sample.joint_torque),
         )
-        self._joints.publish(
-            self._writer.write(stamp_ns, sample.joint_position, sample.joint_velocity, sample.joint_torque)
-        )
+        self._publish_sample()
         if self._tick % _SLOW_TOPICS_EVERY == 0:
             stamp, plant = to_stamp(START_NS + self._tick * TICK_NS), self._world.plant
             self._clock_publisher.publish(Clock(clock=stamp))
             motion = base_motion(self._robot, plant.q, plant.v)
             self._truth.publish(to_odometry(stamp, "world", self._robot.description.links[0].name, motion))
+
+    def _publish_sample(self) -> None:
+        self._imu.publish(self._sample[0])
+        self._joints.publish(self._sample[1])
 
     def _on_status(self, status: Any) -> None:
         self._run = status.run
