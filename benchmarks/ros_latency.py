@@ -92,19 +92,17 @@ class Contender:
 
 
 def record(seconds: float) -> list[tuple[bytes, bytes]]:
+    from mft_wbc._rows import unpack_sensors
     from mft_wbc.config import Config
     from mft_wbc.planning import Command
     from mft_wbc.recording import _cdr
     from mft_wbc.simulation import Scenario
-    from mft_wbc.simulation._hardware import unpack_sensors
     from mft_wbc.simulation._run import Simulation
 
     simulation, samples = Simulation(Scenario(seconds, Command(0.5)), Config()), []
-    writer = _cdr.JointStateWriter(simulation.loop.robot.actuator_names)
+    writer = _cdr.SampleWriter(simulation.loop.robot.actuator_names)
     for block in simulation.blocks():
-        for s in (unpack_sensors(row["sensors"], int(row["stamp_ns"])) for row in block):
-            imu = _cdr.write_imu(s.stamp_ns, s.orientation, s.angular_velocity, s.linear_acceleration)
-            samples.append((imu, writer.write(s.stamp_ns, s.joint_position, s.joint_velocity, s.joint_torque)))
+        samples += [writer.write(unpack_sensors(row["sensors"], int(row["stamp_ns"]))) for row in block]
     return samples
 
 

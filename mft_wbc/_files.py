@@ -1,20 +1,13 @@
-"""Users' text files, whichever way they were saved, and folders for results."""
+"""Users' text and YAML files, whichever way they were saved."""
 
 import codecs
 import contextlib
 import io
-import itertools
 import json
-import os
 import re
-import tempfile
-import time
 import warnings
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import Element, TreeBuilder
-from xml.parsers import expat
 
 from ruamel.yaml import YAML, YAMLError
 from ruamel.yaml.error import MarkedYAMLError
@@ -24,9 +17,6 @@ from mft_wbc.errors import InputError
 MAX_TEXT_BYTES = 256 * 1024
 MAX_YAML_VALUES = 100_000
 MAX_YAML_DEPTH = 32
-MAX_XML_BYTES = 8 * 1024 * 1024
-MAX_XML_ELEMENTS = 50_000
-MAX_XML_DEPTH = 256
 
 _SURROGATE_PAIR = r"(?i)(?<!\\)\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}"
 """How JSON writes a letter beyond U+FFFF. YAML would read it as two broken ones."""
@@ -87,107 +77,6 @@ def read_yaml(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> Any:
         raise InputError(f"{path}: holds {len(documents)} YAML documents; expected one")
     _check_values(path, documents)
     return documents[0] if documents else None
-
-
-def read_xml(path: Path) -> Element:
-    return parse_xml(read_text(path, MAX_XML_BYTES), path)
-
-
-def parse_xml(text: str, source: object) -> Element:
-    """Prefixes stay part of the names. Entities are refused: a few lines of them can stand for gigabytes."""
-    builder, parser, depth, count = TreeBuilder(), expat.ParserCreate("utf-8"), 0, 0
-
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal depth, count
-        depth, count = depth + 1, count + 1
-        if depth > MAX_XML_DEPTH:
-            raise InputError(f"{source}: nested deeper than the limit of {MAX_XML_DEPTH}")
-        if count > MAX_XML_ELEMENTS:
-            raise InputError(f"{source}: holds more than the limit of {MAX_XML_ELEMENTS} elements")
-        if "\ufffd" in attributes.get("name", ""):
-            raise InputError(f"{source}: line {parser.CurrentLineNumber}: a name is not UTF-8; save the file as UTF-8")
-        builder.start(tag, attributes)
-
-    def end(tag: str) -> None:
-        nonlocal depth
-        depth -= 1
-        builder.end(tag)
-
-    def refuse(*_: object) -> None:
-        raise InputError(
-            f"{source}: line {parser.CurrentLineNumber}: XML entity and attribute declarations are refused"
-        )
-
-    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, builder.data
-    parser.EntityDeclHandler = parser.AttlistDeclHandler = refuse
-    try:
-        parser.Parse(re.sub(r"\A(\s*)<\?xml\s[^>]*\?>", r"\1", text).encode(), True)
-    except expat.ExpatError as error:
-        cause = expat.ErrorString(error.code)
-        if depth and cause in (expat.errors.XML_ERROR_NO_ELEMENTS, expat.errors.XML_ERROR_UNCLOSED_TOKEN):
-            cause = "it ends inside an element, as if truncated"
-        raise InputError(f"{source}: line {error.lineno}: not valid XML: {cause}") from None
-    return builder.close()
-
-
-def expand_path(text: str) -> Path:
-    """With ``~`` and ``${VAR}`` replaced."""
-    for name in re.findall(r"\$\{(\w+)\}", text):
-        if not os.environ.get(name):
-            raise InputError(f"{text}: the environment variable {name} is not set")
-        text = text.replace(f"${{{name}}}", os.environ[name])
-    if "\0" in text:
-        raise InputError(f"{text!r} is not a path")
-    with contextlib.suppress(RuntimeError):  # no such user
-        return Path(text).expanduser()
-    return Path(text)
-
-
-def resolve_path(text: str, near: Path, packages: Mapping[str, str]) -> Path:
-    """A path, ``file://`` or ``package://`` as the file ``near`` means it."""
-    if text.startswith("package://"):
-        package, _, rest = text.removeprefix("package://").partition("/")
-        return (find_package(package, near, packages) if package else near.parent) / rest
-    return near.parent / expand_path(text.removeprefix("file://"))
-
-
-def find_package(name: str, near: Path, packages: Mapping[str, str]) -> Path:
-    """Among ``packages``, then around the file ``near``, then where ROS has been sourced from."""
-    if name in packages:
-        return expand_path(packages[name]).absolute()
-    for folder in near.absolute().parents:
-        manifest = folder / "package.xml"
-        if folder.name == name or (manifest.is_file() and read_xml(manifest).findtext("name", "").strip() == name):
-            return folder
-    places = [folder / name for folder in near.absolute().parents if (folder / name / "package.xml").is_file()]
-    for variable, below in (("AMENT_PREFIX_PATH", "share"), ("ROS_PACKAGE_PATH", "")):
-        places += [Path(prefix, below, name) for prefix in os.environ.get(variable, "").split(os.pathsep) if prefix]
-    if found := next((place for place in places if place.is_dir()), None):
-        return found
-    raise InputError(f"package '{name}' was not found; give its folder under robot.packages")
-
-
-def new_run_folder(parent: Path, command: str) -> Path:
-    """A folder that did not exist, so that no earlier run is ever overwritten."""
-    if parent.exists() and not parent.is_dir():
-        raise InputError(f"{parent} is a file, not a folder")
-    parent.mkdir(parents=True, exist_ok=True)
-    name = f"{command}-{time.strftime('%Y%m%d-%H%M%S')}"
-    for count in itertools.count(1):
-        folder = parent.absolute() / (name if count == 1 else f"{name}-{count}")
-        with contextlib.suppress(FileExistsError):
-            folder.mkdir()
-            break
-    return folder
-
-
-def write_whole(path: Path, content: bytes) -> None:
-    """Into a cache: whole or not at all, for runs in parallel, and not at all where it cannot be written."""
-    with contextlib.suppress(OSError):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as file:
-            file.write(content)
-        Path(file.name).replace(path)
 
 
 def to_yaml(values: Any) -> str:

@@ -10,12 +10,12 @@ import pytest
 from numba.core import event
 from support.runs import traced
 
+from mft_wbc._rows import unpack_sensors
 from mft_wbc.control import FaultKind, Mode
 from mft_wbc.errors import InputError
 from mft_wbc.estimation import Sensors
 from mft_wbc.loop import ControlLoop, paused_gc
 from mft_wbc.planning import Command
-from mft_wbc.simulation._hardware import unpack_sensors
 
 MS = 1_000_000
 SPEEDS = np.array([1.0, -1.0, 0.5, -0.5])

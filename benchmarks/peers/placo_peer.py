@@ -13,26 +13,10 @@ FLOATING_Q, FLOATING_V = np.array([0, 0, 0, 0, 0, 0, 1.0]), np.zeros(6)
 
 class Placo:
     def __init__(self, urdf: Path, setup: dict[str, Any], walk: dict[str, np.ndarray]) -> None:
-        self.walk, self.gains = walk, setup["controller"]
-        self.robot = robot = placo.RobotWrapper(str(urdf), placo.Flags.ignore_collisions)
-        self.solver = solver = placo.DynamicsSolver(robot)
-        solver.dt = 0.001
+        self.walk = walk
+        self._mechanism(urdf, setup, None, ["xz"] * len(setup["loops"]))
+        solver, gains = self.solver, self.gains
         solver.mask_fbase(True)
-        solver.enable_torque_limits(True)
-        passive, gains = solver.add_torque_task(), self.gains
-        for name, armature in zip(robot.joint_names(), setup["armature"], strict=True):
-            robot.set_rotor_inertia(name, armature)
-            robot.set_gear_ratio(name, 1.0)
-            if name not in setup["driven"]:
-                passive.set_torque(name, 0.0)
-        passive.configure("passive", "hard", 1.0)
-        self.driven = [robot.get_joint_v_offset(name) for name in setup["driven"]]
-        for name in setup["loops"]:
-            loop = solver.add_relative_position_task(f"{name}_a", f"{name}_b", np.zeros(3))
-            loop.configure(name, "hard", 1.0)
-            loop.mask.set_axises("xz")
-            loop.kp = loop.kd = 0.0
-            solver.add_task_contact(loop)
         self.height = self._tracking(solver.add_position_task(setup["base"], np.zeros(3)), "z", "height")
         self._tracking(solver.add_orientation_task(setup["base"], np.eye(3)), "y", "pitch")
         self.feet = [
@@ -41,6 +25,28 @@ class Placo:
         self.contacts = [solver.add_unilateral_point_contact(foot) for foot in self.feet]
         for contact in self.contacts:
             contact.mu, contact.weight_forces = gains["friction"], gains["force_weight"]
+
+    def _mechanism(self, urdf: Path, setup: dict[str, Any], joints: list[str] | None, loop_axes: list[str]) -> None:
+        """``joints`` gives the order of the armatures, by default PlaCo's own."""
+        self.gains = setup["controller"]
+        self.robot = robot = placo.RobotWrapper(str(urdf), placo.Flags.ignore_collisions)
+        self.solver = solver = placo.DynamicsSolver(robot)
+        solver.dt = 0.001
+        solver.enable_torque_limits(True)
+        passive = solver.add_torque_task()
+        for name, armature in zip(joints or robot.joint_names(), setup["armature"], strict=True):
+            robot.set_rotor_inertia(name, armature)
+            robot.set_gear_ratio(name, 1.0)
+            if name not in setup["driven"]:
+                passive.set_torque(name, 0.0)
+        passive.configure("passive", "hard", 1.0)
+        self.driven = [robot.get_joint_v_offset(name) for name in setup["driven"]]
+        for name, axes in zip(setup["loops"], loop_axes, strict=True):
+            loop = solver.add_relative_position_task(f"{name}_a", f"{name}_b", np.zeros(3))
+            loop.configure(name, "hard", 1.0)
+            loop.mask.set_axises(axes)
+            loop.kp = loop.kd = 0.0
+            solver.add_task_contact(loop)
 
     def _tracking(self, task: Any, axes: str, key: str) -> Any:
         task.configure(key, "soft", self.gains[f"{key}_weight"])

@@ -4,7 +4,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import placo
 from joint_order import states
 from placo_peer import Placo
 from worker import serve
@@ -14,26 +13,10 @@ class StandingPlaco(Placo):
     """The loops are hard, which is faster: PlaCo eliminates equalities before it solves."""
 
     def __init__(self, urdf: Path, setup: dict[str, Any], ticks: dict[str, np.ndarray]) -> None:
-        self.ticks, self.gains = ticks, setup["controller"]
-        self.robot = robot = placo.RobotWrapper(str(urdf), placo.Flags.ignore_collisions)
-        self.states = states(list(robot.joint_names()), setup["joints"], ticks)
-        self.solver = solver = placo.DynamicsSolver(robot)
-        solver.dt, solver.torque_cost = 0.001, 0.0
-        solver.enable_torque_limits(True)
-        passive, gains = solver.add_torque_task(), self.gains
-        for name, armature in zip(setup["joints"], setup["armature"], strict=True):
-            robot.set_rotor_inertia(name, armature)
-            robot.set_gear_ratio(name, 1.0)
-            if name not in setup["driven"]:
-                passive.set_torque(name, 0.0)
-        passive.configure("passive", "hard", 1.0)
-        self.driven = [robot.get_joint_v_offset(name) for name in setup["driven"]]
-        for name, axes in zip(setup["loops"], setup["loop_axes"], strict=True):
-            loop = solver.add_relative_position_task(f"{name}_a", f"{name}_b", np.zeros(3))
-            loop.configure(name, "hard", 1.0)
-            loop.mask.set_axises(axes)
-            loop.kp = loop.kd = 0.0
-            solver.add_task_contact(loop)
+        self._mechanism(urdf, setup, setup["joints"], setup["loop_axes"])
+        self.ticks, self.states = ticks, states(list(self.robot.joint_names()), setup["joints"], ticks)
+        solver, gains = self.solver, self.gains
+        solver.torque_cost = 0.0
         for name, half_length in zip(setup["feet"], setup["half_length"], strict=True):
             foot = solver.add_frame_task(name, np.eye(4))
             foot.configure(name, "soft", gains["stance_weight"], gains["sole_weight"])

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from mft_wbc.cli import _common
+from mft_wbc.cli import _common, _progress
 from mft_wbc.cli._common import JsonOption
 from mft_wbc.errors import InputError
 
@@ -110,10 +110,10 @@ def _check_config(path: Path, as_json: bool) -> None:
     from mft_wbc.control._supervisor import Supervisor
 
     config = _common.read_config(path)
-    with _common.progress_bars() as bars, _common.blame(path):
+    with _progress.progress_bars() as bars, _common.blame(path):
         result, facts = _robot_summary(config.robot)
         robot = _common.load_robot(config)
-        polyhedra = _common.find_polyhedra(robot, config, bars) if config.mft.enabled else ()
+        polyhedra = _progress.find_polyhedra(robot, config, bars) if config.mft.enabled else ()
         if robot.contact_names and robot.actuator_names and robot.description.base != "fixed":
             if robot.home_height <= 0:
                 raise InputError("robot.home: the feet are not below the base; angles are in radians")
@@ -171,7 +171,7 @@ def _check_bag(path: Path, as_json: bool) -> None:
     from mft_wbc.recording._bag_reader import Bag
 
     bag = Bag(path)
-    with _common.progress_bars() as bars:
+    with _progress.progress_bars() as bars:
         counts = Counter(message.topic for message in bars.track(bag.messages(), bag.declared, description="Reading"))
     _common.warn_if_cut(bag)
     topics = {topic: counts[topic] for topic in sorted(bag.topics)}

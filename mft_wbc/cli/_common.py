@@ -1,18 +1,16 @@
-"""Options, progress and output that the commands share."""
+"""Options and output that the commands share."""
 
 import contextlib
 import enum
 import json
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-from mft_wbc._files import new_run_folder
+from mft_wbc._paths import new_run_folder
 from mft_wbc.errors import InputError
 
 if TYPE_CHECKING:
@@ -77,7 +75,7 @@ def check_command(loop: "ControlLoop", speed: float = 0.0, height: float | None 
         raise InputError(f"--speed: must be from {-top:g} to {top:g} m/s, by planner.max_speed (got {speed})")
     if height is not None and not lowest <= height <= highest:
         raise InputError(f"{flag}: this robot's height may be from {lowest:g} to {highest:g} m (got {height})")
-    lowest, highest = getattr(loop.planner, "_preferred_heights", (lowest, highest))
+    lowest, highest = loop.planner._preferred_heights
     if height is not None and not lowest <= height <= highest:
         edge = min(max(height, lowest), highest)
         typer.echo(f"warning: {flag}: it stops at {edge:g} m, the edge of its MFT space", err=True)
@@ -105,64 +103,10 @@ def blame(source: object) -> Iterator[None]:
         raise InputError(f"{source}: {error}") from None
 
 
-def progress_bars() -> Progress:
-    columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
-    return Progress(*columns, console=Console(stderr=True), redirect_stdout=False, transient=True)
-
-
-@contextlib.contextmanager
-def redrawn_by_hand(bars: Progress) -> Iterator[None]:
-    """Stop the thread that redraws the bars, which would hold the interpreter in the middle of a tick."""
-    bars.stop()
-    bars.live.auto_refresh = False
-    bars.start()
-    yield
-
-
-@contextlib.contextmanager
-def stage(bars: Progress, description: str) -> Iterator[None]:
-    """A bar for work of unknown length."""
-    if not bars.console.is_terminal:
-        bars.console.print(description, markup=False, highlight=False)
-    task = bars.add_task(description, total=None)
-    yield
-    bars.update(task, total=1, completed=1)
-
-
 def load_robot(config: "Config") -> "Robot":
     from mft_wbc.model import Robot
 
     return Robot(config.robot.describe(), rigid=True)
-
-
-def find_polyhedra(robot: "Robot", config: "Config", bars: Progress) -> tuple["Polyhedron", ...]:
-    from mft_wbc.mft import preferable_polyhedra
-
-    return preferable_polyhedra(robot, config.mft, progress=share_bar(bars, "Mapping the MFT space", quiet=True))
-
-
-def compiled_loop(config: "Config", bars: Progress, simulator: Simulator = Simulator.MUJOCO) -> "ControlLoop":
-    """Fills the caches, so that the workers of a sweep do not each do it."""
-    from mft_wbc.simulation import Scenario
-    from mft_wbc.simulation._run import Simulation
-
-    with stage(bars, "Compiling (slow only once)"):
-        simulation = Simulation(Scenario(0.2, simulator=simulator.value), config)
-        simulation.run()
-    return simulation.loop
-
-
-def share_bar(bars: Progress, description: str, quiet: bool = False) -> Callable[[float], None]:
-    """A bar from 0 to 1. Away from a terminal it prints a line for each tenth, unless ``quiet``."""
-    task, tenths = bars.add_task(description, total=1), set[int]()
-
-    def update(share: float) -> None:
-        bars.update(task, completed=share)
-        if not (quiet or bars.console.is_terminal or int(10 * share) in tenths):
-            tenths.add(int(10 * share))
-            bars.console.print(f"{description}: {share:.0%}", highlight=False)
-
-    return update
 
 
 def warn_of_polyhedra(robot: "Robot", polyhedra: tuple["Polyhedron", ...]) -> None:
@@ -170,7 +114,7 @@ def warn_of_polyhedra(robot: "Robot", polyhedra: tuple["Polyhedron", ...]) -> No
 
     for limb, polyhedron in zip(robot.description.limbs, polyhedra, strict=False):
         home = LimbModel(robot, limb).home
-        if not polyhedron.contains(home.driven if polyhedron.space == "joint" else home.foot):
+        if not polyhedron._holds(home):
             typer.echo(f"warning: limb '{limb.name}' is outside its polyhedron at home; see mft.min_lti", err=True)
     if (coverage := min((polyhedron.coverage for polyhedron in polyhedra), default=1.0)) < 0.9:
         typer.echo(

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from mft_wbc._files import new_run_folder
+from mft_wbc._paths import new_run_folder
 from mft_wbc.cli import _common
 from mft_wbc.cli._common import RUNS, ConfigOption, JsonOption, OutOption, TerrainOption
 

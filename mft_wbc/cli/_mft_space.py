@@ -2,8 +2,8 @@
 
 import json
 
-from mft_wbc._files import new_run_folder
-from mft_wbc.cli import _common
+from mft_wbc._paths import new_run_folder
+from mft_wbc.cli import _common, _progress
 from mft_wbc.cli._common import RUNS, ConfigOption, JsonOption, OutOption
 from mft_wbc.errors import InputError
 
@@ -15,13 +15,13 @@ def mft_space(config: ConfigOption = None, out: OutOption = RUNS, as_json: JsonO
     from mft_wbc.recording._space_plot import space_figure
 
     settings = _common.read_config(config)
-    with _common.progress_bars() as bars, _common.blame(config):
+    with _progress.progress_bars() as bars, _common.blame(config):
         robot = _common.load_robot(settings)
         if not robot.description.limbs:
             raise InputError(
                 f"robot '{robot.description.name}' has no limbs; name its parallel mechanisms in robot.limbs"
             )
-        polyhedra = _common.find_polyhedra(robot, settings, bars)
+        polyhedra = _progress.find_polyhedra(robot, settings, bars)
     _common.warn_of_polyhedra(robot, polyhedra)
     legs = {
         polyhedron.limb: {

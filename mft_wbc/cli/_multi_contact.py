@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from mft_wbc.cli import _common
+from mft_wbc.cli import _common, _progress
 from mft_wbc.cli._common import RUNS, ConfigOption, JsonOption, OutOption, finite
 
 if TYPE_CHECKING:
@@ -28,12 +28,14 @@ def multi_contact(
     settings = _config(path, plan.config, config)
     with _common.blame(config or plan.config):
         robot = _common.load_robot(settings)
-    with _common.run_folder(out, "multi-contact") as folder, _common.progress_bars() as bars:
+    with _common.run_folder(out, "multi-contact") as folder, _progress.progress_bars() as bars:
         with _common.blame(path):
-            motion = generate_motion(plan, robot, settings.multi_contact, _common.share_bar(bars, "Moving", quiet=True))
-        check = check_motion(motion, _common.share_bar(bars, "Finding forces", quiet=True))
+            motion = generate_motion(
+                plan, robot, settings.multi_contact, _progress.share_bar(bars, "Moving", quiet=True)
+            )
+        check = check_motion(motion, _progress.share_bar(bars, "Finding forces", quiet=True))
         page, table = folder / "report.html", folder / "motion.csv"
-        with _common.stage(bars, "Writing the report"):
+        with _progress.stage(bars, "Writing the report"):
             report.write_motion_table(table, motion, check)
             report.write_motion_report(page, path.name, motion, check, settings)
     result = {

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from mft_wbc.cli import _common
+from mft_wbc.cli import _common, _progress
 from mft_wbc.cli._common import (
     RUNS,
     ClusterOption,
@@ -69,16 +69,16 @@ def push_test(
         raise InputError(f"--heights: {error}") from None
     names = {_Direction.BOTH: ("forward", "backward"), _Direction.ALL: tuple(DIRECTIONS)}.get(direction, (direction,))
     directions = [DIRECTIONS[name] for name in names]
-    with _common.progress_bars() as bars:
+    with _progress.progress_bars() as bars:
         with blame(config):
-            loop = _common.compiled_loop(variants[0], bars, simulator)
+            loop = _progress.compiled_loop(variants[0], bars, simulator)
         if (walks(loop.robot) or loop.robot._planar) and {"left", "right"} & set(names):
             raise InputError("--direction: this robot moves in a plane, so it is pushed forward or backward")
         chosen = chosen or (list(HEIGHTS) if walks(loop.robot) else [round(loop.robot.home_height, 3)])
         for height in chosen:
             _common.check_command(loop, height=height, flag="--heights")
         with _common.run_folder(out, "push-test") as folder:
-            progress = _common.share_bar(bars, "Pushing")
+            progress = _progress.share_bar(bars, "Pushing")
             rows = push_table(
                 variants,
                 chosen,
@@ -90,7 +90,7 @@ def push_test(
                 progress=progress,
             )
             (folder / "push-test.json").write_text(json.dumps({"rows": rows}, indent=2), encoding="utf-8")
-        with _common.stage(bars, "Writing the report"):
+        with _progress.stage(bars, "Writing the report"):
             write_push_report(report := folder / "report.html", settings, rows)
     heading = "The largest impulse, in the worst direction and seed"
     _common.show(as_json, {"rows": rows, "report": str(report)}, heading, {**impulses(rows), "Report": report})

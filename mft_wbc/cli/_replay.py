@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from mft_wbc._files import new_run_folder
-from mft_wbc.cli import _common
+from mft_wbc._paths import new_run_folder
+from mft_wbc.cli import _common, _progress
 from mft_wbc.cli._common import RUNS, JsonOption, OutOption
 
 
@@ -19,20 +19,20 @@ def replay(
     as_json: JsonOption = False,
 ) -> None:
     """Run a bag's sensors through the controller again, and compare the torques."""
-    from mft_wbc._files import to_yaml
     from mft_wbc.config import load_config
     from mft_wbc.recording import _replay
-    from mft_wbc.recording._bag_inputs import BagInputs, renamings
+    from mft_wbc.recording._bag_inputs import BagInputs
     from mft_wbc.recording._figures import data_url
+    from mft_wbc.recording._inputs import renamings
     from mft_wbc.recording._page import write_page
     from mft_wbc.recording._run_plots import replay_figure
 
     inputs = BagInputs(bag, renamings(topic or ()), renamings(joint or ()))
     settings = load_config(config, inputs.config) if config else inputs.config or _common.read_config(None)
-    with _common.progress_bars() as bars:
+    with _progress.progress_bars() as bars:
         if settings.mft.enabled:
             with _common.blame(config):
-                _common.find_polyhedra(_common.load_robot(settings), settings, bars)
+                _progress.find_polyhedra(_common.load_robot(settings), settings, bars)
         task = bars.add_task("Replaying", total=inputs.bag.declared)
         loop, difference = _replay.replay(inputs, settings, lambda: bars.update(task, completed=inputs.bag.count))
     _common.warn_if_cut(inputs.bag)
@@ -43,9 +43,7 @@ def replay(
         facts |= {"Largest difference": f"{difference.largest:.3g} N·m", "RMS difference": f"{difference.rms:.3g} N·m"}
     verdict = f"Replayed {bag}" + (f"; it ends in the fault {loop.fault}." if loop.fault else ".")
     figures = {"Recorded and replayed torques": data_url(replay_figure(loop.robot, difference.samples))}
-    write_page(
-        report, "Replay", (loop.fault is None, verdict), facts, figures, to_yaml(settings.model_dump(mode="json"))
-    )
+    write_page(report, "Replay", (loop.fault is None, verdict), facts, figures, settings)
     result = {
         "ticks": difference.ticks,
         "max_torque_difference_n_m": difference.largest,

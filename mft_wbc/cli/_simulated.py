@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from rich.progress import Progress
 
-from mft_wbc._files import new_run_folder
-from mft_wbc.cli import _common
-from mft_wbc.cli._common import blame, stage
+from mft_wbc._paths import new_run_folder
+from mft_wbc.cli import _common, _progress
+from mft_wbc.cli._common import blame
+from mft_wbc.cli._progress import stage
 from mft_wbc.errors import InputError
 
 if TYPE_CHECKING:
@@ -57,11 +58,11 @@ def run(
         external_simulator(scenario.simulator)
     if view:
         require_display()
-    with _common.progress_bars() as bars:
+    with _progress.progress_bars() as bars:
         with blame(config):
             robot = _common.load_robot(settings)
             try:
-                polyhedra = _common.find_polyhedra(robot, settings, bars)
+                polyhedra = _progress.find_polyhedra(robot, settings, bars)
             except InputError:
                 if settings.mft.enabled:
                     raise
@@ -114,7 +115,7 @@ def _record(simulation: "Simulation", path: Path, view: bool, stop: threading.Ev
     loop = simulation.loop
     history, task = History(trace_type(loop.robot)), bars.add_task("Simulating", total=simulation.total_ticks)
     window = viewer(simulation) if view else contextlib.nullcontext(lambda: True)
-    with BagWriter(path, loop.robot, loop.config) as bag, window as still_open, _common.redrawn_by_hand(bars):
+    with BagWriter(path, loop.robot, loop.config) as bag, window as still_open, _progress.redrawn_by_hand(bars):
         bag.add_event({"event": "start", "answers": "computed"})
         for block in simulation.blocks(FRAME_TICKS if view else BLOCK_TICKS):
             bag.add(block)

@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from mft_wbc._files import to_yaml
-from mft_wbc.cli import _common
+from mft_wbc.cli import _common, _progress
 from mft_wbc.cli._common import RUNS, ClusterOption, ConfigOption, JobsOption, JsonOption, OutOption, blame
 from mft_wbc.errors import InputError
 
@@ -40,12 +39,12 @@ def sweep(
         except ValueError:
             raise InputError(f"--vary: expected {name}=LOW:HIGH (got '{bounds}')") from None
         ranges[name] = low, high
-    with _common.progress_bars() as bars:
+    with _progress.progress_bars() as bars:
         with blame(config):
-            loop = _common.compiled_loop(settings, bars)
+            loop = _progress.compiled_loop(settings, bars)
         _common.check_command(loop, speed=speed)
         with _common.run_folder(out, "sweep") as folder:
-            progress = _common.share_bar(bars, "Walking")
+            progress = _progress.share_bar(bars, "Walking")
             rows = robustness(
                 settings, ranges, runs, speed, duration, seed, workers=jobs, cluster=cluster, progress=progress
             )
@@ -54,13 +53,6 @@ def sweep(
     verdict = f"{finished} of {runs} runs finished {duration:g} s at {speed:g} m/s."
     facts = {LABELS[name]: f"{low:g} to {high:g}" for name, (low, high) in ranges.items()}
     figures = {"Success map": data_url(success_figure(rows, list(ranges)))}
-    write_page(
-        report,
-        "Robustness sweep",
-        (finished == runs, verdict),
-        facts,
-        figures,
-        to_yaml(settings.model_dump(mode="json")),
-    )
+    write_page(report, "Robustness sweep", (finished == runs, verdict), facts, figures, settings)
     result = {"runs": runs, "finished": finished, "rows": rows, "report": str(report)}
     _common.show(as_json, result, verdict, {**facts, "Report": report})

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from mft_wbc._files import new_run_folder
+from mft_wbc._paths import new_run_folder
 from mft_wbc.cli import _common
 from mft_wbc.cli._common import RUNS, ConfigOption, JsonOption, OutOption, finite
 from mft_wbc.errors import InputError
@@ -62,15 +62,16 @@ def wrench_set(
             continue
         feasible, actuation = stance.feasible_wrenches(name), stance.actuation_wrenches(name)
         polytope, margin = feasible.polytope(), feasible.margin(feasible.at_rest)
+        volume = polytope.volume()
         methods[name] = {
             **{key: getattr(polytope, key).tolist() for key in ("vertices", "A", "b", "equalities", "values")},
-            "volume": polytope.volume(),
+            "volume": volume,
             "margin_at_rest": finite(margin),
             "unactuated": actuation.flat_directions().tolist(),
             "support_area": feasible.support_area().vertices.tolist(),
         }
         panels[name] = {"feasible": polytope}
-        facts[name] = f"{len(polytope.vertices)} vertices, volume {polytope.volume():.4g}, margin at rest {margin:.1f}"
+        facts[name] = f"{len(polytope.vertices)} vertices, volume {volume:.4g}, margin at rest {margin:.1f}"
     result = {"axes": feasible.axes, "at_rest": feasible.at_rest.tolist(), "methods": methods}
     folder = new_run_folder(out, "wrench-set")
     figure, table = folder / "wrench-set.png", folder / "wrench-set.json"

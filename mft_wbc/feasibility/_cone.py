@@ -73,4 +73,5 @@ def _solid_faces(rays: Array) -> Array:
         hull = ConvexHull(points, qhull_options="QJ")
     faces = hull.equations[np.abs(hull.equations[:, -1]) < 1e-8, :-1]
     # Qhull gives a face once for each simplex of it; a face is known by the rays that it holds.
-    return faces[np.unique(np.abs(faces @ rays.T) < 1e-8, axis=0, return_index=True)[1]]
+    held = np.packbits(np.abs(faces @ rays.T) < 1e-8, axis=1)
+    return faces[np.unique(held.view(f"V{held.shape[1]}"), return_index=True)[1]]

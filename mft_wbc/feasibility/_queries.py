@@ -8,7 +8,8 @@ import numpy as np
 from mft_wbc._kernels import Array, Indices, allocating_kernel
 from mft_wbc.feasibility._simplex import OPTIMAL, PIVOT, image, maximise, refresh, start
 
-EMPTY, BOUNDED, UNBOUNDED = 0, 1, 2
+EMPTY, FOUND, WIDE = 0, 1, 2
+"""A wide set holds a whole line, or nearly so."""
 SAME_POINT = 1e-10
 
 
@@ -29,22 +30,33 @@ def support(
 
 
 @allocating_kernel
-def polygon(matrix: Array, bound: Array, output: Array) -> tuple[int, Array]:
-    """EMPTY, BOUNDED or UNBOUNDED, and for a bounded plane set points that include all of its vertices.
+def polygon(matrix: Array, bound: Array, output: Array) -> tuple[int, Array, Array]:
+    """EMPTY, FOUND or WIDE. For a plane set that is found, points that include all of its vertices, and its rays.
 
     Each edge between known points is pushed outward until no LP can move it, so the result is exact.
     """
     tableau, basis, feasible = start(matrix, bound)
+    rays, ends = np.zeros((0, 2)), np.zeros((2, 2))
     if not feasible:
-        return EMPTY, np.zeros((0, 2))
+        return EMPTY, rays, rays
     direction, found = np.zeros(2), np.zeros(2)
     points = [(0.0, 0.0)]
     for quarter in range(4):
         direction[0], direction[1] = np.cos(0.3 + quarter * np.pi / 2), np.sin(0.3 + quarter * np.pi / 2)
         if not support(tableau, basis, matrix, bound, output, direction, found):
-            return UNBOUNDED, np.zeros((0, 2))
+            break
         points.append((found[0], found[1]))
-    points[0] = points[4]
+    if len(points) == 5:
+        points[0] = points[4]
+    else:  # the boundary comes in along one ray, and goes out along the other
+        rays = np.zeros((2, 2))
+        if not _open_wedge(tableau, basis, matrix, bound, output, found, rays, ends):
+            return WIDE, rays, rays
+        x, y = rays[0, 0] + rays[1, 0], rays[0, 1] + rays[1, 1]
+        direction[0], direction[1] = -x / np.hypot(x, y), -y / np.hypot(x, y)
+        if not support(tableau, basis, matrix, bound, output, direction, found):
+            return WIDE, rays, rays
+        points = [(ends[0, 0], ends[0, 1]), (found[0], found[1]), (ends[1, 0], ends[1, 1])]
     edge = 0
     while edge < len(points) - 1:
         (x, y), (next_x, next_y) = points[edge], points[edge + 1]
@@ -52,7 +64,7 @@ def polygon(matrix: Array, bound: Array, output: Array) -> tuple[int, Array]:
         if length > tolerance:
             direction[0], direction[1] = (next_y - y) / length, (x - next_x) / length
             if not support(tableau, basis, matrix, bound, output, direction, found):
-                return UNBOUNDED, np.zeros((0, 2))
+                return WIDE, rays, rays
             if direction[0] * (found[0] - x) + direction[1] * (found[1] - y) > tolerance:
                 if len(points) > 100_000:
                     raise ArithmeticError("the projection did not converge")
@@ -62,7 +74,31 @@ def polygon(matrix: Array, bound: Array, output: Array) -> tuple[int, Array]:
     result = np.zeros((len(points), 2))
     for k in range(len(points)):
         result[k, 0], result[k, 1] = points[k]
-    return BOUNDED, result
+    return FOUND, result, rays
+
+
+@allocating_kernel
+def _open_wedge(
+    tableau: Array, basis: Indices, matrix: Array, bound: Array, output: Array, ray: Array, rays: Array, ends: Array
+) -> bool:
+    """Turn from one ray to the left, then to the right, as far as the set has rays. False at about half a turn.
+
+    The two outermost go into ``rays``, and a point of the edge along each into ``ends``.
+    """
+    normal, turned = np.zeros(2), 0.0
+    for side in range(2):
+        sign, x, y = 1.0 - 2 * side, ray[0], ray[1]
+        while True:
+            x, y = x / np.hypot(x, y), y / np.hypot(x, y)
+            rays[side, 0], rays[side, 1], normal[0], normal[1] = x, y, -sign * y, sign * x
+            if support(tableau, basis, matrix, bound, output, normal, ends[side]):
+                break
+            next_x, next_y = ends[side, 0], ends[side, 1]
+            turn = np.arctan2(normal[0] * next_x + normal[1] * next_y, x * next_x + y * next_y)
+            x, y, turned = next_x, next_y, turned + turn
+            if not (turn > 1e-8 and turned < np.pi - 1e-3):
+                return False
+    return True
 
 
 @allocating_kernel

@@ -74,9 +74,9 @@ def joined(regions: list[ConvexRegion], origin: Array, axes: Array) -> SupportAr
 
 
 def _project(lifting: Lifting, shift: Array) -> ConvexRegion | None:
-    outcome, points = _queries.polygon(lifting.matrix, lifting.bound, lifting.output)
-    if outcome != _queries.UNBOUNDED:
-        return ConvexRegion.spanned_by(points + (lifting.offset + shift)) if outcome == _queries.BOUNDED else None
+    outcome, points, rays = _queries.polygon(lifting.matrix, lifting.bound, lifting.output)
+    if outcome != _queries.WIDE:
+        return ConvexRegion.spanned_by(points + (lifting.offset + shift), rays) if outcome == _queries.FOUND else None
     farthest = lifting.oracle()
     assert farthest is not None
     points, rays = farthest(np.zeros(2))[0][None], np.zeros((0, 2))

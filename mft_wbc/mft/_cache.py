@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from mft_wbc._files import write_whole
 from mft_wbc._kernels import cache_folder
+from mft_wbc._paths import write_whole
 from mft_wbc.mft._grid import Grid, Judge
 from mft_wbc.mft._polyhedron import Polyhedron, build_polyhedron
 from mft_wbc.mft._settings import MftSettings

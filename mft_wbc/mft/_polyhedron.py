@@ -47,9 +47,16 @@ class Polyhedron:
         """Whether each point, a row, is inside."""
         return (np.asarray(points) @ self.A.T <= self.b).all(axis=-1)
 
+    def _holds(self, postures: LimbPosture | Grid) -> Flags:
+        return self.contains(coordinates(postures, self.space))
+
     def vertices(self) -> Array:
         """Its corners, a row each; anticlockwise for a polygon."""
         return _vertices(self.A, self.b)
+
+
+def coordinates(postures: LimbPosture | Grid, space: str) -> Array:
+    return postures.driven if space == "joint" else postures.foot
 
 
 def space_of(judge: Judge) -> Literal["joint", "cartesian"]:
@@ -64,8 +71,8 @@ def build_polyhedron(judge: Judge, progress: Callable[[float], None]) -> Polyhed
     grid, postures, edge = survey(judge, lambda share: progress(0.7 * share))
     if grid.preferable.sum() < _MIN_POINTS:
         raise InputError(_why_empty(grid, judge))
-    points = grid.driven if space == "joint" else grid.foot
-    edge_points = np.array([posture.driven if space == "joint" else posture.foot for posture in edge])
+    points = coordinates(grid, space)
+    edge_points = np.array([coordinates(posture, space) for posture in edge])
     good, bad = points[grid.preferable], np.r_[points[~grid.passes], edge_points]
     good_bytes, bad_bytes = np.round(good, 7).tobytes(), np.round(bad, 7).tobytes()
     normals, offsets = _fit_once(good_bytes, bad_bytes, good.shape[1], len(edge), faces)

@@ -53,7 +53,7 @@ def posture_with_feet(robot: Robot, feet: Sequence[Array]) -> Array:
             name = model.limb.name
             raise InputError(f"limb '{name}' cannot reach {np.round(target, 3).tolist()} within its joint limits")
         q[robot._tree.base_nq :] += (posture.q - model.home.q)[robot._tree.base_nq :]
-    q[1 if robot._planar else 2] -= min(foot[2] for foot in feet) + robot.home_height
+    q[robot._up] -= min(foot[2] for foot in feet) + robot.home_height
     return q
 
 

@@ -10,7 +10,7 @@ from mft_wbc.model._closure import Closure
 from mft_wbc.model._kinematics import FIRST_CONTACT, Kinematics
 from mft_wbc.model._limb_description import Limb
 from mft_wbc.model._mechanism import joints_above, mechanisms
-from mft_wbc.model._robot import _RANK_TOLERANCE, Robot
+from mft_wbc.model._robot import RANK_TOLERANCE, Robot
 from mft_wbc.model._screws import Transmission, follow, transmit
 from mft_wbc.model._tree import Tree, joint_placements
 
@@ -90,7 +90,7 @@ class LimbStructure:
 
     def _free_motions(self) -> Array:
         """Of the passive joints with the motors locked, a column each."""
-        return null_space(self.kinematics.loops.jacobian[:, self._all_passive], _RANK_TOLERANCE)
+        return null_space(self.kinematics.loops.jacobian[:, self._all_passive], RANK_TOLERANCE)
 
     def _followers(self) -> Indices:
         """The passive coordinates, less one for each idle motion."""

@@ -12,7 +12,7 @@ from mft_wbc.model._description import Contact, RobotDescription
 from mft_wbc.model._kinematics import FIRST_CONTACT, Kinematics
 from mft_wbc.model._tree import Tree
 
-_RANK_TOLERANCE = 1e-7
+RANK_TOLERANCE = 1e-7
 _ASSEMBLY_TOLERANCE = 1e-12
 
 
@@ -50,6 +50,7 @@ class Robot:
         self.contact_names = tuple(contact.name for contact in description.contacts)
 
         self._planar = description.base == "planar"
+        self._up = 1 if self._planar else 2  # the base's z, in q and in v
         self._linear_axes = indices([0, 2] if self._planar else [0, 1, 2])
         self._driven_q = tree.position_indices(list(self.actuator_names))
         self._driven_v = tree.velocity_indices(list(self.actuator_names))
@@ -80,7 +81,7 @@ class Robot:
         self.home_height = -float(heights.min()) if len(heights) else 0.0
         self.home: Array = kinematics.q
         if len(heights) and description.base != "fixed":
-            self.home[1 if self._planar else 2] = max(np.array([c.radius for c in description.contacts]) - heights)
+            self.home[self._up] = max(np.array([c.radius for c in description.contacts]) - heights)
         self.home.flags.writeable = False
 
     def contact_index(self, name: str) -> int:
@@ -125,7 +126,7 @@ class Robot:
         held = kinematics.loops.jacobian[:, passive]
         for index in self._tree.velocity_indices([joint.name for joint in self._springs]):
             row = 1.0 * (passive == index)
-            if np.abs(row @ _free_motions(held)).max(initial=0.0) > _RANK_TOLERANCE:
+            if np.abs(row @ _free_motions(held)).max(initial=0.0) > RANK_TOLERANCE:
                 held, locked = np.r_[held, [row]], [*locked, index]
         feet = kinematics.frames.jacobian[FIRST_CONTACT:, :, passive]
         moved = [feet[k, : 6 if contact.half_size else 3] for k, contact in enumerate(self.description.contacts)]
@@ -135,7 +136,7 @@ class Robot:
 
     def _count_constraints(self, jacobian: Array) -> int:
         rank, passive_rank = (
-            int(np.linalg.matrix_rank(matrix, _RANK_TOLERANCE)) if matrix.size else 0
+            int(np.linalg.matrix_rank(matrix, RANK_TOLERANCE)) if matrix.size else 0
             for matrix in (jacobian, jacobian[:, self._passive_v])
         )
         if passive_rank < rank:
@@ -147,7 +148,7 @@ class Robot:
 
 
 def _free_motions(rows: Array) -> Array:
-    return null_space(rows, _RANK_TOLERANCE) if rows.size else np.eye(rows.shape[1])
+    return null_space(rows, RANK_TOLERANCE) if rows.size else np.eye(rows.shape[1])
 
 
 def base_motion(robot: Robot, q: Array, v: Array) -> Array:

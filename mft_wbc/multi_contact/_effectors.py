@@ -12,7 +12,7 @@ from mft_wbc.model._tree import se3
 from mft_wbc.multi_contact._plan import Plan, Pose
 from mft_wbc.multi_contact._settings import MultiContactSettings
 
-_CORNERS = np.array([[1.0, 1.0, 0.0], [-1.0, 1.0, 0.0], [-1.0, -1.0, 0.0], [1.0, -1.0, 0.0]])
+CORNERS = np.array([[1.0, 1.0, 0.0], [-1.0, 1.0, 0.0], [-1.0, -1.0, 0.0], [1.0, -1.0, 0.0]])
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Surface:
     @property
     def corners(self) -> Array:
         """Anticlockwise, in the frame."""
-        return _CORNERS * (*self.half_size, 0.0)
+        return CORNERS * (*self.half_size, 0.0)
 
     def target(self, pose: Pose) -> pin.SE3:
         """Where the frame is when the surface is at ``pose``."""

@@ -6,8 +6,8 @@ from scipy.linalg import block_diag
 from scipy.optimize import linprog
 
 from mft_wbc._kernels import Array
+from mft_wbc.control.solvers._daqp import EQUALITY
 
-_EQUALITY = 5
 _TOLERANCE = 1e-7
 """In units of the robot's weight, and that times a metre."""
 
@@ -22,7 +22,7 @@ class CornerForces:
         self._faces, self._centre = block_diag(*(pyramid @ rotation.T for rotation in rotations)), corners.mean(axis=0)
         self._grasp = np.hstack([np.r_[np.eye(3), np.cross(arm, np.eye(3)).T] for arm in corners - self._centre])
         self._rows, self._cost = np.r_[self._grasp, self._faces], np.eye(corners.size)
-        self._sense = np.r_[[_EQUALITY] * 6, np.zeros(len(self._faces))].astype(np.intc)
+        self._sense = np.r_[[EQUALITY] * 6, np.zeros(len(self._faces))].astype(np.intc)
 
     def solve(self, wrench: Array, about: Array) -> Array | None:
         """The least forces (n, 3) that sum to ``wrench``, in units of the weight; None if no valid ones do.

@@ -11,10 +11,8 @@ import daqp
 import numpy as np
 
 from mft_wbc._kernels import Array
+from mft_wbc.control.solvers._daqp import EQUALITY
 from mft_wbc.model._tree import GRAVITY
-
-_EQUALITY = 5
-"""DAQP's flag."""
 
 
 @dataclass(frozen=True)
@@ -67,7 +65,7 @@ def preview(
     offsets, changes = states[:-1, 0] - identity, np.diff(identity, axis=0, prepend=0)
     cost = (weights[0] / steps * offsets.T @ offsets + weights[1] * changes.T @ changes) / sum(weights)
     lower, upper = (np.r_[np.full(steps - 1, bound), 1.0, -ends[:, -1]] for bound in bounds)
-    sense = np.r_[np.zeros(steps - 1), [_EQUALITY] * 3].astype(np.intc)
+    sense = np.r_[np.zeros(steps - 1), [EQUALITY] * 3].astype(np.intc)
     hessian, gradient, rows = map(np.ascontiguousarray, (cost[:-1, :-1], cost[:-1, -1], ends[:, :-1]))
     zmp, _, status, _ = daqp.solve(hessian, gradient, rows, upper, lower, sense, primal_tol=1e-10)
     if status <= 0 or np.abs(ends @ np.r_[zmp, 1.0]).max() > 1e-7:

@@ -6,7 +6,8 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from mft_wbc._files import expand_path, read_yaml
+from mft_wbc._files import read_yaml
+from mft_wbc._paths import expand_path
 from mft_wbc._settings import Count, NonNegative, Number, Positive, Record, Vector3
 from mft_wbc.errors import InputError, _unknown_name
 from mft_wbc.model import Placement

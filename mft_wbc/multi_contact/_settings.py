@@ -69,4 +69,4 @@ class MultiContactSettings(Record):
     ik: IkSettings = Field(default_factory=IkSettings)
 
     def __hash__(self) -> int:
-        return hash((tuple(self.effectors), self.ik))
+        return hash((frozenset(self.effectors), self.ik))

@@ -17,7 +17,8 @@ from mft_wbc.planning._height_range import height_range
 from mft_wbc.planning._polygon import Point, Polygon
 from mft_wbc.planning._reference import Command, Reference
 from mft_wbc.planning._settings import PlannerSettings
-from mft_wbc.planning._support import SupportAnswer, SupportedPlanner, SupportQuery
+from mft_wbc.planning._support import SupportAnswer, SupportQuery
+from mft_wbc.planning._support_link import SupportedPlanner
 
 _MOST_MISSED = 3
 
@@ -49,7 +50,8 @@ class BalancePlanner(SupportedPlanner):
         self._kinematics.place()
         feet = self._kinematics.frames.position[FIRST_CONTACT : FIRST_CONTACT + len(self._radii), :2]
         self._footprint = (feet - feet.mean(axis=0)).tolist()
-        self.height_range, self._preferred_heights = height_range(robot), height_range(robot, polyhedra)
+        self.height_range = height_range(robot)
+        self._preferred_heights = height_range(robot, polyhedra) if polyhedra else self.height_range
         self.reset()
 
     def reset(self) -> None:

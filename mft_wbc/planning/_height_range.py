@@ -51,7 +51,7 @@ def _travel(robot: Robot, step: float, holds: Sequence[Callable[[Array], bool]])
     in_q = tree.position_indices([joint.name for joint in limited])
     lower, upper = np.reshape([joint.limits for joint in limited], (-1, 2)).T
     lower, upper = np.minimum(lower + _LIMIT_MARGIN, q[in_q]), np.maximum(upper - _LIMIT_MARGIN, q[in_q])
-    up, motion, at_home = 1 if robot._planar else 2, np.zeros(robot.nv), 0.0
+    up, motion, at_home = robot._up, np.zeros(robot.nv), 0.0
     motion[up], least_firmness = step, _firmness(robot, dynamics) / _NEAR_SINGULAR
     for count in range(round(1 / _STEP)):
         dynamics.update(q, dynamics.v)

@@ -13,7 +13,8 @@ from mft_wbc.planning._pendulum import Pendulum
 from mft_wbc.planning._reference import Command, Reference
 from mft_wbc.planning._settings import PlannerSettings
 from mft_wbc.planning._standing import balancing_acceleration, stopping_foothold
-from mft_wbc.planning._support import SupportAnswer, SupportedPlanner, SupportQuery
+from mft_wbc.planning._support import SupportAnswer, SupportQuery
+from mft_wbc.planning._support_link import SupportedPlanner
 from mft_wbc.planning._swing import SETTLE_TIME, Swing
 from mft_wbc.planning._workspace import Workspace
 
@@ -78,6 +79,7 @@ class WalkingPlanner(SupportedPlanner):
         self._reach = self._workspace.reach
         self._feet = [foot.reshape(9) for foot in self._reference.feet]
         self.height_range = (round(1.25 * lowest_height(robot), 3), math.floor(1000 * self._workspace.tallest) / 1000)
+        self._preferred_heights = self.height_range  # while it steps, the QP alone stops it at the polyhedra
         self.reset()
 
     def reset(self) -> None:

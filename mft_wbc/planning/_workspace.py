@@ -51,7 +51,7 @@ def _edge(limb: LimbModel, polyhedron: Polyhedron, offsets: np.ndarray, ceilings
 
     def inside(offset: float, height: float) -> LimbPosture | None:
         posture = limb.reach_for(np.r_[offset, limb.home.foot[1:-1], -height], start)
-        if posture is None or not polyhedron.contains(posture.driven if polyhedron.space == "joint" else posture.foot):
+        if posture is None or not polyhedron._holds(posture):
             return None
         return posture
 

@@ -27,7 +27,7 @@ def area_figure(stance: Stance, area: SupportArea, title: str) -> Figure:
     half = min(1.3 * np.abs(shown - centre[:2]).max() + 0.1 * size, _WIDEST_VIEW * size)
 
     for index, region in enumerate(area.regions):
-        outline = _within_view(region, centre[:2], half)
+        outline = within_view(region, centre[:2], half)
         if len(outline):
             above.fill(
                 *outline.T, facecolor=(_AREA, 0.35), edgecolor=_AREA, linewidth=2, label=None if index else "area"
@@ -57,7 +57,7 @@ def area_figure(stance: Stance, area: SupportArea, title: str) -> Figure:
     return figure
 
 
-def _within_view(region: ConvexRegion, centre: Array, half: float) -> Array:
+def within_view(region: ConvexRegion, centre: Array, half: float) -> Array:
     """The view's square, cut by each of the region's half-planes."""
     outline = centre + half * np.array([[1.0, 1.0], [-1.0, 1.0], [-1.0, -1.0], [1.0, -1.0]])
     for normal, offset in zip(*region.halfplanes(), strict=True):

@@ -4,13 +4,14 @@ import itertools
 import json
 import struct
 from collections import deque
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from rosbags.serde import SerdeError
 from rosbags.typesys import Stores, get_typestore
 
+from mft_wbc._rows import copy_sensors
 from mft_wbc.config import Config
 from mft_wbc.errors import InputError, _unknown_name
 from mft_wbc.estimation import Sensors
@@ -32,9 +33,8 @@ from mft_wbc.recording._bag_writer import (
     TRUTH,
 )
 from mft_wbc.recording._events import Event, checked_event
-from mft_wbc.recording._inputs import CommandInput, SensorAssembler
+from mft_wbc.recording._inputs import COMMAND_TIMEOUT, CommandInput, SensorAssembler
 
-COMMAND_TIMEOUT = 0.5
 _MOST_LAG = 5000
 """How many messages one sensor's topic may be recorded behind the other's."""
 _STAMPED_SPEED = "geometry_msgs/msg/TwistStamped"
@@ -198,22 +198,6 @@ def _config_on(bag: Bag, topic: str) -> Config | None:
         return text and Config(**json.loads(text.data))
     except (ValueError, TypeError, SerdeError) as error:
         raise InputError(f"{bag.path}: the config in {topic}: {error}") from None
-
-
-def renamings(pairs: Iterable[str]) -> dict[str, str]:
-    """From entries written as ROS writes them, ``theirs:=ours``."""
-    split = [pair.strip().replace(":=", "=").split("=") for pair in pairs if pair.strip()]
-    if wrong := [parts for parts in split if len(parts) != 2 or not all(parts)]:
-        raise InputError(f"expected THEIRS:=OURS (got '{':='.join(wrong[0])}')")
-    return {theirs: ours for theirs, ours in split}  # noqa: C416
-
-
-def copy_sensors(sensors: Sensors) -> Sensors:
-    joints = sensors.joint_position.copy(), sensors.joint_velocity.copy(), sensors.joint_torque.copy()
-    orientation = None if sensors.orientation is None else sensors.orientation.copy()
-    return Sensors(
-        sensors.stamp_ns, *joints, orientation, sensors.angular_velocity.copy(), sensors.linear_acceleration.copy()
-    )
 
 
 def _absolute(topic: str) -> str:

@@ -10,13 +10,13 @@ from rosbags.rosbag2 import StoragePlugin, Writer
 from rosbags.typesys import Stores, get_typestore
 
 from mft_wbc import __version__
+from mft_wbc._rows import unpack_sensors
 from mft_wbc.config import Config
 from mft_wbc.model import Robot
 from mft_wbc.model._robot import base_motion
 from mft_wbc.model._walker import walks
 from mft_wbc.recording import _cdr
 from mft_wbc.recording._events import Event
-from mft_wbc.simulation._hardware import unpack_sensors
 from mft_wbc.simulation._scenario import TICK_NS
 from mft_wbc.simulation._trace import Block
 
@@ -51,7 +51,7 @@ class BagWriter:
 
     def __init__(self, path: Path, robot: Robot, config: Config) -> None:
         self._robot = robot
-        self._joints, self._store = _cdr.JointStateWriter(robot.actuator_names), get_typestore(Stores.ROS2_JAZZY)
+        self._samples, self._store = _cdr.SampleWriter(robot.actuator_names), get_typestore(Stores.ROS2_JAZZY)
         self._types: dict[str, Any] = {name.rpartition("/")[2]: kind for name, kind in self._store.types.items()}
         self._writer = Writer(path, version=8, storage_plugin=StoragePlugin.MCAP)
         self._writer.set_custom_data("mft_wbc_format", str(BAG_FORMAT))
@@ -89,14 +89,9 @@ class BagWriter:
                     self._write(SHIFT, new["Vector3"](*command[3:5], 0.0))
                     self._write(RPY, new["Vector3"](*command[5:]))
             sample = unpack_sensors(row["sensors"], int(row["stamp_ns"]))
-            orientation = sample.orientation if row["oriented"] else None
-            self._write(
-                IMU, _cdr.write_imu(sample.stamp_ns, orientation, sample.angular_velocity, sample.linear_acceleration)
-            )
-            self._write(
-                JOINTS,
-                self._joints.write(sample.stamp_ns, sample.joint_position, sample.joint_velocity, sample.joint_torque),
-            )
+            sample.orientation = sample.orientation if row["oriented"] else None
+            for topic, data in zip((IMU, JOINTS), self._samples.write(sample), strict=True):
+                self._write(topic, data)
             self._write(TORQUES, _cdr.write_torques(row["torques"]))
             if has_truth and self._now_ns % _TRUTH_PERIOD_NS == 0:
                 self._write(TRUTH, self._odometry(base_motion(self._robot, row["q"], row["v"])))

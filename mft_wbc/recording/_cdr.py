@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from mft_wbc._kernels import Array
+from mft_wbc.estimation import Sensors
 
 _LITTLE_ENDIAN = b"\x00\x01\x00\x00"
 _MOST_LAYOUTS = 64
@@ -110,23 +111,22 @@ def read_torques(data: bytes) -> tuple[float, ...]:
     return struct.unpack_from(f"{order}{count}d", data, offset + 8 + (4 - offset) % 8) if count else ()
 
 
-class JointStateWriter:
+class SampleWriter:
     def __init__(self, names: Sequence[str]) -> None:
         body = _text("") + struct.pack("<I", len(names)) + b"".join(map(_text, names))
-        self._count = struct.pack("<I", len(names))
-        self._middle = body + self._count + bytes((4 + len(body)) % 8)
+        count = struct.pack("<I", len(names))
+        self._middle, self._between = body + count + bytes((4 + len(body)) % 8), count + bytes(4)
 
-    def write(self, stamp_ns: int, position: Array, velocity: Array, effort: Array) -> bytes:
-        between = self._count + bytes(4)
-        return b"".join(
-            (_stamp(stamp_ns), self._middle, position.tobytes(), between, velocity.tobytes(), between, effort.tobytes())
+    def write(self, sample: Sensors) -> tuple[bytes, bytes]:
+        """Its Imu, and its JointState."""
+        stamp, orientation = _stamp(sample.stamp_ns), sample.orientation
+        attitude = (0.0, 0.0, 0.0, 1.0, *_ABSENT) if orientation is None else (*orientation.tolist(), *_UNKNOWN)
+        motion = *sample.angular_velocity.tolist(), *_UNKNOWN, *sample.linear_acceleration.tolist(), *_UNKNOWN
+        joints = sample.joint_position.tobytes(), sample.joint_velocity.tobytes(), sample.joint_torque.tobytes()
+        return (
+            stamp + _text("imu") + struct.pack("<37d", *attitude, *motion),
+            stamp + self._middle + self._between.join(joints),
         )
-
-
-def write_imu(stamp_ns: int, orientation: Array | None, angular_velocity: Array, linear_acceleration: Array) -> bytes:
-    attitude = (0.0, 0.0, 0.0, 1.0, *_ABSENT) if orientation is None else (*orientation.tolist(), *_UNKNOWN)
-    motion = *angular_velocity.tolist(), *_UNKNOWN, *linear_acceleration.tolist(), *_UNKNOWN
-    return _stamp(stamp_ns) + _text("imu") + struct.pack("<37d", *attitude, *motion)
 
 
 def write_torques(torques: Array) -> bytes:

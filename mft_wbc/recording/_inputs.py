@@ -2,16 +2,17 @@
 
 import math
 import struct
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from mft_wbc._rows import unpack_sensors
+from mft_wbc.errors import InputError
 from mft_wbc.estimation import Sensors
 from mft_wbc.planning import Command
 from mft_wbc.recording._cdr import ImuSample, JointSample
-from mft_wbc.simulation._hardware import unpack_sensors
 
 
 class SensorAssembler:
@@ -149,3 +150,14 @@ class CommandInput:
             self.set_speed(0.0)
             self.warning = "cmd_vel is stale, so it counts as zero"
         return self._command
+
+
+COMMAND_TIMEOUT = 0.5
+
+
+def renamings(pairs: Iterable[str]) -> dict[str, str]:
+    """From entries written as ROS writes them, ``theirs:=ours``."""
+    split = [pair.strip().replace(":=", "=").split("=") for pair in pairs if pair.strip()]
+    if wrong := [parts for parts in split if len(parts) != 2 or not all(parts)]:
+        raise InputError(f"expected THEIRS:=OURS (got '{':='.join(wrong[0])}')")
+    return {theirs: ours for theirs, ours in split}  # noqa: C416

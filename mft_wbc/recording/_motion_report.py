@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from mft_wbc._files import to_yaml
 from mft_wbc.config import Config
 from mft_wbc.multi_contact import Motion, MotionCheck
 from mft_wbc.recording._figures import data_url
@@ -69,9 +68,11 @@ def write_motion_report(path: Path, title: str, motion: Motion, check: MotionChe
         verdict(motion, check),
         facts(motion, check),
         {heading: data_url(figure) for heading, figure in figures.items()},
-        to_yaml(config.model_dump(mode="json", include={"robot", "multi_contact"}, exclude={"robot": {"five_bar"}})),
+        config,
         _animation(scene),
         "motion.js",
+        include={"robot", "multi_contact"},
+        exclude={"robot": {"five_bar"}},
     )
 
 

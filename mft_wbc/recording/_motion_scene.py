@@ -6,7 +6,8 @@ import pinocchio as pin
 from mft_wbc._kernels import Array
 from mft_wbc.multi_contact import Motion, MotionCheck
 from mft_wbc.multi_contact._check import pendular_area
-from mft_wbc.recording._area_plot import _within_view
+from mft_wbc.multi_contact._effectors import CORNERS
+from mft_wbc.recording._area_plot import within_view
 
 COLOURS = {"com": "#1e8e3e", "zmp": "#c0392b", "area": "#3d9a50", "force": "#e07b1a", "hold": "#8a8f98"}
 _BODY, _RIGHT, _LEFT = "#55606e", "#1f6fb5", "#8ab6dc"
@@ -28,7 +29,7 @@ class Scene:
         self._data = robot.model.createData()
         used = dict.fromkeys(pair for stance in motion.plan.stances for pair in stance.contacts.items())
         half = np.array([motion.plan.contact_length, motion.plan.contact_width, 0.0]) / 2
-        square = np.array([[1, 1, 0], [-1, 1, 0], [-1, -1, 0], [1, -1, 0]]) * half
+        square = CORNERS * half
         self.holds = np.array([pose.pos + square @ pose.rotation.T for _, pose in used])
         self.size = max(float(check.com[0, 2] - self.holds[..., 2].min()), 0.1)
 
@@ -43,7 +44,7 @@ class Scene:
         """The pendular area's x and y, cut to a square about the CoM."""
         com = self.check.com[sample]
         regions = pendular_area(self.motion, sample, com).regions
-        return _within_view(regions[0], com[:2], half) if regions else np.zeros((0, 2))
+        return within_view(regions[0], com[:2], half) if regions else np.zeros((0, 2))
 
     def at(self, sample: int) -> dict[str, Array]:
         """A raised plane would dwarf the robot, so ``near_area`` and ``near_zmp`` are shrunk toward the CoM until

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from mft_wbc._assembly import configured_robot
-from mft_wbc._files import to_yaml
 from mft_wbc.config import Config
 from mft_wbc.errors import InputError
 from mft_wbc.mft import preferable_polyhedra
@@ -51,7 +50,7 @@ def write_push_report(path: Path, config: Config, rows: Sequence[Mapping[str, An
     trace, fell = _trace(series, config, 5)
     figures[f"Twelve pushes of {impulse:g} N·s{': it fell' * fell}"] = data_url(pushes_figure(trace, series.pushes))
     verdict = True, f"Each figure is the worst of {len(rows[0]['trials'])} trials."
-    write_page(path, "Push test", verdict, impulses(rows), figures, to_yaml(config.model_dump(mode="json")))
+    write_page(path, "Push test", verdict, impulses(rows), figures, config)
 
 
 def _write_standing_report(path: Path, config: Config, robot: Robot, rows: Sequence[Mapping[str, Any]]) -> None:
@@ -73,9 +72,7 @@ def _write_standing_report(path: Path, config: Config, robot: Robot, rows: Seque
     heading = f"A push of {row['max_impulse_n_s']:g} N·s, {names[row['direction']]}"
     verdict = True, "The largest impulse that it takes without a step."
     figures = {heading: data_url(series_figure(robot, history))}
-    write_page(
-        path, f"{robot.description.name}: push test", verdict, facts, figures, to_yaml(config.model_dump(mode="json"))
-    )
+    write_page(path, f"{robot.description.name}: push test", verdict, facts, figures, config)
 
 
 def impulses(rows: Sequence[Mapping[str, Any]]) -> dict[str, str]:

@@ -17,13 +17,13 @@ from typing import BinaryIO
 import numpy as np
 
 from mft_wbc._kernels import Array
+from mft_wbc._rows import tick_type
 from mft_wbc.config import Config
 from mft_wbc.errors import InputError
 from mft_wbc.estimation import Sensors
 from mft_wbc.model import Robot
 from mft_wbc.planning import Command
 from mft_wbc.recording._events import Event
-from mft_wbc.simulation._trace import tick_type
 
 _FRAME = struct.Struct("<?I")
 """Whether an event follows, not a tick, and its length."""

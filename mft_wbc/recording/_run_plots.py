@@ -11,7 +11,7 @@ from mft_wbc.model._walker import walks
 from mft_wbc.recording._figures import new_figure, styled
 from mft_wbc.recording._history import History
 from mft_wbc.simulation._hardware import START_NS
-from mft_wbc.simulation._summary import Tally
+from mft_wbc.simulation._tally import Tally
 from mft_wbc.simulation._trace import Block
 
 _COMMAND = {"color": "black", "linestyle": "--", "label": "command"}

@@ -10,11 +10,11 @@ _BODY, _NEAR, _FAR, _FOOT = "#55606e", "#1f6fb5", "#9cc3e4", "#e07b1a"
 
 
 class Skeleton:
-    """Capsules in drawing order, from far to near, with ``radii`` and ``colours``."""
+    """Capsules in drawing order, from far to near, with ``radii`` and ``colours``. ``view`` projects a point."""
 
     def __init__(self, robot: Robot) -> None:
         self._model, self._data = robot.model, robot.model.createData()
-        self._view = np.array(
+        self.view = np.array(
             [[1.0, 0.0], [0.0, 0.0], [0.0, 1.0]] if robot._planar else [[0.8, 0.0], [0.6, 0.0], [0.0, 1.0]]
         )
         ids, description = robot._tree.link_ids, robot.description
@@ -38,4 +38,4 @@ class Skeleton:
         """(capsules, 2, 2): each capsule's two ends across the view and up."""
         pin.forwardKinematics(self._model, self._data, np.ascontiguousarray(q))
         placements = [(self._data.oMi[joint], ends) for joint, ends in self._parts]
-        return np.array([ends @ frame.rotation.T + frame.translation for frame, ends in placements]) @ self._view
+        return np.array([ends @ frame.rotation.T + frame.translation for frame, ends in placements]) @ self.view

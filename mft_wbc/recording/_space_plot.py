@@ -13,6 +13,7 @@ from mft_wbc._kernels import Array
 from mft_wbc.mft import Polyhedron
 from mft_wbc.mft._grid import Grid
 from mft_wbc.mft._indices import lti
+from mft_wbc.mft._polyhedron import coordinates
 from mft_wbc.model import Limb, Robot
 from mft_wbc.model._limb import LimbModel
 from mft_wbc.recording._figures import new_figure, styled
@@ -89,8 +90,8 @@ def draw_space(axis: Axes, limb: Limb, polyhedron: Polyhedron, space: str, pair:
     """Three coordinates are projected on a ``pair`` of them. A single one is drawn against the LTI."""
     single = len(limb.joints) == 1
     if (grid := polyhedron._grid) is not None:
-        points = np.c_[grid.driven, grid.lti] if single else (grid.driven if space == "joint" else grid.foot)[:, pair]
-        held = polyhedron.contains(grid.driven if polyhedron.space == "joint" else grid.foot)
+        points = np.c_[grid.driven, grid.lti] if single else coordinates(grid, space)[:, pair]
+        held = polyhedron._holds(grid)
         for chosen, colour, label in (
             (~grid.passes, _GREY, "reachable"),
             (grid.passes & ~grid.within_limits, _PALE, "passes, but past a joint limit"),

@@ -1,12 +1,12 @@
 """The report of a run."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from mft_wbc._files import to_yaml
 from mft_wbc.mft import Polyhedron
 from mft_wbc.model._walker import walks
 from mft_wbc.recording._figures import data_url
@@ -55,14 +55,13 @@ def write_walk_report(path: Path, simulation: Simulation, history: History, poly
         figures["The legs over the MFT polyhedron"] = data_url(path_figure(robot, polyhedra, history.frames["q"]))
     figures["Tick times"] = data_url(timing_figure(simulation.tally))
     table = facts(summary) | {"Seed": str(simulation.scenario.seed)}
-    config = to_yaml(simulation.loop.config.model_dump(mode="json"))
     write_page(
         path,
         f"{robot.description.name}: {'walk' if walks(robot) else 'stand'}",
         verdict(summary),
         table,
         figures,
-        config,
+        simulation.loop.config,
         _animation(simulation, history),
     )
 
@@ -70,11 +69,16 @@ def write_walk_report(path: Path, simulation: Simulation, history: History, poly
 def _animation(simulation: Simulation, history: History) -> dict[str, Any]:
     robot, terrain = simulation.loop.robot, simulation.scenario.terrain
     skeleton, trace = Skeleton(robot), np.concatenate([history.frames, history.ending[-1:]])
-    frames = []
+    frames, (forward, left, _) = [], skeleton.view[:, 0].tolist()
+    window = np.linspace(-1, 1, 1 if terrain.is_level else 41)
+    pushes = [
+        (start, round(push.impulse * (forward * math.cos(push.heading) + left * math.sin(push.heading)), 4))
+        for start, push in simulation.referee.pushes
+    ]
     for row, time in zip(trace, seconds(trace).tolist(), strict=True):
-        x, _, z = row["base_position"].round(4).tolist()
-        ground = np.mean([terrain.height(x + ahead) for ahead in np.linspace(-1, 1, 1 if terrain.is_level else 41)])
-        push = sum(impulse for start, impulse in simulation.referee.pushes if 0 <= time - start < _PUSH_SHOWN_S)
+        x, z = (row["base_position"] @ skeleton.view).round(4).tolist()
+        ground = np.mean([terrain.height(near) for near in row["base_position"][0] + window])
+        push = sum(across for start, across in pushes if 0 <= time - start < _PUSH_SHOWN_S)
         capsules = skeleton.at(row["q"]).reshape(-1, 4).round(4).tolist()
         frames.append(
             {"time": round(time, 3), "x": x, "z": z, "ground": round(ground, 4), "push": push, "capsules": capsules}
@@ -84,6 +88,7 @@ def _animation(simulation: Simulation, history: History) -> dict[str, Any]:
         "size": robot.home_height,
         "radii": skeleton.radii,
         "colours": skeleton.colours,
-        "terrain": terrain.points.tolist(),
+        "forward": forward,
+        "terrain": (terrain.points * (forward, 1.0)).tolist(),
         "frames": frames,
     }

@@ -33,8 +33,8 @@
     pen.fillStyle = "#5b6573";
     pen.font = "20px system-ui, sans-serif";
     pen.textAlign = "center";
-    for (let mark = Math.ceil(2 * (frame.x - half)) / 2; mark < frame.x + half; mark += 0.5)
-      pen.fillText(`${mark.toFixed(1)} m`, canvas.width / 2 + scale * (mark - frame.x), canvas.height - 12);
+    for (let mark = Math.ceil(2 * (frame.x - half) / run.forward) / 2; mark * run.forward < frame.x + half; mark += 0.5)
+      pen.fillText(`${mark.toFixed(1)} m`, canvas.width / 2 + scale * (mark * run.forward - frame.x), canvas.height - 12);
     element("clock").textContent = `${frame.time.toFixed(2)} s`;
   }
 

@@ -15,7 +15,7 @@ from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import Trigger
 
 from mft_wbc import msg  # type: ignore[attr-defined]
-from mft_wbc._files import new_run_folder
+from mft_wbc._paths import new_run_folder
 from mft_wbc.config import Config
 from mft_wbc.control import FaultKind, Mode
 from mft_wbc.errors import InputError

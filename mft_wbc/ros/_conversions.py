@@ -6,18 +6,15 @@ from typing import Any
 
 import numpy as np
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import Point, Vector3
+from geometry_msgs.msg import Point
 from nav_msgs.msg import Odometry
 
-from mft_wbc import msg, srv  # type: ignore[attr-defined]
+from mft_wbc import msg  # type: ignore[attr-defined]
 from mft_wbc._kernels import Array
-from mft_wbc.errors import InputError
 from mft_wbc.estimation import Sensors, State
-from mft_wbc.feasibility import Stance, SupportArea
-from mft_wbc.feasibility._stance import MAX_CONTACTS, MAX_FORCE_LIMITS
 from mft_wbc.model import Robot
 from mft_wbc.model._walker import walks
-from mft_wbc.planning import Command, Reference, SupportQuery
+from mft_wbc.planning import Command, Reference
 
 _STATE_ARRAYS = [field.name for field in dataclasses.fields(State) if field.name != "in_contact"]
 _SENSOR_ARRAYS = ("joint_position", "joint_velocity", "joint_torque", "angular_velocity", "linear_acceleration")
@@ -113,59 +110,3 @@ def to_odometry(stamp: Time, frame: str, child: str, motion: Array) -> Odometry:
     message.pose.pose.position = to_point(values[:3])
     turn.x, turn.y, turn.z, turn.w, linear.x, linear.y, linear.z, angular.x, angular.y, angular.z = values[3:]
     return message
-
-
-def blank_request(robot: Robot) -> srv.SupportArea.Request:
-    """For the same pendular area as a ``SupportProvider`` gives."""
-    sagittal = walks(robot)
-    contacts = [
-        msg.StanceContact(name=foot.name, half_size=() if sagittal else foot.half_size or ())
-        for foot in robot.description.contacts
-    ]
-    pyramid = "outer" if sagittal else "inner"
-    return srv.SupportArea.Request(mass=robot.mass, contacts=contacts, pyramid=pyramid, torque_limits=sagittal)
-
-
-def fill_request(request: srv.SupportArea.Request, query: SupportQuery, friction: float) -> None:
-    """In place: making a new request would take longer than two ticks."""
-    base, points = request.base_position, (request.com, *(contact.position for contact in request.contacts))
-    request.plane_height, (base.x, base.y, base.z) = query.plane_height, query.base_position
-    for point, (x, y, z) in zip(points, (query.com, *query.feet), strict=True):
-        point.x, point.y, point.z = x, y if query.headings else 0.0, z
-    for index, contact in enumerate(request.contacts):
-        contact.friction, contact.rpy[2] = friction, query.headings[index] if query.headings else 0.0
-
-
-def read_stance(request: srv.SupportArea.Request) -> Stance:
-    if len(request.contacts) > MAX_CONTACTS:
-        raise InputError(f"contacts: {len(request.contacts)} is more than the limit of {MAX_CONTACTS}")
-    if any(len(c.force_limits) % 4 or len(c.force_limits) > 4 * MAX_FORCE_LIMITS for c in request.contacts):
-        raise InputError(f"force_limits: expected up to {MAX_FORCE_LIMITS} rows of four numbers")
-    contacts: Any = [
-        {
-            "name": c.name,
-            "position": from_point(c.position),
-            "rpy": c.rpy.tolist(),
-            "half_size": c.half_size.tolist() or None,
-            "friction": c.friction,
-            "force_limits": np.reshape(c.force_limits, (-1, 4)).tolist(),
-        }
-        for c in request.contacts
-    ]
-    return Stance(
-        mass=request.mass, com=from_point(request.com), contacts=contacts, sides=request.sides, pyramid=request.pyramid
-    )
-
-
-def from_point(point: Point) -> tuple[float, float, float]:
-    return point.x, point.y, point.z
-
-
-def to_regions(area: SupportArea) -> list[msg.Region]:
-    return [
-        msg.Region(
-            vertices=[to_point((x, y, area.origin[2])) for x, y in region.vertices],
-            rays=[Vector3(x=x, y=y) for x, y in region.rays.tolist()],
-        )
-        for region in area.regions
-    ]

@@ -11,8 +11,7 @@ from mft_wbc._assembly import configured_robot
 from mft_wbc.errors import _unknown_name
 from mft_wbc.estimation import Sensors, State
 from mft_wbc.recording import _cdr
-from mft_wbc.recording._bag_inputs import renamings
-from mft_wbc.recording._inputs import SensorAssembler
+from mft_wbc.recording._inputs import SensorAssembler, renamings
 from mft_wbc.ros._base import NodeBase
 from mft_wbc.ros._conversions import fill_state
 

@@ -12,9 +12,9 @@ from mft_wbc.errors import MftWbcError
 
 _PROGRAMS = {
     "stack": "_stack:shared",
-    "state_estimator": "_stack:estimator_alone",
-    "planner": "_stack:planner_alone",
-    "controller": "_stack:controller_alone",
+    "state_estimator": "_split:estimator_alone",
+    "planner": "_split:planner_alone",
+    "controller": "_split:controller_alone",
     "support_area": "_support_node:build",
     "simulator": "_simulator_node:build",
     "monitor": "_monitor_node:build",

@@ -104,7 +104,7 @@ class MonitorNode(Node, NodeBase):
         """Where the foot may be, in the base's frame."""
         model, grid = LimbModel(self._robot, limb), polyhedron._grid
         assert grid is not None
-        held = grid.within_limits & polyhedron.contains(grid.driven if polyhedron.space == "joint" else grid.foot)
+        held = grid.within_limits & polyhedron._holds(grid)
         points = model.in_space(grid.foot[held]) if model.axes else np.zeros((0, 3))
         marker = _marker(
             self._base, f"mft_space/{limb.name}", Marker.POINTS, points[:: len(points) // 300 + 1], 0.005, _GREEN

@@ -13,8 +13,7 @@ from std_msgs.msg import Bool, Float64
 from mft_wbc._assembly import configured_robot
 from mft_wbc.model._walker import walks
 from mft_wbc.planning import BalancePlanner, Command, Reference, WalkingPlanner
-from mft_wbc.recording._bag_inputs import COMMAND_TIMEOUT
-from mft_wbc.recording._inputs import CommandInput
+from mft_wbc.recording._inputs import COMMAND_TIMEOUT, CommandInput
 from mft_wbc.ros._base import NodeBase
 from mft_wbc.ros._conversions import fill_reference, plan_of, plan_topic
 

@@ -19,7 +19,8 @@ from mft_wbc.model import Robot
 from mft_wbc.model._walker import walks
 from mft_wbc.planning import Command
 from mft_wbc.recording import _cdr
-from mft_wbc.recording._bag_inputs import BagInputs, RecordedTick, renamings
+from mft_wbc.recording._bag_inputs import BagInputs, RecordedTick
+from mft_wbc.recording._inputs import renamings
 from mft_wbc.recording._replay import Difference
 from mft_wbc.ros._base import LATCHED, NodeBase
 from mft_wbc.ros._conversions import from_stamp
@@ -43,7 +44,7 @@ class PlayerNode(Node, NodeBase):
         self._ticks = (
             item for item in inputs.play(config, self._robot.actuator_names) if isinstance(item, RecordedTick)
         )
-        self._writer, self._difference = _cdr.JointStateWriter(self._robot.actuator_names), Difference()
+        self._writer, self._difference = _cdr.SampleWriter(self._robot.actuator_names), Difference()
         self._tick: RecordedTick | None = None
         self._command: Command | None = None
         self._joints = self.create_publisher(JointState, "joint_states", self.sending_qos())
@@ -87,13 +88,9 @@ class PlayerNode(Node, NodeBase):
             for publisher, message in zip(self._commands, messages, strict=False):
                 publisher.publish(message)
             time.sleep(_COMMAND_LEAD)
-        sample = tick.sensors
-        self._imu.publish(
-            _cdr.write_imu(sample.stamp_ns, sample.orientation, sample.angular_velocity, sample.linear_acceleration)
-        )
-        self._joints.publish(
-            self._writer.write(sample.stamp_ns, sample.joint_position, sample.joint_velocity, sample.joint_torque)
-        )
+        imu, joints = self._writer.write(tick.sensors)
+        self._imu.publish(imu)
+        self._joints.publish(joints)
 
 
 def build() -> list[Any]:

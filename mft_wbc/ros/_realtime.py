@@ -5,6 +5,7 @@ import os
 import resource
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from mft_wbc.errors import InputError
 from mft_wbc.ros._base import NodeBase
@@ -12,7 +13,13 @@ from mft_wbc.ros._base import NodeBase
 _CURRENT_AND_FUTURE_PAGES = 3
 
 
-class RealTime:
+def in_real_time(main: Any, *others: Any) -> list[Any]:
+    """The nodes of a process, once it is scheduled as ``main``'s parameters ask."""
+    _RealTime(main).apply(main.get_logger().warning)
+    return [*others, main]
+
+
+class _RealTime:
     def __init__(self, node: NodeBase) -> None:
         self._priority = node.declare(
             "realtime.priority", 0, "SCHED_FIFO priority; 0 leaves the scheduler alone.", (0, 99)

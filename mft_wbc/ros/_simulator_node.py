@@ -1,6 +1,7 @@
 """The ``simulator`` node: any simulator behind the topics of a real robot."""
 
 import contextlib
+import dataclasses
 import time
 from collections.abc import Iterator
 from typing import Any
@@ -51,7 +52,7 @@ class SimulatorNode(Node, NodeBase):
         )
         self._world, self._writer = (
             World(robot, self._config, self._scenario, self._gui),
-            _cdr.JointStateWriter(robot.actuator_names),
+            _cdr.SampleWriter(robot.actuator_names),
         )
         self._torques = np.zeros(len(robot.actuator_names))
         self._tick = self._commanded_tick = self._held_run = self._run = self._offset_ns = 0
@@ -127,11 +128,7 @@ class SimulatorNode(Node, NodeBase):
 
     def _sense(self) -> None:
         sample, _ = self._world.sensors.sample()
-        stamp_ns = sample.stamp_ns + self._offset_ns
-        self._sample = (
-            _cdr.write_imu(stamp_ns, sample.orientation, sample.angular_velocity, sample.linear_acceleration),
-            self._writer.write(stamp_ns, sample.joint_position, sample.joint_velocity, sample.joint_torque),
-        )
+        self._sample = self._writer.write(dataclasses.replace(sample, stamp_ns=sample.stamp_ns + self._offset_ns))
         self._publish_sample()
         if self._tick % _SLOW_TOPICS_EVERY == 0:
             stamp, plant = to_stamp(START_NS + self._tick * TICK_NS), self._world.plant

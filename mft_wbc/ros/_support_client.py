@@ -9,7 +9,7 @@ from mft_wbc import srv  # type: ignore[attr-defined]
 from mft_wbc.model import Robot
 from mft_wbc.planning import SupportAnswer, SupportQuery
 from mft_wbc.planning._support import answer_of
-from mft_wbc.ros._conversions import blank_request, fill_request
+from mft_wbc.ros._support_messages import blank_request, fill_request
 
 _WARNING_TIME = 2.0
 """A warning outlasts its cause by this long, so that the diagnostics are sure to show it (s)."""
@@ -35,8 +35,11 @@ class SupportClient:
     def warning(self) -> str:
         return self._warning[0] if time.monotonic() < self._warning[1] else ""
 
-    def wait_for_service(self, timeout: float) -> None:
-        self._client.wait_for_service(timeout)
+    def await_service(self) -> None:
+        if self._node.declare(
+            "await_support_area", False, "Wait up to a minute for the service before the first tick."
+        ):
+            self._client.wait_for_service(60.0)
 
     def missed(self) -> None:
         self._warn("the support_area service is slow or dead; walking without it")

@@ -10,8 +10,8 @@ from mft_wbc.feasibility import Stance, StanceContact, support_area
 from mft_wbc.feasibility._limb_limits import LimbLimits
 from mft_wbc.model import Robot
 from mft_wbc.ros._base import NodeBase
-from mft_wbc.ros._conversions import from_point, read_stance, to_regions
 from mft_wbc.ros._realtime import yield_cpu
+from mft_wbc.ros._support_messages import from_point, read_stance, to_regions
 
 
 class SupportNode(Node, NodeBase):

@@ -6,6 +6,7 @@ import numpy as np
 
 from mft_wbc._kernels import Array, Indices, bind, kernel
 from mft_wbc._linalg import add, cross, dot, scaled, store, vector
+from mft_wbc._rows import unpack_sensors
 from mft_wbc.config import _SimulationSettings
 from mft_wbc.estimation import Sensors
 from mft_wbc.model import Robot
@@ -66,13 +67,6 @@ class SensorModel:
 
 START_NS = 1_000_000_000
 """The stamp of a run's first tick. ROS takes a stamp of zero for no stamp, and the first samples are older."""
-
-
-def unpack_sensors(row: Array, stamp_ns: int) -> Sensors:
-    """Views of a row that holds a sample's arrays in the order of its fields."""
-    count = (len(row) - 10) // 3
-    joints, imu = row[: 3 * count].reshape(3, count), row[3 * count :]
-    return Sensors(stamp_ns, joints[0], joints[1], joints[2], imu[:4], imu[4:7], imu[7:])
 
 
 @kernel

@@ -31,7 +31,7 @@ class Referee:
         fall: Why the robot has fallen, or None.
         height: Of the base above the ankle of the foot that landed last.
         force, sideways_force: The push to apply over the coming tick (N).
-        pushes: The time and impulse of each push so far.
+        pushes: Each push so far, after its time.
     """
 
     def __init__(self, robot: Robot, plant: Plant, terrain: Terrain, pushes: Sequence[Push]) -> None:
@@ -46,7 +46,7 @@ class Referee:
         self._judge_at: float | None = None
         self.fall: str | None = None
         self.recovered: bool | None = None
-        self.pushes: list[tuple[float, float]] = []
+        self.pushes: list[tuple[float, Push]] = []
         self.steps = 0
         self.height = self.force = self.sideways_force = 0.0
 
@@ -90,7 +90,7 @@ class Referee:
             self._waiting.remove(push)
             self._acting.append((tick + _PUSH_TICKS, push.impulse / (_PUSH_TICKS * TICK), push.heading))
             self._judge_at, self.recovered = time + _RECOVERY_TIME, None
-            self.pushes.append((time, push.impulse))
+            self.pushes.append((time, push))
         self._acting = [acting for acting in self._acting if tick < acting[0]]
         self.force = sum(force * math.cos(heading) for _, force, heading in self._acting)
         self.sideways_force = sum(force * math.sin(heading) for _, force, heading in self._acting)

@@ -50,7 +50,7 @@ class Scene:
         """q: the home posture, on the ground at x = 0."""
         q = self.robot.home.copy()
         if self.robot.description.base != "fixed":
-            q[1 if self.robot._planar else 2] += self.terrain.height(0.0)
+            q[self.robot._up] += self.terrain.height(0.0)
         return q
 
     @functools.cached_property

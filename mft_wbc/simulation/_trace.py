@@ -2,26 +2,13 @@
 
 import numpy as np
 
+from mft_wbc._rows import tick_type
 from mft_wbc.model import Robot
 
 BLOCK_TICKS = 500
 
 Block = np.ndarray
 """A structured array with a row per tick, of ``trace_type``. It is reused: copy what you keep."""
-
-
-def tick_type(driven: int) -> np.dtype:
-    """What goes into a tick and comes out: all that a bag needs."""
-    return np.dtype(
-        [
-            ("now_ns", np.int64),
-            ("stamp_ns", np.int64),
-            ("oriented", bool),  # whether the IMU gave an orientation
-            ("command", float, 8),  # speed, height, stand, shift, rpy
-            ("sensors", float, 3 * driven + 10),
-            ("torques", float, driven),
-        ]
-    )
 
 
 def trace_type(robot: Robot) -> np.dtype:

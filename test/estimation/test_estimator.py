@@ -8,12 +8,13 @@ from support.oracle import Oracle
 from support.robots import at, biped, changed, free_biped
 from support.runs import traced
 
+from mft_wbc._rows import unpack_sensors
 from mft_wbc.config import Config
 from mft_wbc.estimation import StateEstimator
 from mft_wbc.model import Robot
 from mft_wbc.planning import Command
 from mft_wbc.simulation import Push, Terrain
-from mft_wbc.simulation._hardware import SensorModel, unpack_sensors
+from mft_wbc.simulation._hardware import SensorModel
 from mft_wbc.simulation._mujoco_plant import MujocoPlant
 from mft_wbc.simulation._scene import Scene
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from rosbags.typesys import Stores, get_typestore
 
+from mft_wbc.estimation import Sensors
 from mft_wbc.recording import _cdr
 
 STORE = get_typestore(Stores.ROS2_JAZZY)
@@ -50,7 +51,7 @@ def test_any_joint_state_imu_and_command_is_read():
 @pytest.mark.parametrize("names", [["a"], ["ab", "cdef", "g"], ["left_fore_hip", "left_rear_hip"]])
 def test_what_is_written_is_what_the_library_writes(names):
     arrays = np.arange(3.0 * len(names)).reshape(3, -1)
-    assert _cdr.JointStateWriter(names).write(12_000_000_034, *arrays) == wire(
+    assert _cdr.SampleWriter(names).write(Sensors(12_000_000_034, *arrays, None, *np.ones((2, 3))))[1] == wire(
         new("sensor_msgs/JointState", header(), names, *arrays)
     )
     assert _cdr.write_torques(arrays[0]) == wire(
@@ -59,7 +60,7 @@ def test_what_is_written_is_what_the_library_writes(names):
 
 
 def test_a_cut_message_is_an_error():
-    data = _cdr.JointStateWriter(["a", "b"]).write(1, *np.ones((3, 2)))
+    _, data = _cdr.SampleWriter(["a", "b"]).write(Sensors(1, *np.ones((3, 2)), None, *np.ones((2, 3))))
     for length in range(len(data)):
         with pytest.raises(struct.error):
             _cdr.JointStateReader().read(data[:length])

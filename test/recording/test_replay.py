@@ -12,11 +12,11 @@ from rosbags.highlevel import AnyReader
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer
 from support.runs import cli
 
+from mft_wbc._rows import unpack_sensors
 from mft_wbc.config import Config
 from mft_wbc.planning import Command
 from mft_wbc.recording import _recorder
 from mft_wbc.recording._replay import Difference
-from mft_wbc.simulation._hardware import unpack_sensors
 
 
 @pytest.fixture(scope="module")

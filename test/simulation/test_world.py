@@ -14,7 +14,7 @@ from mft_wbc.simulation._hardware import Actuators, SensorModel
 from mft_wbc.simulation._mujoco_plant import MujocoPlant
 from mft_wbc.simulation._run import Simulation
 from mft_wbc.simulation._scene import Scene
-from mft_wbc.simulation._summary import Timings
+from mft_wbc.simulation._tally import Timings
 from mft_wbc.simulation.export._urdf import to_urdf
 
 

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pinocchio as pin
 
-from mft_wbc._files import read_xml, resolve_path
+from mft_wbc._paths import resolve_path
+from mft_wbc._xml import read_xml
 from mft_wbc.errors import InputError
 from mft_wbc.model._description import Contact, Joint, Placement, RobotDescription
 from mft_wbc.model._tree import Tree

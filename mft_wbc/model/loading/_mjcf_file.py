@@ -10,7 +10,8 @@ from xml.etree.ElementTree import Element
 
 import mujoco
 
-from mft_wbc._files import MAX_XML_BYTES, MAX_XML_DEPTH, MAX_XML_ELEMENTS, read_xml, resolve_path
+from mft_wbc._paths import resolve_path
+from mft_wbc._xml import MAX_XML_BYTES, MAX_XML_DEPTH, MAX_XML_ELEMENTS, read_xml
 from mft_wbc.errors import InputError
 
 MAX_FILES = 100

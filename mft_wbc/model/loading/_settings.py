@@ -6,7 +6,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from mft_wbc._files import expand_path
+from mft_wbc._paths import expand_path
 from mft_wbc._settings import Number, Record, Vector3
 from mft_wbc.errors import InputError
 from mft_wbc.model._description import RobotDescription

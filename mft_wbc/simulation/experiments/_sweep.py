@@ -9,8 +9,8 @@ from typing import Any
 
 import joblib
 
-from mft_wbc._files import write_whole
 from mft_wbc._kernels import cache_folder
+from mft_wbc._paths import write_whole
 from mft_wbc.config import Config
 from mft_wbc.errors import InputError
 from mft_wbc.model.loading._load import own_mjcf

@@ -116,13 +116,13 @@ def _add_ground(root: Element, world: Element, scene: Scene) -> None:
     SubElement(assets, "material", name="ground", texture="ground", texrepeat="2 2", texuniform="true")
     lowest = scene.floor
     SubElement(world, "geom", _GROUND, type="plane", size="0 0 1", pos=numbers((0, 0, lowest)), material="ground")
-    for start, end in scene.pieces():
+    for index, (start, end) in enumerate(scene.pieces()):
         run, rise = end - start
         bottom = lowest - _SLAB
         if rise:
             corners = [(x, y, z) for x, top in (start, end) for y in (-1, 1) for z in (bottom, top)]
-            SubElement(assets, "mesh", name=f"slope {start[0]!r}", vertex=numbers(np.ravel(corners)))
-            SubElement(world, "geom", _GROUND, type="mesh", mesh=f"slope {start[0]!r}")
+            SubElement(assets, "mesh", name=f"slope {index}", vertex=numbers(np.ravel(corners)))
+            SubElement(world, "geom", _GROUND, type="mesh", mesh=f"slope {index}")
         else:
             centre, size = ((start[0] + end[0]) / 2, 0, (start[1] + bottom) / 2), (run / 2, 1, (start[1] - bottom) / 2)
             SubElement(world, "geom", _GROUND, type="box", pos=numbers(centre), size=numbers(size))

@@ -1,13 +1,12 @@
 """Gazebo Classic 11."""
 
 import shutil
-import socket
 from pathlib import Path
 
 from mft_wbc.errors import InputError
 from mft_wbc.simulation._scene import Scene
 from mft_wbc.simulation.export._sdf_classic import classic_world
-from mft_wbc.simulation.external._link import Program
+from mft_wbc.simulation.external._link import Program, free_port
 from mft_wbc.simulation.external._plugins import compiled_plugin, has_package
 
 
@@ -19,11 +18,8 @@ def require() -> None:
 def programs(scene: Scene, folder: Path, gui: bool) -> list[Program]:
     path = folder / "robot.world"
     path.write_text(classic_world(scene, compiled_plugin("classic.cc", "gazebo")), encoding="utf-8")
-    with socket.socket() as probe:  # a master of its own, so that runs can overlap
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
     environment = {
-        "GAZEBO_MASTER_URI": f"http://127.0.0.1:{port}",
+        "GAZEBO_MASTER_URI": f"http://127.0.0.1:{free_port()}",  # a master of its own, so that runs can overlap
         "GAZEBO_IP": "127.0.0.1",
         "GAZEBO_IP_WHITE_LIST": "127.0.0.1",
         "IGN_IP": "127.0.0.1",

@@ -180,6 +180,12 @@ class Link:
         return MftWbcError("\n  ".join([f"{self._name} {what}" + (". Its last words:" if words else ""), *words]))
 
 
+def free_port() -> int:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
 def _hang_up(connection: socket.socket, order: bytes, processes: list[subprocess.Popen[bytes]]) -> None:
     with connection, contextlib.suppress(OSError):
         connection.send(order, socket.MSG_DONTWAIT)

@@ -3,14 +3,13 @@
 import json
 import os
 import shutil
-import socket
 import sys
 from pathlib import Path
 
 from mft_wbc.errors import InputError
 from mft_wbc.simulation._scene import Scene
 from mft_wbc.simulation.export._webots import WORLD, webots_files
-from mft_wbc.simulation.external._link import Program
+from mft_wbc.simulation.external._link import Program, free_port
 from mft_wbc.simulation.external._plugins import ADAPTERS
 
 _USUAL_HOME = "/usr/local/webots"
@@ -32,9 +31,7 @@ def programs(scene: Scene, folder: Path, gui: bool) -> list[Program]:
     for path, text in webots_files(scene).items():
         (folder / path).parent.mkdir(exist_ok=True)
         (folder / path).write_text(text, encoding="utf-8")
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+    port = free_port()
     options = ["--mode=realtime"] if gui else ["--mode=fast", "--no-rendering", "--minimize"]
     environment = {"WEBOTS_HOME": str(home), "WEBOTS_CONTROLLER_URL": f"ipc://{port}"}
     for key, path in (("PYTHONPATH", "lib/controller/python"), ("LD_LIBRARY_PATH", "lib/controller")):

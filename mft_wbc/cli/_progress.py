@@ -1,0 +1,69 @@
+"""Progress on standard error, and the slow preparations that show it."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+if TYPE_CHECKING:
+    from mft_wbc.config import Config
+    from mft_wbc.loop import ControlLoop
+    from mft_wbc.mft import Polyhedron
+    from mft_wbc.model import Robot
+from mft_wbc.cli._common import Simulator
+
+
+def progress_bars() -> Progress:
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    return Progress(*columns, console=Console(stderr=True), redirect_stdout=False, transient=True)
+
+
+@contextlib.contextmanager
+def redrawn_by_hand(bars: Progress) -> Iterator[None]:
+    """Stop the thread that redraws the bars, which would hold the interpreter in the middle of a tick."""
+    bars.stop()
+    bars.live.auto_refresh = False
+    bars.start()
+    yield
+
+
+@contextlib.contextmanager
+def stage(bars: Progress, description: str) -> Iterator[None]:
+    """A bar for work of unknown length."""
+    if not bars.console.is_terminal:
+        bars.console.print(description, markup=False, highlight=False)
+    task = bars.add_task(description, total=None)
+    yield
+    bars.update(task, total=1, completed=1)
+
+
+def find_polyhedra(robot: "Robot", config: "Config", bars: Progress) -> tuple["Polyhedron", ...]:
+    from mft_wbc.mft import preferable_polyhedra
+
+    return preferable_polyhedra(robot, config.mft, progress=share_bar(bars, "Mapping the MFT space", quiet=True))
+
+
+def compiled_loop(config: "Config", bars: Progress, simulator: Simulator = Simulator.MUJOCO) -> "ControlLoop":
+    """Fills the caches, so that the workers of a sweep do not each do it."""
+    from mft_wbc.simulation import Scenario
+    from mft_wbc.simulation._run import Simulation
+
+    with stage(bars, "Compiling (slow only once)"):
+        simulation = Simulation(Scenario(0.2, simulator=simulator.value), config)
+        simulation.run()
+    return simulation.loop
+
+
+def share_bar(bars: Progress, description: str, quiet: bool = False) -> Callable[[float], None]:
+    """A bar from 0 to 1. Away from a terminal it prints a line for each tenth, unless ``quiet``."""
+    task, tenths = bars.add_task(description, total=1), set[int]()
+
+    def update(share: float) -> None:
+        bars.update(task, completed=share)
+        if not (quiet or bars.console.is_terminal or int(10 * share) in tenths):
+            tenths.add(int(10 * share))
+            bars.console.print(f"{description}: {share:.0%}", highlight=False)
+
+    return update
