@@ -18,7 +18,7 @@ test-core: .venv/installed-dev
 	$(BIN)/pytest -n auto --maxprocesses 4
 
 test-ros: ros-build .venv/installed-dev
-	MFT_WBC_ROS=1 tools/ros_wheels/run pytest -n 2 test/ros
+	MFT_WBC_ROS=1 tools/ros_wheels/run pytest -n 2 --maxschedchunk 1 test/ros
 
 test-gazebo: ros-build .venv/installed-dev
 	tools/gazebo_classic/run $(BIN)/pytest -n 2 test/simulation/test_classic.py

@@ -39,7 +39,8 @@ def allocating_kernel(function: _Function) -> _Function:
 
 
 def _compiled(function: _Function, allocates: bool, **options: Any) -> _Function:
-    previous = numba.config.CACHE_DIR
+    source = str(Path(function.__code__.co_filename).resolve())  # so a --symlink-install shares its checkout's kernels
+    function.__code__, previous = function.__code__.replace(co_filename=source), numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(cache_folder() / "kernels" / _fingerprint(function.__module__))
     try:
         options = {"cache": True, "error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": False, **options}

@@ -9,7 +9,7 @@ import time
 import pytest
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
-from rclpy.executors import SingleThreadedExecutor
+from rclpy.experimental import EventsExecutor
 from support.runs import traced
 
 from mft_wbc import msg
@@ -27,7 +27,7 @@ class Bench:
         context = rclpy.Context()
         rclpy.init(context=context, domain_id=self._domain)
         stack.callback(context.shutdown)
-        self.node, self._executor = rclpy.create_node("bench", context=context), SingleThreadedExecutor(context=context)
+        self.node, self._executor = rclpy.create_node("bench", context=context), EventsExecutor(context=context)
         stack.callback(self.node.destroy_node)
         self._executor.add_node(self.node)
         self.statuses = self.listen(msg.ControllerStatus, "controller_status", LATCHED)
@@ -94,6 +94,11 @@ class Bench:
     @property
     def bag(self):
         return next(self.folder.glob("*/bag"))
+
+
+def pytest_collection_modifyitems(items):
+    """The longest begins at once, so that no worker is left alone with it at the end."""
+    items.sort(key=lambda item: not item.name.startswith("test_it_walks_30_s") or not item.callspec.params["split"])
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -54,7 +54,8 @@ def replayed(bench):
 
 @pytest.mark.parametrize("split", [False, True])
 def test_it_walks_30_s_follows_cmd_vel_and_recovers_from_a_push(bench, split):
-    bench.launch("sim", CORE, UNHURRIED, split=split, max_rate=0, record=bench.folder, cmd_vel_stamped=split)
+    record = "" if split else bench.folder
+    bench.launch("sim", CORE, UNHURRIED, split=split, max_rate=0, record=record, cmd_vel_stamped=split)
     driver = Driver(bench, TwistStamped if split else Twist)
     assert driver.go(8, 0.6) == pytest.approx(0.6, abs=0.06)
     assert driver.go(8, -0.3) == pytest.approx(-0.3, abs=0.06)
@@ -187,12 +188,9 @@ def test_what_rviz_needs_is_published_in_a_namespace(bench):
         lambda: settled() and description and bench.diagnostics,
         lambda: (stand.publish(Bool(data=True)), height.publish(Float64(data=0.36))),
     )
-    assert {marker.ns for array in markers for marker in array.markers} == {
-        "support_area",
-        "footholds",
-        "mft_space/left",
-        "mft_space/right",
-    }
+    bench.until(lambda: any(len(array.markers) > 2 for array in markers))  # the spaces come less often
+    names = {marker.ns for array in markers for marker in array.markers}
+    assert names == {"support_area", "footholds", "mft_space/left", "mft_space/right"}
     for transform in transforms[-1].transforms:
         assert f'<link name="{transform.child_frame_id}"' in description[0].data
     assert (len(transforms[-1].transforms), transforms[-1].transforms[0].header.frame_id) == (9, "odom")
@@ -200,10 +198,13 @@ def test_what_rviz_needs_is_published_in_a_namespace(bench):
 
 
 def test_on_the_wall_clock_the_robot_is_held_until_the_controller_runs(bench):
-    bench.launch("sim", ("simulator",), lockstep=False, duration=1.0)
+    processes = bench.launch("sim", ("simulator",), lockstep=False)  # with a duration, it could end undiscovered
     truth = bench.listen(Odometry, "ground_truth/odom")
-    assert bench.finish() == 0
+    bench.until(lambda: len(truth) > 100)
     assert {round(message.pose.pose.position.z, 3) for message in truth} == {0.409}
+    processes.__exit__()
+    bench.launch("sim", ("simulator",), lockstep=False, duration=0.2)
+    assert (bench.finish(), "after 0.200 s: x = 0.000 m, no fall" in bench.log) == (0, True)
 
 
 def test_a_signal_while_it_awaits_the_service_ends_it_at_once(bench):
