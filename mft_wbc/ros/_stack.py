@@ -1,6 +1,7 @@
 """The estimator, planner and controller, wired in one process."""
 
 import functools
+import time
 from typing import Any
 
 from mft_wbc._rows import copy_sensors
@@ -13,6 +14,10 @@ from mft_wbc.ros._planner_node import PlannerNode
 from mft_wbc.ros._realtime import in_real_time
 from mft_wbc.ros._support_client import SupportClient
 
+_HAND_OVER = 5e-5
+"""A pause between a command and slower work (s). A driver on the same core has two threads to run before it has the
+command, and a yield lets only the first one in."""
+
 
 class _Shared:
     """Each sample goes through the whole loop in its own callback. The topics between the nodes are a thinned copy."""
@@ -23,6 +28,7 @@ class _Shared:
         self._every = controller.declare(
             "publish_every", 30, "Ticks between messages on state, plan and status.", (3, 10**6)
         )
+        self._chores = {0: "state", self._every // 3: "plan", 2 * self._every // 3: "status"}  # each on its own tick
         config = controller.config.model_copy(
             update={"estimator": self.estimator.config.estimator, "planner": self.planner.config.planner}
         )
@@ -48,22 +54,24 @@ class _Shared:
         tick = controller.tick(now_ns, sensors, command)
         if tick.query is None or not controller.lockstep:
             controller.send()
+        self._ticks += 1
+        chore = self._chores.get(self._ticks % self._every)
+        if (chore or tick.query) and not controller.lockstep:
+            time.sleep(_HAND_OVER)
         if tick.query is not None:
             if self._loop.planner.missed_answers:
                 self._support.missed()
             self._support.ask(
                 tick.query, self._loop.config.controller.friction, controller.send if controller.lockstep else None
             )
-        self._ticks += 1
-        turn = self._ticks % self._every  # each on a tick of its own
-        if turn == 0:
+        if chore == "state":
             self.estimator.publish(now_ns, sensors, tick.state)
-        elif turn == self._every // 3:
+        elif chore == "plan":
             _conversions.fill_state(self.planner.message.state, now_ns, sensors, tick.state)
             self.planner.publish(
                 controller.run, self._loop.planner, command, tick.reference, "; ".join(filter(None, self._warnings()))
             )
-        elif turn == 2 * self._every // 3 and not controller.lockstep:
+        elif chore == "status" and not controller.lockstep:
             controller.publish_status()
 
     def _idle(self, now_ns: int, sensors: Sensors) -> None:
