@@ -9,6 +9,7 @@ import argparse
 import contextlib
 import dataclasses
 import gc
+import os
 import subprocess
 import sys
 import tempfile
@@ -24,6 +25,15 @@ from std_msgs.msg import Float64MultiArray
 
 TURN = 2000
 COMMANDS = "effort_controller/commands"
+PRIORITY = 50
+KEEP_AWAKE = """import os, sys
+os.sched_setaffinity(0, {int(sys.argv[1])})
+os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
+parent = os.getppid()
+while os.getppid() == parent:
+    os.sched_yield()
+"""
+"""What the kernel option idle=poll does: a CPU that never halts need not be woken."""
 
 
 def echo(namespace: str, with_imu: bool) -> None:
@@ -111,6 +121,14 @@ def cpu_times() -> np.ndarray:
     return np.array(Path("/proc/stat").read_text().split()[1:9], dtype=float)
 
 
+def raise_priority(pid: int) -> None:
+    try:
+        for thread in Path(f"/proc/{pid}/task").iterdir():
+            os.sched_setscheduler(int(thread.name), os.SCHED_FIFO, os.sched_param(PRIORITY))
+    except PermissionError:
+        raise SystemExit("--real-time needs SCHED_FIFO; raise rtprio in limits.conf") from None
+
+
 def main() -> None:
     from mft_wbc import msg
     from mft_wbc.ros._base import LATCHED, new_executor
@@ -119,6 +137,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=int, default=60, help="for each contender")
     parser.add_argument("--record", action="store_true", help="with the stack recording a bag")
+    parser.add_argument(
+        "--real-time",
+        action="store_true",
+        help="with the drivers and every contender at SCHED_FIFO, and no CPU halting",
+    )
     options = parser.parse_args()
     samples = record(options.seconds + 1)
     rclpy.init()
@@ -132,10 +155,11 @@ def main() -> None:
             "speed": "0.5",
             "imu_topic": "imu",
             "same_stamps": "true",
+            "priority": str(PRIORITY * options.real_time),
         }
         arguments["record"] = stack.enter_context(tempfile.TemporaryDirectory()) if options.record else ""
         patient = {"use_sim_time": True, "watchdog_timeout": 60.0}  # its sensors pause during the others' turns
-        stack.enter_context(
+        processes = stack.enter_context(
             Processes(
                 [
                     dataclasses.replace(p, parameters=p.parameters | patient) if p.executable == "stack" else p
@@ -143,11 +167,23 @@ def main() -> None:
                 ]
             )
         )
-        for name in ("echo", "both"):
-            stack.callback(stack.enter_context(subprocess.Popen([sys.executable, __file__, "--echo", name])).kill)
+
+        def start(*words: str) -> int:
+            process = stack.enter_context(subprocess.Popen([sys.executable, *words]))
+            stack.callback(process.kill)
+            return process.pid
+
+        echoes = [start(__file__, "--echo", name) for name in ("echo", "both")]
         executor.add_node(node)
         while not all(contender.connected for contender in contenders.values()):
+            if processes.exit_code() is not None:
+                raise SystemExit("the stack has ended")
             time.sleep(0.1)
+        if options.real_time:
+            for cpu in os.sched_getaffinity(0):
+                start("-c", KEEP_AWAKE, str(cpu))
+            for pid in (*echoes, os.getpid()):
+                raise_priority(pid)
         time.sleep(3.0)
         gc.disable()
         before = cpu_times()
