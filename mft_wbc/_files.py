@@ -68,6 +68,7 @@ def read_yaml(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> Any:
         cause = str(error.problem).split(" with value")[0]
         hint = "; indent with spaces, not tabs" if "\\t" in cause else ""
         hint += "; put a pattern that starts with * in quotes" * ("alias" in str(error))
+        hint += "; a comment starts with #, not //" * bool(re.search(r"(?m)(^|[\s,])//", text))
         raise InputError(f"{path}: {where}not valid YAML: {cause}{hint}") from None
     except RecursionError:
         raise InputError(f"{path}: nested deeper than the limit of {MAX_YAML_DEPTH}") from None

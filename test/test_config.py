@@ -72,6 +72,7 @@ def test_an_override_keeps_the_other_keys():
     ("name", "text", "cause"),
     [
         ("robot.urdf", "<robot/>", "a robot's file, not a config"),
+        ("c.json", '{\n// softer\n"mft": {"weight": 10}}', "a comment starts with #"),
         ("c.yaml", "robot: {joints: {*: {damping: 1}}}", "in quotes"),
         ("c.json", '{"robot": {"file": "\\ud83d"}}', "is not UTF-8"),
         ("c.json", '{"controller": {"solver": "\\ud83d\\ude00"}}', "unknown solver '\U0001f600'"),

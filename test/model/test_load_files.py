@@ -130,6 +130,15 @@ def test_paths_expand_and_a_changed_file_is_read_again(load, tmp_path, monkeypat
         load_robot("${NOWHERE}/robot.xml")
 
 
+def test_xacro_loads_yaml_in_any_encoding(load):
+    text = XACRO.format(
+        """<xacro:property name="sizes" value="${xacro.load_yaml('sizes.yaml')}"/>"""
+        f'<link name="base">{INERTIAL}</link>{member("leg", "base", "${sizes.hip} 0 0")}'
+    )
+    (joint,) = load(text, {"sizes.yaml": "hip: 0.25  # µ\r\n".encode("utf-16")}).joints
+    assert joint.placement.position[0] == 0.25
+
+
 def test_xacro_takes_arguments_packages_and_includes_in_any_encoding(load):
     macro = XACRO.format(
         f'<xacro:macro name="leg" params="x">{member("leg${x}", "base", "${x * size} 0 0")}</xacro:macro>'

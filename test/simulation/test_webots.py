@@ -110,9 +110,15 @@ def test_the_proto_has_the_models_masses_axes_and_loops(describe, tmp_path):
 
     assert model.neq == sum(1 if loop.kind == "point" else 3 for loop in description.loops)
     for loop in description.loops:
-        ends = data.body(names[loop.link_a]).id, data.body(names[loop.link_b]).id
-        pins = model.eq_data[(model.eq_obj1id == ends[0]) & (model.eq_obj2id == ends[1]), :6]
-        assert pins[0] == pytest.approx([*loop.placement_a.position, *loop.placement_b.position], abs=1e-7)
+        later, earlier = sorted(
+            [
+                (data.body(names[loop.link_a]).id, loop.placement_a),
+                (data.body(names[loop.link_b]).id, loop.placement_b),
+            ],
+            key=lambda end: -end[0],
+        )
+        pins = model.eq_data[(model.eq_obj1id == later[0]) & (model.eq_obj2id == earlier[0]), :6]
+        assert pins[0] == pytest.approx([*later[1].position, *earlier[1].position], abs=1e-7)
         assert np.linalg.matrix_rank(pins[:, :3] - pins[0, :3], 1e-3) == (2 if loop.kind == "weld" else 0)
 
     imu = find(solids["LINK_0"], "InertialUnit", "Gyro", "Accelerometer")

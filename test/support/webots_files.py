@@ -56,6 +56,8 @@ class _Parser:
         words = re.findall(r'#.*|"[^"\n]*"|[][{}]|[^\s{}[\]]+', text)
         self.words = [word for word in reversed(words) if word[0] != "#"]
         self.parameters, self.protos = {}, {}
+        for reference in re.finditer(r'solidName ("[^"]*")', text):
+            assert f"name {reference[1]}" in text[: reference.start()], "a SolidReference is to an earlier Solid"
 
     def take(self, word):
         return self.words[-1:] == [word] and bool(self.words.pop())

@@ -79,7 +79,10 @@ def _load(path: Path, settings: RobotSettings) -> Loaded:
     if mjcf and (settings.loops or settings.inertias != "file" or settings.base not in (None, draft.base)):
         draft.warn("the config changes its loops, inertias or base, so MuJoCo runs an export in place of the file")
         mjcf = None
-    layers = [RobotSettings(**{**draft.keys, "file": str(path)}), settings]
+    try:
+        layers = [RobotSettings(**{**draft.keys, "file": str(path)}), settings]
+    except InputError as error:
+        raise InputError(f"mft_wbc in its YAML: {error}") from None
     for layer in layers:
         amend(draft, layer)
     if len(draft.loops) > MAX_LOOPS:

@@ -5,6 +5,7 @@ Its arguments are the caller's ``sys.path``. It is run by its path so that it ne
 
 import ast
 import contextlib
+import io
 import json
 import os
 import resource
@@ -25,6 +26,7 @@ def _expand(job: dict[str, Any]) -> dict[str, Any]:
     import xacro
     from xacro import substitution_args
 
+    from mft_wbc._files import read_text
     from mft_wbc._paths import find_package, resolve_path
     from mft_wbc._xml import MAX_XML_BYTES, read_xml
 
@@ -49,6 +51,7 @@ def _expand(job: dict[str, Any]) -> dict[str, Any]:
         return evaluate(expression, *symbols)
 
     xacro.parse, xacro.safe_eval = parse, checked
+    xacro.open = lambda name: io.StringIO(read_text(Path(name), MAX_XML_BYTES))  # for load_yaml
     xacro.abs_filename_spec = lambda name: (
         str(resolve_path(name, path, job["packages"])) if name.startswith("package://") else absolute(name)
     )

@@ -159,16 +159,17 @@ def _joint(scene: Scene, joint: Joint, child: str) -> str:
 def _loops(scene: Scene) -> dict[str, list[str]]:
     """The joints that close them, by the link that holds each.
 
-    The other link is named, so it is never the base, whose name a world may change. A joint takes its anchor on that
-    link from the poses in the file, in which the loops are closed.
+    The other link is named, so it comes earlier in the file, and is never the base, whose name a world may change.
+    A joint takes its anchor on that link from the poses in the file, in which the loops are closed.
     """
-    description = scene.description
+    description, order = scene.description, scene.robot._tree.link_ids
+    base = description.links[0].name
     joints: dict[str, list[str]] = {link.name: [] for link in description.links}
     for loop in description.loops:
         if loop.link_a == loop.link_b:
             continue
         holder, mount, other = loop.link_a, loop.placement_a, loop.link_b
-        if other == description.links[0].name:
+        if (other == base or order[other] > order[holder]) and holder != base:
             holder, mount, other = other, loop.placement_b, holder
         for point in _WELD_PINS[: 3 if loop.kind == "weld" else 1]:
             parameters = node("BallJointParameters", anchor=se3(mount).act(np.array(point)))
