@@ -50,9 +50,9 @@ def multi_contact(
         "max_com_error_m": float(np.linalg.norm(check.com - motion.reference_com, axis=1).max()),
         "max_free_miss_m": check.free_miss,
         "max_loop_gap_m": float(check.loop_gap.max()),
-        "plane_heights_m": [float(segment.plane_height) for segment in motion.segments],
+        "plane_heights_m": motion.plane_heights,
         "moved_points": [
-            {"stance": index, "to": motion.segments[index].stance.com[:2], "distance_m": distance}
+            {"stance": index, "to": motion._segments[index].stance.com[:2], "distance_m": distance}
             for index, distance in motion.moved.items()
         ],
         "motion": str(table),

@@ -58,20 +58,20 @@ def check_motion(motion: Motion, progress: Callable[[float], None] = lambda _: N
     """
     plan, settings, weight = motion.plan, motion.settings, motion.robot.mass * GRAVITY
     com, wrench, corners, loop_gap = _measure(motion)
-    rises = np.array([segment.plane_height for segment in motion.segments])[motion.stance] - com[:, 2]
+    rises = np.array(motion.plane_heights)[motion.stance] - com[:, 2]
     zmp = com + (np.cross((0, 0, 1), wrench[:, 3:]) + rises[:, None] * wrench[:, :3]) / wrench[:, 2:3]  # (36)
     forces, margin, error = np.zeros_like(corners), np.zeros(len(com)), np.zeros(len(com))
     miss = 0.0
     for index, stance in enumerate(plan.stances):
         samples, limbs = np.flatnonzero(motion.stance == index), [plan.limbs.index(x) for x in stance.contacts]
-        held = [(motion.surfaces[limb], pose) for limb, pose in stance.contacts.items()]
+        held = [(motion._surfaces[limb], pose) for limb, pose in stance.contacts.items()]
         rotations = np.array([pose.rotation for _, pose in held])
         places = np.array([pose.pos + surface.corners @ pose.rotation.T for surface, pose in held])
         lifts = np.array([surface.radius for surface, _ in held])[:, None] * rotations[:, :, 2]
         error[samples] = np.linalg.norm(corners[samples][:, limbs] - places - lifts[:, None], axis=3).max(axis=(1, 2))
         for limb, pose in stance.free.items():
             centre = corners[samples[-1], plan.limbs.index(limb)].mean(axis=0)
-            miss = max(miss, math.dist(centre, motion.surfaces[limb].target(pose).translation))
+            miss = max(miss, math.dist(centre, motion._surfaces[limb].target(pose).translation))
         solver = CornerForces(places.reshape(-1, 3), rotations.repeat(4, axis=0), plan.friction, settings.pyramid_sides)
         for k in samples.tolist():
             found = solver.solve(wrench[k] / weight, com[k])
@@ -86,7 +86,7 @@ def check_motion(motion: Motion, progress: Callable[[float], None] = lambda _: N
 
 def pendular_area(motion: Motion, sample: int, com: Array) -> SupportArea:
     """In the plane of that sample's stance."""
-    segment = motion.segments[motion.stance[sample]]
+    segment = motion._segments[motion.stance[sample]]
     return support_area(segment.stance.model_copy(update={"com": tuple(com)}), "pendular", segment.plane_height)
 
 
@@ -96,7 +96,9 @@ def _measure(motion: Motion) -> tuple[Array, Array, Array, Array]:
     model, data, links = robot.model, robot.model.createData(), robot._tree.link_ids
     padded = np.r_[motion.q[:1], motion.q, [motion.q_after]]
     steps = [pin.difference(model, a, b) / period for a, b in itertools.pairwise(padded)]
-    points = [(x.joint, x.corners @ x.placement.rotation.T + x.placement.translation) for x in motion.surfaces.values()]
+    points = [
+        (x.joint, x.corners @ x.placement.rotation.T + x.placement.translation) for x in motion._surfaces.values()
+    ]
     ends = [
         (links[x.link_a], se3(x.placement_a).translation, links[x.link_b], se3(x.placement_b).translation)
         for x in robot.description.loops

@@ -31,8 +31,8 @@ class Motion:
     plan: Plan
     robot: Robot
     settings: MultiContactSettings
-    surfaces: Mapping[str, Surface]
-    segments: tuple[Segment, ...]
+    _surfaces: Mapping[str, Surface]
+    _segments: tuple[Segment, ...]
     times: Array
     stance: Indices
     q: Array
@@ -41,9 +41,14 @@ class Motion:
     reference_zmp: Array
 
     @property
+    def plane_heights(self) -> list[float]:
+        """The world z of each stance's virtual plane, once raised."""
+        return [float(segment.plane_height) for segment in self._segments]
+
+    @property
     def moved(self) -> dict[int, float]:
         """The stances whose point ``com_margin`` moved, and how far (m)."""
-        pairs = zip(self.plan.stances, self.segments, strict=True)
+        pairs = zip(self.plan.stances, self._segments, strict=True)
         distances = [math.dist(planned.zmp[:2], segment.stance.com[:2]) for planned, segment in pairs]
         return {index: distance for index, distance in enumerate(distances) if distance}
 

@@ -55,7 +55,7 @@ def snapshots_figure(scene: Scene) -> Figure:
 def paths_figure(scene: Scene) -> Figure:
     motion, check = scene.motion, scene.check
     figure, axes = new_figure(1, 1, 6.0)
-    axis, via = axes[0, 0], np.array([segment.stance.com[:2] for segment in motion.segments])
+    axis, via = axes[0, 0], np.array([segment.stance.com[:2] for segment in motion._segments])
     axis.add_collection(PolyCollection(list(scene.holds[..., :2]), label="contacts", **_HOLD))
     shown = np.r_[scene.holds.reshape(-1, 3)[:, :2], via]
     low, high = shown.min(axis=0) - 0.2 * scene.size, shown.max(axis=0) + 0.2 * scene.size

@@ -21,7 +21,7 @@ _SCOPE = {"Taken as given": "inertias, contact sizes and friction", "Not checked
 def verdict(motion: Motion, check: MotionCheck) -> tuple[bool, str]:
     total, bad = len(motion.times), np.flatnonzero(~check.feasible)
     if not len(bad):
-        return True, f"Valid contact forces hold all {total} samples of {len(motion.segments)} stances."
+        return True, f"Valid contact forces hold all {total} samples of {len(motion._segments)} stances."
     first, stance = bad[0], motion.stance[bad[0]]
     cause = "no valid contact forces exist"
     if check.has_forces[first]:
@@ -35,7 +35,7 @@ def verdict(motion: Motion, check: MotionCheck) -> tuple[bool, str]:
 
 def facts(motion: Motion, check: MotionCheck) -> dict[str, str]:
     """The motion's figures, worded for people."""
-    settings, heights = motion.settings, [segment.plane_height for segment in motion.segments]
+    settings, heights = motion.settings, motion.plane_heights
     changes = [f"stance {index}'s point moved {1000 * far:.0f} mm" for index, far in motion.moved.items()]
     changes += [f"CoM raised {settings.com_raise:g} m"] if settings.com_raise else []
     changes += [f"durations times {settings.time_scale:g}"] if settings.time_scale != 1 else []

@@ -50,7 +50,7 @@ class Scene:
         """A raised plane would dwarf the robot, so ``near_area`` and ``near_zmp`` are shrunk toward the CoM until
         they are at the plan's own height. ``arrows`` are the corners' forces, with the weight as long as ``size``."""
         motion, check, index = self.motion, self.check, int(self.motion.stance[sample])
-        com, height = check.com[sample], motion.segments[index].plane_height
+        com, height = check.com[sample], motion._segments[index].plane_height
         shrink = (motion.plan.plane_height(index) - motion.plan.com_height) / (height - motion.reference_com[sample, 2])
         near = self.area(sample, 0.6 * self.size / shrink)
         corners, forces = check.corners[sample], np.nan_to_num(check.forces[sample])

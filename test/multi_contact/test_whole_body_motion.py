@@ -103,7 +103,7 @@ def test_jvrc1_takes_the_long_stride(data, monkeypatch):
     assert_mujoco_agrees(data / "robots/jvrc1/jvrc1.xml", config, plan, motion.times, joints, motion.q, check.forces)
 
     # The point was moved because no round cone holds it either, and by no more than the margin takes.
-    given = motion.segments[15].stance.model_copy(update={"sides": 64, "pyramid": "outer"})
+    given = motion._segments[15].stance.model_copy(update={"sides": 64, "pyramid": "outer"})
     assert not RawForces(given).allows("static", plan.stances[15].zmp[:2], 0.0)
     assert motion.moved[15] < 0.025
 
