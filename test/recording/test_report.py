@@ -10,7 +10,7 @@ from mft_wbc.control import ControllerSettings, WholeBodyController
 from mft_wbc.model import Robot
 from mft_wbc.recording._history import History
 from mft_wbc.recording._walk_report import write_walk_report
-from mft_wbc.simulation import Scenario
+from mft_wbc.simulation import Push, Scenario
 from mft_wbc.simulation._run import Simulation
 from mft_wbc.simulation._trace import trace_type
 
@@ -20,9 +20,8 @@ def test_the_report_is_self_contained_and_keeps_names_as_text(biped, hexagons, t
     limbs = [biped.description.limbs[0].model_copy(update={"contact": "$\\left$"}), biped.description.limbs[1]]
     robot = Robot(changed(biped.description, name="<script>alert(1)</script>", contacts=contacts, limbs=limbs))
     settings = ControllerSettings()
-    simulation = Simulation(
-        Scenario(0.5), Config(), WholeBodyController(robot, settings.tasks(robot.contact_names), settings.limits())
-    )
+    controller = WholeBodyController(robot, settings.tasks(robot.contact_names), settings.limits())
+    simulation = Simulation(Scenario(0.5, pushes=[Push(2.0, time=0.3, heading=np.pi)]), Config(), controller)
     history = History(trace_type(robot))
     for block in simulation.blocks():
         history.add(block)
@@ -34,6 +33,7 @@ def test_the_report_is_self_contained_and_keeps_names_as_text(biped, hexagons, t
     assert page.count("<img") == 3
     frames = json.loads(re.search(r'application/json">(.*?)</script>', page)[1])["frames"]
     assert len(frames) == 26
+    assert {frame["push"] for frame in frames} == {0.0, -2.0}
     assert np.reshape(frames[0]["capsules"], (-1, 2))[:, 1].min() == pytest.approx(0.01)
 
 

@@ -81,7 +81,7 @@ def test_draws_cover_their_ranges_and_change_the_world_alone():
     assert (config.robot, config.estimator, scenario.pushes[0].time) == (Config().robot, Config().estimator, 5.35)
 
 
-def test_a_sweep_gives_one_result_for_any_workers_and_on_a_cluster(kept):
+def test_a_sweep_gives_one_result_for_any_workers_and_on_a_cluster(kept, monkeypatch):
     from distributed import LocalCluster
 
     def fresh(**options):
@@ -95,6 +95,9 @@ def test_a_sweep_gives_one_result_for_any_workers_and_on_a_cluster(kept):
     with LocalCluster(n_workers=1, threads_per_worker=2, **loopback) as cluster:
         address = cluster.scheduler_address
         assert fresh(cluster=address) == alone
+    monkeypatch.setattr(_sweep, "_WORKER_TIMEOUT", 0.2)
+    with LocalCluster(n_workers=0, **loopback) as cluster, pytest.raises(InputError, match="has no workers"):
+        fresh(cluster=cluster.scheduler_address)
     with pytest.raises(InputError, match="no Dask scheduler answers"):
         fresh(cluster=address)
 
