@@ -65,7 +65,8 @@ class Bag:
             unpacked = {f"{file.name}.zstd" for file in found}
             self._files = sorted((file for file in found if file.name not in unpacked), key=_natural)
             if not self._files:
-                raise InputError(f"{path}: not a bag: it holds no .mcap or .db3 file")
+                hint = f"; did you mean {path / 'bag'}?" if (path / "bag").is_dir() else ""
+                raise InputError(f"{path}: not a bag: it holds no .mcap or .db3 file{hint}")
             if (path / "metadata.yaml").exists():
                 self.declared = _declared_count(path / "metadata.yaml")
 

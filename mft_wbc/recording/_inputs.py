@@ -77,7 +77,10 @@ class SensorAssembler:
         """What the next sample is waiting for."""
         if self._waiting:
             return "joint states of " + ", ".join(self._joints[slot] for slot in sorted(self._waiting))
-        return "an IMU message" if self._imu is None else "an IMU message stamped like the joint states"
+        if self._imu is None:
+            return "an IMU message"
+        lag = (self._stamp_ns - self._imu.stamp_ns) * 1e-9
+        return f"an IMU message: the last is {abs(lag):.3g} s {'older' if lag > 0 else 'newer'} than the joint states"
 
     def _complete(self) -> Sensors | None:
         imu = self._imu

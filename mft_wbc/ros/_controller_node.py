@@ -60,7 +60,7 @@ class ControllerNode(LifecycleNode, NodeBase):
         self.missing: Callable[[], str] = lambda: "a plan"
         self.warnings: Callable[[], list[str]] = list
         self.run, self.active = 0, False
-        self._armed = self._silent = self._unrecorded = False
+        self._armed = self._silent = self._unrecorded = self._rivalled = False
         self._last: tuple[int, Sensors, Command] | None = None
         self._heard_ns = 0
         self._recorder: Recorder | None = None
@@ -120,6 +120,10 @@ class ControllerNode(LifecycleNode, NodeBase):
         apply_event(self.loop, event)
         if self._recorder is not None:
             self._recorder.event(event)
+
+    def hear(self) -> None:
+        """Note a sample that came while inactive."""
+        self._heard_ns = time.monotonic_ns()
 
     def tick(self, now_ns: int, sensors: Sensors, command: Command, may_start: bool = True) -> Tick:
         """Compute. The caller then calls ``send``, once it has done whatever must come first."""
@@ -217,18 +221,27 @@ class ControllerNode(LifecycleNode, NodeBase):
         silence_ns = time.monotonic_ns() - self._heard_ns
         if self.active and self._last is not None and not self._silent and silence_ns > self._patience_ns:
             now_ns, sensors, command = self._last
-            self.tick(
-                now_ns + max(silence_ns, int(2e9 * self.config.supervisor.sensor_timeout)), sensors, command, False
-            )
+            stale_ns = sensors.stamp_ns + int(1e9 * self.config.supervisor.sensor_timeout) + 1000
+            self.tick(max(now_ns + silence_ns, stale_ns), sensors, command, False)
             self._silent = True
             self.send()
         elif self.active and self._silent and not self.lockstep:
             self._publish_torques()
 
+    def _rival(self) -> str:
+        """Only a warning: the other may be a user's own switch, or a killed process that DDS still lists."""
+        rivalled = self._commands is not None and self.count_publishers(self._commands.topic_name) > 1
+        warning = f"another node also publishes {self._commands.topic_name}" if rivalled else ""
+        if rivalled and not self._rivalled:
+            self.get_logger().warning(warning)
+        self._rivalled = rivalled
+        return warning
+
     def _report(self) -> None:
-        fault, warnings = self.loop.fault, [warning for warning in self.warnings() if warning]
+        fault, warnings = self.loop.fault, [warning for warning in (*self.warnings(), self._rival()) if warning]
         waiting = f"waiting for {self.missing()}"
-        if self._silent or self._mode() == "waiting":
+        unheard = not (self.active or self.lockstep) and time.monotonic_ns() - self._heard_ns > 1e9 * _REPORT_PERIOD
+        if self._silent or unheard or self._mode() == "waiting":
             warnings.append(waiting)
         if self._recorder is not None:
             self._recorder.flush()

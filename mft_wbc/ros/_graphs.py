@@ -1,6 +1,7 @@
 """What each launch file starts, as plain data, so that it can also be started where ``launch`` is missing."""
 
-from collections.abc import Callable, Mapping
+import difflib
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,8 @@ from typing import Any
 from mft_wbc.errors import InputError, _unknown_name
 
 _Arguments = dict[str, Any]
+LAUNCHER = "_MFT_WBC_LAUNCHER"
+"""The environment variable with the id of the process that started the nodes, and that they must not outlive."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,19 @@ class Graph:
             name: str(Path(value).expanduser().absolute()) if value and name in _PATHS else value
             for name, value in values.items()
         }
+
+    def misspellings(self, names: Iterable[str]) -> list[str]:
+        """A warning for each name that is nearly an argument's, since it may be that of an including launch file.
+
+        One that is nearly ``dry_run`` is refused: passing over it would send torques.
+        """
+        warnings = []
+        for name in sorted(set(names) - set(self.arguments)):
+            for nearest in difflib.get_close_matches(name.lower(), self.arguments, n=1, cutoff=0.75):
+                if nearest == "dry_run":
+                    raise _unknown_name("argument", name, self.arguments)
+                warnings.append(f"'{name}' is no argument of mft_wbc; did you mean '{nearest}'?")
+        return warnings
 
 
 def _typed(name: str, text: str, default: Any) -> Any:

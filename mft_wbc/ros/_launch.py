@@ -1,15 +1,17 @@
 """A graph as a launch description."""
 
+import os
 from pathlib import Path
 from typing import Any
 
 from ament_index_python.packages import get_package_share_directory
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, SetEnvironmentVariable, Shutdown
+from launch.logging import get_logger
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from launch import LaunchDescription  # type: ignore[attr-defined]
-from mft_wbc.ros._graphs import GRAPHS
+from mft_wbc.ros._graphs import GRAPHS, LAUNCHER
 
 _CONTROLLERS = ["joint_state_broadcaster", "imu_sensor_broadcaster", "effort_controller"]
 
@@ -18,6 +20,8 @@ def launch_description(name: str) -> Any:
     graph, config = GRAPHS[name], Path(get_package_share_directory("mft_wbc")) / "config"
 
     def start(context: Any) -> list[Any]:
+        for warning in graph.misspellings(context.launch_configurations):
+            get_logger("mft_wbc").warning(warning)
         arguments = graph.read({name: context.launch_configurations[name] for name in graph.arguments})
         processes, discovery = graph.processes(arguments), arguments.get("discovery", "LOCALHOST")
         actions = [SetEnvironmentVariable("ROS_AUTOMATIC_DISCOVERY_RANGE", discovery)]
@@ -36,6 +40,7 @@ def launch_description(name: str) -> Any:
                         }
                     ],
                     remappings=list(process.remappings.items()),
+                    additional_env={LAUNCHER: str(os.getpid())},
                     output="screen",
                     on_exit=[Shutdown()] if process.ends_all else None,
                     respawn=process.executable == "support_area",

@@ -9,6 +9,7 @@ import sys
 from typing import Any
 
 from mft_wbc.errors import MftWbcError
+from mft_wbc.ros._graphs import LAUNCHER
 
 _PROGRAMS = {
     "stack": "_stack:shared",
@@ -27,7 +28,11 @@ _MOST_NEW_OBJECTS = 200
 
 
 def main(program: str) -> int:
-    """Exits 2 on a bad parameter or file. SIGINT and SIGTERM close each node in turn, while it can still publish."""
+    """Exits 2 on a bad parameter or file. SIGINT and SIGTERM close each node in turn, while it can still publish.
+
+    So does the end of the launcher: ``ros2 launch`` passes no SIGTERM on, and would leave a robot being driven.
+    """
+    launcher, parent = int(os.environ.get(LAUNCHER, 0)), os.getppid()
     signals: list[int] = []
     nodes: list[Any] = []
 
@@ -35,6 +40,9 @@ def main(program: str) -> int:
         signals.append(number)
         if not nodes and len(signals) == 1:  # nothing has been sent yet, and starting up can take a minute
             raise SystemExit(0)
+
+    def must_end() -> bool:
+        return bool(signals or (launcher and (os.getppid() != parent or not _exists(launcher))))
 
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, on_signal)
@@ -56,7 +64,7 @@ def main(program: str) -> int:
                 executor.add_node(node)
                 stack.callback(node.close)
 
-            for node in nodes if not signals else ():
+            for node in nodes if not must_end() else ():
                 node.begin()
             gc.freeze()  # from here on, a collection sees only new objects, and runs only between ticks
             gc.disable()
@@ -66,7 +74,7 @@ def main(program: str) -> int:
                 """Python handles a signal only when it runs, and a stopped /clock would let it sleep for ever."""
                 if gc.get_count()[0] > _MOST_NEW_OBJECTS:
                     gc.collect()
-                if not ended.done() and (signals or any(node.exit_code is not None for node in nodes)):
+                if not ended.done() and (must_end() or any(node.exit_code is not None for node in nodes)):
                     ended.set_result(None)
 
             nodes[0].steady_timer(_WAKE_PERIOD, wake)
@@ -76,3 +84,11 @@ def main(program: str) -> int:
             print(f"error: {error}", file=sys.stderr)
             return 2
     return max(node.exit_code or 0 for node in nodes)
+
+
+def _exists(process: int) -> bool:
+    try:
+        os.kill(process, 0)
+    except OSError as error:
+        return isinstance(error, PermissionError)
+    return True

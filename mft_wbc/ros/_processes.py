@@ -17,7 +17,7 @@ from typing import Any, Self
 from ament_index_python.packages import get_package_prefix
 
 from mft_wbc.errors import MftWbcError
-from mft_wbc.ros._graphs import GRAPHS, Process
+from mft_wbc.ros._graphs import GRAPHS, LAUNCHER, Process
 
 
 class Processes:
@@ -25,6 +25,7 @@ class Processes:
 
     def __init__(self, processes: Sequence[Process], **options: Any) -> None:
         self.planned, self._options = {process.executable: process for process in processes}, options
+        options["env"] = {**options.get("env", os.environ), LAUNCHER: str(os.getpid())}
         self.running: dict[str, subprocess.Popen[bytes]] = {}
 
     def __enter__(self) -> Self:

@@ -94,6 +94,8 @@ class _Controlling:
             now_ns = from_stamp(plan.state.stamp) if node.sensor_time else node.now_ns(0)
             node.tick(now_ns, sensors, _conversions.read_command(message), may_start=plan.run == node.run)
             node.send()
+        else:
+            node.hear()
 
     def _release(self) -> None:
         if self._held:

@@ -76,6 +76,7 @@ class _Shared:
 
     def _idle(self, now_ns: int, sensors: Sensors) -> None:
         """Keep estimating, on a filter of its own so that the loop's sees only what the bag holds."""
+        self.controller.hear()
         self._held = (now_ns, copy_sensors(sensors)) if self.controller.lockstep else None
         self.planner.commands.at(now_ns)  # so that a cmd_vel ages
         state = self._idle_estimator.update(sensors)

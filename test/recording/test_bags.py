@@ -51,6 +51,7 @@ def test_other_peoples_bags_open_whole(data, name, count):
 
 def test_missing_messages_and_damage_are_reported(bag, tmp_path):
     copy = shutil.copytree(bag, tmp_path / "bag")
+    assert f"did you mean {copy}?" in cli("check", tmp_path).err
     (copy / "metadata.yaml").write_text("rosbag2_bagfile_information: {message_count: 99999}")
     outcome = cli("check", copy)
     assert (outcome.code, "declares 99999 messages" in outcome.err) == (2, True)

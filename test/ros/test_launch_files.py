@@ -41,6 +41,15 @@ def test_a_bad_argument_is_named(arguments, cause):
         planned("sim", arguments)
 
 
+def test_a_misspelt_argument_warns_and_a_misspelt_dry_run_is_refused():
+    others = ["use_sim_time", "use_rviz", "config_file", "ros_namespace_of_arm", "launch-prefix", "config"]
+    (warning,) = GRAPHS["robot"].misspellings([*others, "sped"])
+    assert warning == "'sped' is no argument of mft_wbc; did you mean 'speed'?"
+    for name in ("dryrun", "dry-run", "DryRun"):
+        with pytest.raises(InputError, match="did you mean 'dry_run'"):
+            GRAPHS["robot"].misspellings([name])
+
+
 def test_the_installed_files_agree_with_the_code(biped):
     controllers = read_yaml(SHARE / "config" / "ros2_control.yaml")
     assert tuple(controllers["/**/effort_controller"]["ros__parameters"]["joints"]) == biped.actuator_names

@@ -57,7 +57,8 @@ def transition(bench, which):
 def test_it_sends_nothing_until_activated_and_zero_last_when_deactivated(bench):
     bench.launch("robot", ("stack",), PATIENT)
     drivers, states = Drivers(bench), bench.listen(msg.State, "state")
-    bench.until(lambda: len(states) > 2 and bench.mode == "inactive", drivers.publish)
+    bench.until(lambda: "waiting for joint states of left_fore_hip" in bench.diagnosis)
+    bench.until(lambda: len(states) > 2 and bench.diagnosis == "inactive", drivers.publish)
     assert (drivers.commands, states[-1].valid, bench.call(Trigger, "start").success) == ([], True, False)
     assert transition(bench, Transition.TRANSITION_ACTIVATE)
     drivers.run()
@@ -100,6 +101,20 @@ def test_a_signal_leaves_zero_as_the_last_command_and_even_a_kill_leaves_a_whole
         assert stack.returncode == 0
     result = cli("replay", bench.bag, "--json", "--out", bench.folder / "replay").json
     assert (result["ticks"] > 20, result["max_torque_difference_n_m"]) == (True, 0.0)
+
+
+def test_it_warns_of_a_second_controller_and_does_not_outlive_its_launcher(bench):
+    processes = bench.launch("robot", ("stack",), PATIENT, autostart=True)
+    processes.running["stack"].kill()
+    processes.running["stack"].wait()
+    processes.start("stack", wrapper=["sh", "-c", '"$@" & wait', "sh"])  # a parent that passes no signal on
+    drivers = Drivers(bench)
+    drivers.run()
+    bench.node.create_publisher(Float64MultiArray, "effort_controller/commands", 1)
+    bench.until(lambda: "another node also publishes /effort_controller/commands" in bench.diagnosis, drivers.publish)
+    assert any(drivers.commands[-1].data)
+    processes.running["stack"].kill()
+    bench.until(lambda: bench.mode == "inactive" and not any(drivers.commands[-1].data), drivers.publish)
 
 
 @pytest.mark.parametrize(("split", "silent"), [(False, "joint states"), (False, "IMU"), (True, "plan")])
