@@ -73,9 +73,18 @@ def _check_stance(path: Path, as_json: bool) -> None:
 
 def _check_plan(path: Path, as_json: bool) -> None:
     from mft_wbc.multi_contact import load_plan
+    from mft_wbc.multi_contact._effectors import find_surfaces
     from mft_wbc.multi_contact._route import unbalanced_stances
 
     plan = load_plan(path)
+    if unbalanced := unbalanced_stances(plan):
+        typer.echo(f"warning: stances {unbalanced} cannot be held at rest; see multi_contact.com_margin", err=True)
+    if plan.config:
+        try:
+            config = _common.read_config(Path(plan.config))
+            find_surfaces(plan, _common.load_robot(config), config.multi_contact)
+        except (InputError, OSError) as error:  # a later --config may still put it right
+            typer.echo(f"warning: {path}: {error}", err=True)
     result = {
         "stances": len(plan.stances),
         "limbs": list(plan.limbs),
@@ -84,7 +93,7 @@ def _check_plan(path: Path, as_json: bool) -> None:
         "contact_size_m": [plan.contact_length, plan.contact_width],
         "friction": plan.friction,
         "config": plan.config,
-        "unbalanced": unbalanced_stances(plan),
+        "unbalanced": unbalanced,
     }
     details = {
         f"stance {index}": f"{stance.step_duration:g} s to {(*stance.zmp[:2], plan.plane_height(index))} on "

@@ -22,6 +22,7 @@ def multi_contact(
     import numpy as np
 
     from mft_wbc.multi_contact import check_motion, generate_motion, load_plan
+    from mft_wbc.multi_contact._verdict import verdict
     from mft_wbc.recording import _motion_report as report
 
     plan = load_plan(path)
@@ -58,7 +59,7 @@ def multi_contact(
         "motion": str(table),
         "report": str(page),
     }
-    good, sentence = report.verdict(motion, check)
+    good, sentence = verdict(motion, check)
     _common.show(as_json, result, sentence, report.facts(motion, check) | {"Motion": table, "Report": page})
     if not good:
         raise typer.Exit(1)

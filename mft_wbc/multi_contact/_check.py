@@ -13,6 +13,7 @@ from mft_wbc.feasibility import SupportArea, support_area
 from mft_wbc.model._tree import GRAVITY, se3
 from mft_wbc.multi_contact._forces import CornerForces
 from mft_wbc.multi_contact._motion import Motion
+from mft_wbc.multi_contact._plan import Pose
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,6 @@ def check_motion(motion: Motion, progress: Callable[[float], None] = lambda _: N
     rises = np.array(motion.plane_heights)[motion.stance] - com[:, 2]
     zmp = com + (np.cross((0, 0, 1), wrench[:, 3:]) + rises[:, None] * wrench[:, :3]) / wrench[:, 2:3]  # (36)
     forces, margin, error = np.zeros_like(corners), np.zeros(len(com)), np.zeros(len(com))
-    miss = 0.0
     for index, stance in enumerate(plan.stances):
         samples, limbs = np.flatnonzero(motion.stance == index), [plan.limbs.index(x) for x in stance.contacts]
         held = [(motion._surfaces[limb], pose) for limb, pose in stance.contacts.items()]
@@ -69,9 +69,6 @@ def check_motion(motion: Motion, progress: Callable[[float], None] = lambda _: N
         places = np.array([pose.pos + surface.corners @ pose.rotation.T for surface, pose in held])
         lifts = np.array([surface.radius for surface, _ in held])[:, None] * rotations[:, :, 2]
         error[samples] = np.linalg.norm(corners[samples][:, limbs] - places - lifts[:, None], axis=3).max(axis=(1, 2))
-        for limb, pose in stance.free.items():
-            centre = corners[samples[-1], plan.limbs.index(limb)].mean(axis=0)
-            miss = max(miss, math.dist(centre, motion._surfaces[limb].target(pose).translation))
         solver = CornerForces(places.reshape(-1, 3), rotations.repeat(4, axis=0), plan.friction, settings.pyramid_sides)
         for k in samples.tolist():
             found = solver.solve(wrench[k] / weight, com[k])
@@ -81,7 +78,25 @@ def check_motion(motion: Motion, progress: Callable[[float], None] = lambda _: N
     feasible = ~np.isnan(forces).any(axis=(1, 2, 3)) & (np.maximum(error, loop_gap) <= settings.contact_tolerance)
     driven = motion.q[:, motion.robot._driven_q]
     speed = np.abs(np.diff(driven, axis=0, prepend=driven[:1])).max(axis=1, initial=0.0) / settings.sample_period
+    miss, _, _ = worst_miss(motion, corners)
     return MotionCheck(com, wrench, zmp, margin, forces, corners, error, loop_gap, speed, miss, feasible)
+
+
+def worst_miss(motion: Motion, corners: Array) -> tuple[float, int, str]:
+    """Of a free limb at the end of its stance: the distance from its target, the stance and the limb."""
+    misses = [
+        (offset(motion, corners[motion.stance == index][-1], limb, pose).mean(axis=0), index, limb)
+        for index, stance in enumerate(motion.plan.stances)
+        for limb, pose in stance.free.items()
+    ]
+    return max(((math.hypot(*way), index, limb) for way, index, limb in misses), default=(0.0, 0, ""))
+
+
+def offset(motion: Motion, corners: Array, limb: str, pose: Pose) -> Array:
+    """From where ``pose`` puts a limb's corners to where they are. ``corners`` are one sample's."""
+    surface = motion._surfaces[limb]
+    target = surface.target(pose)
+    return corners[motion.plan.limbs.index(limb)] - surface.corners @ target.rotation.T - target.translation
 
 
 def pendular_area(motion: Motion, sample: int, com: Array) -> SupportArea:

@@ -39,9 +39,12 @@ class Surface:
 def find_surfaces(plan: Plan, robot: Robot, settings: MultiContactSettings) -> dict[str, Surface]:
     """In the order of the plan's limbs."""
     description, links = robot.description, robot._tree.link_ids
-    missing = [limb for limb in plan.limbs if limb not in (*robot.contact_names, *settings.effectors)]
+    known = dict.fromkeys((*robot.contact_names, *settings.effectors))
+    missing = [limb for limb in plan.limbs if limb not in known]
     if description.base != "free" or missing:
-        lack = f"has no {', '.join(missing)}" if description.base == "free" else f"has a {description.base} base"
+        lack = f"has a {description.base} base"
+        if description.base == "free":
+            lack = f"has no {', '.join(missing)}; its limbs are {', '.join(known) or 'none'}"
         raise InputError(
             f"needs a config whose robot has a free base, and {', '.join(plan.limbs)} under robot.feet or "
             f"multi_contact.effectors, as in examples/robots/jvrc1.yaml; '{description.name}' {lack}"

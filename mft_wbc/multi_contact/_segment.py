@@ -67,8 +67,8 @@ def plan_segment(
     raised = rise > plane_height - start[2]
     raise NoPlaneError(
         f"no plane height serves: {'the plane must be at least' if raised else 'the plan puts the plane'} {rise:.3g} m "
-        f"above the CoM, and that pendulum needs over {shortest_duration(rise):.3g} s for the segment, not "
-        f"{duration:g} s; lengthen step_duration{'' if raised else ', or lower the plane'}"
+        f"above the CoM, and that pendulum cannot cover the segment in {duration:g} s; lengthen step_duration to well "
+        f"over {shortest_duration(rise):.3g} s{'' if raised else ', or lower the plane'}"
     )
 
 

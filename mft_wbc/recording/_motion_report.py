@@ -9,6 +9,7 @@ import numpy as np
 
 from mft_wbc.config import Config
 from mft_wbc.multi_contact import Motion, MotionCheck
+from mft_wbc.multi_contact._verdict import verdict
 from mft_wbc.recording._figures import data_url
 from mft_wbc.recording._motion_plots import paths_figure, series_figure, snapshots_figure
 from mft_wbc.recording._motion_scene import AZIMUTH, COLOURS, ELEVATION, Scene
@@ -16,21 +17,6 @@ from mft_wbc.recording._page import write_page
 
 _MAX_FRAMES, _FRAME_S = 600, 0.04
 _SCOPE = {"Taken as given": "inertias, contact sizes and friction", "Not checked": "joint torques and collisions"}
-
-
-def verdict(motion: Motion, check: MotionCheck) -> tuple[bool, str]:
-    total, bad = len(motion.times), np.flatnonzero(~check.feasible)
-    if not len(bad):
-        return True, f"Valid contact forces hold all {total} samples of {len(motion._segments)} stances."
-    first, stance = bad[0], motion.stance[bad[0]]
-    cause = "no valid contact forces exist"
-    if check.has_forces[first]:
-        cause = "a contact is not held" if check.contact_error[first] >= check.loop_gap[first] else "a loop is open"
-    hurried = check.joint_speed[: first + 1][motion.stance[: first + 1] >= stance - 1].max()
-    if hurried > 0.999 * motion.settings.ik.max_joint_speed:
-        cause += ", after a joint met its speed limit; a longer step_duration or time_scale may help"
-    where = f"{motion.times[first]:.2f} s, in stance {stance}"
-    return False, f"{len(bad)} of {total} samples are infeasible. At the first, {where}, {cause}."
 
 
 def facts(motion: Motion, check: MotionCheck) -> dict[str, str]:

@@ -28,6 +28,14 @@ def test_check_reads_the_authors_plan_and_finds_the_point_that_friction_cannot_h
     assert (result["limbs"], result["contact_size_m"]) == (["left_foot", "right_foot", "left_hand"], [0.22, 0.14])
 
 
+def test_check_warns_of_what_multi_contact_would_refuse(tmp_path):
+    stances = [FIRST | {"free": {"left_hnd": "far"}}, FIRST | {"zmp": [1, 0, 1]}]
+    (tmp_path / "plan.json").write_text(json.dumps(VALUES | {"stances": stances}))
+    outcome = cli("check", tmp_path / "plan.json")
+    assert outcome.code == 0 and "has no left_hnd" in outcome.err and "stances [1] cannot be held" in outcome.err
+    assert cli("check", BANK).err == ""
+
+
 def test_zmp_height_replaces_each_stances_plane(tmp_path):
     (tmp_path / "plan.json").write_text(json.dumps(VALUES | {"zmp_height": 2.0}))
     assert "stance 3 2 s to (0.16, 0.06, 2.0) on right_foot, left_hand; left_foot to" in " ".join(
@@ -55,7 +63,7 @@ def test_zmp_height_replaces_each_stances_plane(tmp_path):
         ({"stances": [FIRST | {"step_duration": 1001}]}, "100100 samples of 0.01 s; the limit is 100000"),
         ({"stances": [FIRST | {"comment": "x" * 300_000}]}, "the limit of 256 KiB"),
         ({"stances": [FIRST, FIRST | {"zmp": [1, 0, 1]}]}, "stances.1: no plane height serves"),
-        ({"stances": [FIRST | {"free": {"tail": "far"}}]}, "'sprig' has no tail"),
+        ({"stances": [FIRST | {"free": {"tail": "far"}}]}, "'sprig' has no tail; its limbs are left_foot, right"),
         ({"stances": [FIRST | {"free": {"\ud83d": "far"}}]}, "cannot be printed"),
         ({"config": None}, "needs a config whose robot has a free base, and left_foot, right_foot, left_hand under"),
         ({"config": "gone.yaml"}, "gone.yaml: No such file"),

@@ -18,6 +18,7 @@ from mft_wbc.model import Robot
 from mft_wbc.model._kinematics import Kinematics
 from mft_wbc.model._tree import Tree
 from mft_wbc.multi_contact import Plan, check_motion, generate_motion, load_plan
+from mft_wbc.multi_contact._verdict import verdict
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 BANK, SPRIG = EXAMPLES / "plans" / "bank.yaml", EXAMPLES / "robots" / "sprig.yaml"
@@ -155,8 +156,17 @@ def test_a_contact_out_of_reach_is_infeasible():
     values = sway(1.0)
     for stance in values["stances"]:
         stance["contacts"] = stance["contacts"] | {"left_hand": {"pos": [0, 1.5, 0.7], "rpy": [1.5, 0, 0]}}
-    _, check = moved(Plan(**values), load_config(SPRIG))
+    motion, check = moved(Plan(**values), load_config(SPRIG))
     assert not check.feasible.any() and check.contact_error.min() > 0.05
+    assert "left_hand is not held" in verdict(motion, check)[1]
+
+
+def test_a_com_or_a_free_target_out_of_reach_is_named():
+    values = sway(1.0, com_height=0.8)
+    values["stances"][1]["free"] = {"left_hand": {"pos": [0, 1.5, 0.7]}}
+    motion, check = moved(Plan(**values), load_config(SPRIG))
+    assert "see com_height" in (text := verdict(motion, check)[1])
+    assert f"In stance 1, left_hand ends {1000 * check.free_miss:.0f} mm from its target" in text
 
 
 def test_a_contact_past_its_tolerance_is_infeasible_though_forces_exist():
