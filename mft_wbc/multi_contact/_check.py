@@ -67,8 +67,8 @@ def check_motion(motion: Motion, progress: Callable[[float], None] = lambda _: N
         held = [(motion._surfaces[limb], pose) for limb, pose in stance.contacts.items()]
         rotations = np.array([pose.rotation for _, pose in held])
         places = np.array([pose.pos + surface.corners @ pose.rotation.T for surface, pose in held])
-        lifts = np.array([surface.radius for surface, _ in held])[:, None] * rotations[:, :, 2]
-        error[samples] = np.linalg.norm(corners[samples][:, limbs] - places - lifts[:, None], axis=3).max(axis=(1, 2))
+        slips = [offset(motion, corners[samples], limb, pose) for limb, pose in stance.contacts.items()]
+        error[samples] = np.linalg.norm(slips, axis=3).max(axis=(0, 2))
         solver = CornerForces(places.reshape(-1, 3), rotations.repeat(4, axis=0), plan.friction, settings.pyramid_sides)
         for k in samples.tolist():
             found = solver.solve(wrench[k] / weight, com[k])
@@ -93,10 +93,10 @@ def worst_miss(motion: Motion, corners: Array) -> tuple[float, int, str]:
 
 
 def offset(motion: Motion, corners: Array, limb: str, pose: Pose) -> Array:
-    """From where ``pose`` puts a limb's corners to where they are. ``corners`` are one sample's."""
+    """From where ``pose`` puts a limb's corners to where they are. ``corners`` are of one sample, or of several."""
     surface = motion._surfaces[limb]
     target = surface.target(pose)
-    return corners[motion.plan.limbs.index(limb)] - surface.corners @ target.rotation.T - target.translation
+    return corners[..., motion.plan.limbs.index(limb), :, :] - surface.corners @ target.rotation.T - target.translation
 
 
 def pendular_area(motion: Motion, sample: int, com: Array) -> SupportArea:
