@@ -4,4 +4,4 @@ The public API is the names in each module's ``__all__``; anything with a leadin
 its path is private.
 """
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"

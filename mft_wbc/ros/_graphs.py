@@ -1,6 +1,8 @@
 """What each launch file starts, as plain data, so that it can also be started where ``launch`` is missing."""
 
 import difflib
+import os
+import secrets
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -38,8 +40,11 @@ class Graph:
             name: _typed(name, given[name], default) if name in given else default
             for name, (default, _) in self.arguments.items()
         }
-        if values.get("discovery", "LOCALHOST") not in ("LOCALHOST", "SUBNET"):
-            raise _unknown_name("discovery", values["discovery"], ("LOCALHOST", "SUBNET"))
+        for name, choices in _CHOICES.items():
+            if name in values and values[name] not in choices:
+                raise _unknown_name(name, values[name], choices)
+        if values.get("drive") == "link" and values["split"]:
+            raise InputError("drive:=link needs the nodes in one process; leave out split:=true, or use drive:=topics")
         return {
             name: str(Path(value).expanduser().absolute()) if value and name in _PATHS else value
             for name, value in values.items()
@@ -67,6 +72,11 @@ def _typed(name: str, text: str, default: Any) -> Any:
 
 
 _PATHS = ("config", "record", "bag")
+_CHOICES = {
+    "discovery": ("LOCALHOST", "SUBNET"),
+    "drive": ("topics", "link"),
+    "on_activation": ("start", "home", "stop"),
+}
 _COMMON = {
     "config": ("", "A YAML file that overrides the keys that it names."),
     "split": (False, "Run the estimator, planner and controller as three processes."),
@@ -76,13 +86,14 @@ _LIVE = {
     **_COMMON,
     "namespace": ("", "Of every node."),
     "discovery": ("LOCALHOST", "SUBNET lets other machines see, and command, the robot."),
+    "drive": ("topics", "How sensors and commands travel: by topics, or by a link in shared memory."),
     "record": ("", "A folder in which to record a bag."),
     "speed": (0.0, "The speed until a cmd_vel comes (m/s)."),
     "height": (0.0, "The height until a cmd_height comes; 0 is the home height (m)."),
     "stand": (False, "Stand until a cmd_stand comes."),
     "cmd_vel_stamped": (False, "cmd_vel is a TwistStamped."),
 }
-_PASSED_ON = ("record", "speed", "height", "stand", "cmd_vel_stamped")
+_PASSED_ON = ("record", "speed", "height", "stand", "cmd_vel_stamped", "drive", "listeners")
 
 
 def _stack(
@@ -99,18 +110,22 @@ def _stack(
 def _simulation(arguments: _Arguments) -> list[Process]:
     lockstep, namespace = arguments["lockstep"], arguments["namespace"]
     common = {"config": arguments["config"], "lockstep": lockstep}
-    control = {"use_sim_time": True, "same_stamps": True, "autostart": True, "await_support_area": True}
-    names = "terrain", "seed", "duration", "max_rate", "simulator", "gui"
-    world = {**common, **{name: arguments[name] for name in names if name in arguments}}
+    own_link = f"sim-{os.getpid()}-{secrets.token_hex(4)}"  # no robot's drives, and no other simulation, have it
+    simulated = {"simulated": True, "link": own_link}
+    control = {**simulated, "use_sim_time": True, "same_stamps": True, "autostart": True, "await_support_area": True}
+    names = "terrain", "seed", "duration", "max_rate", "simulator", "gui", "drive"
+    world = {**common, **simulated, **{name: arguments[name] for name in names if name in arguments}}
     return [*_stack(arguments, common, control, namespace, {}), Process("simulator", world, namespace, ends_all=True)]
 
 
 def _robot(arguments: _Arguments) -> list[Process]:
-    control = {name: arguments[name] for name in ("autostart", "dry_run", "joints", "same_stamps")}
+    names = "autostart", "dry_run", "joints", "same_stamps", "link", "on_activation"
+    control = {name: arguments[name] for name in names}
     control |= {f"realtime.{name}": arguments[name] for name in ("priority", "cpu", "lock_memory")}
-    return _stack(
-        arguments, {"config": arguments["config"]}, control, arguments["namespace"], {"imu": arguments["imu_topic"]}
-    )
+    common = {"config": arguments["config"]}
+    if arguments["use_sim_time"]:  # False is left unset, so that an including launch file may still set it
+        common["use_sim_time"] = True
+    return _stack(arguments, common, control, arguments["namespace"], {"imu": arguments["imu_topic"]})
 
 
 def _replay(arguments: _Arguments) -> list[Process]:
@@ -140,6 +155,7 @@ _SIMULATED = {
     "duration": (0.0, "End after this simulated time; 0 is never (s)."),
     "terrain": ("flat", "As for mft-wbc walk."),
     "seed": (0, "Of the sensors' noise and of the rubble."),
+    "listeners": ("", "Nodes, beyond the usual ROS tools, that may hear the commands: names, with commas between."),
 }
 _WINDOWED = {**_SIMULATED, "gui": (False, "Open the simulator's own window.")}
 GRAPHS = {
@@ -153,6 +169,9 @@ GRAPHS = {
         {
             **_LIVE,
             "autostart": (False, "Activate the controller at once."),
+            "on_activation": ("start", "What the controller does once it is active: start, home or stop."),
+            "link": ("robot", "With drive:=link, the link's name."),
+            "use_sim_time": (False, "Every node goes by /clock."),
             "dry_run": (False, "Compute, and send nothing."),
             "imu_topic": ("imu_sensor_broadcaster/imu", "Where the IMU publishes."),
             "joints": _JOINTS,

@@ -34,6 +34,8 @@ def test_replay_has_no_way_to_leave_its_namespace_or_the_machine():
         ({"sped": "1"}, "did you mean 'speed'"),
         ({"split": "maybe"}, "split: expected"),
         ({"discovery": "all"}, "SUBNET"),
+        ({"drive": "lnik"}, "did you mean 'link'"),
+        ({"drive": "link", "split": "true"}, "leave out split"),
     ],
 )
 def test_a_bad_argument_is_named(arguments, cause):
@@ -55,3 +57,15 @@ def test_the_installed_files_agree_with_the_code(biped):
     assert tuple(controllers["/**/effort_controller"]["ros__parameters"]["joints"]) == biped.actuator_names
     assert read_yaml(SHARE / "config" / "view.rviz")["Visualization Manager"]["Global Options"]["Fixed Frame"] == "odom"
     assert ElementTree.parse(SHARE / "package.xml").findtext("version") == __version__
+
+
+def test_use_sim_time_reaches_every_node_of_the_robot():
+    processes = planned("robot", {"use_sim_time": "true", "split": "true"})
+    assert all(process.parameters["use_sim_time"] for process in processes)
+
+
+def test_each_simulation_has_a_link_of_its_own():
+    first, second = ({p.executable: p.parameters for p in planned("sim", {"drive": "link"})} for _ in range(2))
+    assert first["stack"]["link"] == first["simulator"]["link"] != second["stack"]["link"]
+    assert all(first[name]["simulated"] and first[name]["drive"] == "link" for name in ("stack", "simulator"))
+    assert "link" not in GRAPHS["sim"].arguments
