@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from mft_wbc._files import read_yaml
 from mft_wbc._settings import Count, NonNegative, Number, Positive, Record
 from mft_wbc.control import ControllerSettings, SupervisorSettings
+from mft_wbc.control._drive_settings import DriveSettings
 from mft_wbc.errors import InputError
 from mft_wbc.estimation import EstimatorSettings
 from mft_wbc.mft import MftSettings
@@ -62,6 +63,7 @@ class Config(Record):
     planner: PlannerSettings = Field(default_factory=PlannerSettings)
     controller: ControllerSettings = Field(default_factory=ControllerSettings)
     supervisor: SupervisorSettings = Field(default_factory=SupervisorSettings)
+    drive: DriveSettings = Field(default_factory=DriveSettings)
     simulation: _SimulationSettings = Field(default_factory=_SimulationSettings)
     multi_contact: MultiContactSettings = Field(default_factory=MultiContactSettings)
 
