@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>mft_wbc</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Whole-body control with motion/force transmissibility for robots with parallel legs</description>
   <maintainer email="maintainers@mft-wbc.invalid">mft_wbc maintainers</maintainer>
   <license>Apache-2.0</license>
@@ -12,6 +12,14 @@
 
   <depend>builtin_interfaces</depend>
   <depend>geometry_msgs</depend>
+  <depend>std_msgs</depend>
+
+  <!-- For the ros2_control controller, which is skipped where they are missing. -->
+  <depend>controller_interface</depend>
+  <depend>hardware_interface</depend>
+  <depend>pluginlib</depend>
+  <depend>rclcpp</depend>
+  <depend>rclcpp_lifecycle</depend>
 
   <exec_depend>ament_index_python</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
@@ -26,13 +34,13 @@
   <exec_depend>rosidl_default_runtime</exec_depend>
   <exec_depend>rviz2</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
-  <exec_depend>std_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>tf2_msgs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
   <exec_depend>controller_manager</exec_depend>
-  <exec_depend>effort_controllers</exec_depend>
+  <exec_depend>controller_manager_msgs</exec_depend>
+  <exec_depend>forward_command_controller</exec_depend>
   <exec_depend>imu_sensor_broadcaster</exec_depend>
   <exec_depend>joint_state_broadcaster</exec_depend>
 
