@@ -14,6 +14,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from mft_wbc._settings import LARGEST
 from mft_wbc.config import Config, load_config
 from mft_wbc.errors import InputError
+from mft_wbc.ros._parameters import NULL_TEXTS, accept_own_dump
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _LOCKSTEP = QoSProfile(depth=16, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -70,6 +71,8 @@ class NodeBase:
             value = self.declare_parameter(name, default, descriptor).value
         except ParameterException as error:
             raise InputError(f"parameter {name}: {error}") from None
+        if default is None and value in NULL_TEXTS:
+            return None
         if isinstance(default, float):
             if type(value) not in (int, float) or (bounds and not bounds[0] <= value <= bounds[1]):
                 raise InputError(
@@ -80,6 +83,7 @@ class NodeBase:
 
     def declare_common(self) -> Config:
         """Declare what every node has, and return the config that the parameters name."""
+        accept_own_dump(self)
         self.lockstep: bool = self.declare("lockstep", False, "Each sample is answered before the next is made.")
         self.sensor_time: bool = self.lockstep or self.get_parameter("use_sim_time").value
         base = None
