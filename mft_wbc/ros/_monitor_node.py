@@ -10,7 +10,7 @@ from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
-from std_msgs.msg import ColorRGBA, String
+from std_msgs.msg import ColorRGBA
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import Marker, MarkerArray
 
@@ -22,6 +22,7 @@ from mft_wbc.model._limb import LimbModel
 from mft_wbc.model._robot import base_motion
 from mft_wbc.ros._base import LATCHED, NodeBase
 from mft_wbc.ros._conversions import plan_of, plan_topic, to_odometry, to_point
+from mft_wbc.ros._description import DescriptionPublisher
 from mft_wbc.ros._realtime import yield_cpu
 from mft_wbc.simulation.export._urdf import fixed_frames, to_urdf
 
@@ -46,9 +47,7 @@ class MonitorNode(Node, NodeBase):
             self.create_publisher(TFMessage, "/tf", 100),
         )
         self._markers = self.create_publisher(MarkerArray, "markers", 1)
-        self.create_publisher(String, "robot_description", LATCHED).publish(
-            String(data=to_urdf(robot.description, boom=False))
-        )
+        self._description = DescriptionPublisher(self, to_urdf(robot.description, boom=False))
         mounts = [
             _transform(parent, name, pin.SE3(at.rotation, np.array(at.position)))
             for name, parent, at in fixed_frames(robot.description)

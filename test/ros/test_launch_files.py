@@ -55,7 +55,9 @@ def test_a_misspelt_argument_warns_and_a_misspelt_dry_run_is_refused():
 def test_the_installed_files_agree_with_the_code(biped):
     controllers = read_yaml(SHARE / "config" / "ros2_control.yaml")
     assert tuple(controllers["/**/effort_controller"]["ros__parameters"]["joints"]) == biped.actuator_names
-    assert read_yaml(SHARE / "config" / "view.rviz")["Visualization Manager"]["Global Options"]["Fixed Frame"] == "odom"
+    view = read_yaml(SHARE / "config" / "view.rviz")["Visualization Manager"]
+    assert view["Global Options"]["Fixed Frame"] == "odom"
+    assert view["Displays"][1]["Description Topic"]["Value"] == "monitor/robot_description"
     assert ElementTree.parse(SHARE / "package.xml").findtext("version") == __version__
 
 
