@@ -8,6 +8,7 @@ import typer
 from mft_wbc._paths import new_run_folder
 from mft_wbc.cli import _common
 from mft_wbc.cli._common import RUNS, ConfigOption, JsonOption, OutOption, TerrainOption
+from mft_wbc.errors import InputError
 
 
 class _Format(enum.StrEnum):
@@ -16,31 +17,50 @@ class _Format(enum.StrEnum):
     SDF_CLASSIC = "sdf-classic"
     SDF = "sdf"
     WEBOTS = "webots"
+    ROS2_CONTROL = "ros2-control"
 
 
 def export(
     config: ConfigOption = None,
-    kind: Annotated[_Format | None, typer.Option("--format", help="sdf is Harmonic's. By default, all.")] = None,
+    kind: Annotated[
+        _Format | None, typer.Option("--format", help="sdf is Harmonic's. By default, all but ros2-control.")
+    ] = None,
     terrain: TerrainOption = "flat",
     seed: Annotated[int, typer.Option(metavar="N", min=0, help="Of the rubble.")] = 0,
     out: OutOption = RUNS,
     as_json: JsonOption = False,
+    joint: Annotated[
+        list[str] | None, typer.Option(metavar="THEIRS:=OURS", help="For ros2-control: rename a joint; repeatable.")
+    ] = None,
+    link: Annotated[str | None, typer.Option(metavar="NAME", help="For ros2-control: the link's name.")] = None,
 ) -> None:
-    """Write the robot and its world in a simulator's format."""
+    """Write the robot and its world in a simulator's format, or the parameters of its ros2_control controllers."""
+    from mft_wbc.recording._inputs import renamings
     from mft_wbc.simulation._terrain_file import named_terrain
     from mft_wbc.simulation._world import scene_of
     from mft_wbc.simulation.export._formats import FORMATS
+    from mft_wbc.simulation.export._ros2_control import controller_parameters, to_parameter_file
 
+    if (joint or link) and kind is not _Format.ROS2_CONTROL:
+        raise InputError("--joint and --link need --format ros2-control")
     settings, ground = _common.read_config(config), named_terrain(terrain, seed)
     with _common.blame(config):
-        scene = scene_of(_common.load_robot(settings), settings, ground)
-        if kind is None:
-            texts = {f"{name}/{path}": text for name, files in FORMATS.items() for path, text in files(scene).items()}
-        else:
-            texts = FORMATS[kind](scene)
+        robot = _common.load_robot(settings)
+    if kind is _Format.ROS2_CONTROL:
+        parameters = controller_parameters(settings, renamings(joint or ()), link or "robot")
+        texts = {"ros2_control.yaml": to_parameter_file(parameters)}
+    else:
+        with _common.blame(config):
+            scene = scene_of(robot, settings, ground)
+            if kind is None:
+                texts = {
+                    f"{name}/{path}": text for name, files in FORMATS.items() for path, text in files(scene).items()
+                }
+            else:
+                texts = FORMATS[kind](scene)
     folder = new_run_folder(out, "export")
     for path, text in texts.items():
         (folder / path).parent.mkdir(parents=True, exist_ok=True)
         (folder / path).write_text(text, encoding="utf-8")
     files = {path: str(folder / path) for path in texts}
-    _common.show(as_json, {"files": list(files.values())}, f"Exported {scene.description.name}", files)
+    _common.show(as_json, {"files": list(files.values())}, f"Exported {robot.description.name}", files)

@@ -1,0 +1,69 @@
+from pathlib import Path
+
+import pytest
+from support.runs import cli
+
+from mft_wbc._files import read_yaml
+from mft_wbc.config import Config
+from mft_wbc.simulation.export._ros2_control import needed_controllers
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.fixture
+def export(tmp_path):
+    def export(config, *options):
+        (tmp_path / "robot.yaml").write_text(config)
+        common = "--format", "ros2-control", "--config", tmp_path / "robot.yaml", "--out", tmp_path, "--json"
+        return cli("export", *common, *options)
+
+    return export
+
+
+def parameters(outcome, node):
+    return read_yaml(Path(outcome.json["files"][0]))[f"/**/{node}"]["ros__parameters"]
+
+
+def test_the_shipped_file_is_the_bipeds(export):
+    assert Path(export("").json["files"][0]).read_text() == (ROOT / "config" / "ros2_control.yaml").read_text()
+
+
+def test_it_follows_the_config_the_renamings_and_the_link(export):
+    config = "drive: {interface: five_field, timeout: 0.00001, orientation: false, sensor_name: 'on'}\n"
+    outcome = export(config + "supervisor: {damping: 2}", "--joint", "LR:=left_rear_hip", "--link", "7")
+    link, names = parameters(outcome, "link_controller"), ["left_fore_hip", "LR", "right_fore_hip", "right_rear_hip"]
+    assert link["joints"] == parameters(outcome, "effort_controller")["joints"] == names
+    assert (link["link"], link["interface"], link["sensor_name"]) == ("7", "five_field", "on")
+    assert repr(link["damping"]) == "[2.0, 2.0, 2.0, 2.0]"
+    assert "timeout: 0.00001\n" in Path(outcome.json["files"][0]).read_text()
+    assert parameters(outcome, "imu_sensor_broadcaster")["static_covariance_orientation"][0] == -1
+
+
+def test_another_robot_gets_its_own_joints(tmp_path):
+    path = ROOT / "examples" / "robots" / "sprig.yaml"
+    outcome = cli("export", "--format", "ros2-control", "--config", path, "--out", tmp_path, "--json")
+    link, count = parameters(outcome, "link_controller"), cli("check", path, "--json").json["actuators"]
+    for name in ("joints", "lower", "upper", "max_speed", "max_torque", "damping", "revolute"):
+        assert len(link[name]) == count != 4
+
+
+@pytest.mark.parametrize(
+    ("renamings", "cause"),
+    [
+        (["A:=left_hip"], "unknown joint 'left_hip'"),
+        (["A:=left_fore_hip", "B:=left_fore_hip"], "has two names"),
+        (["left_rear_hip:=left_fore_hip"], "two joints would have the name"),
+    ],
+)
+def test_a_bad_renaming_is_named(export, renamings, cause):
+    outcome = export("", *(part for renaming in renamings for part in ("--joint", renaming)))
+    assert (outcome.code, cause in outcome.err) == (2, True)
+
+
+def test_only_the_needed_controllers_are_activated():
+    broadcasters = ["joint_state_broadcaster", "imu_sensor_broadcaster"]
+    for drive, commanding in (("topics", "effort_controller"), ("link", "link_controller")):
+        assert needed_controllers(Config(), drive, dry_run=False) == [*broadcasters, commanding]
+        assert needed_controllers(Config(), drive, dry_run=True) == broadcasters
+    without_orientation = Config(drive={"orientation": False})
+    assert needed_controllers(without_orientation, "link", False) == ["joint_state_broadcaster", "link_controller"]
