@@ -11,7 +11,7 @@ from mft_wbc.cli._common import RUNS, JsonOption, OutOption
 
 
 def replay(
-    bag: Annotated[Path, typer.Argument(metavar="BAG", help="A rosbag2: its folder or one storage file.")],
+    bag: Annotated[Path, typer.Argument(metavar="BAG", help="A rosbag2 (its folder or one file) or a ROS 1 bag.")],
     config: Annotated[Path | None, typer.Option(metavar="FILE", help="Overrides keys of the bag's own config.")] = None,
     topic: Annotated[list[str] | None, typer.Option(metavar="THEIRS:=OURS", help="Rename a topic; repeatable.")] = None,
     joint: Annotated[list[str] | None, typer.Option(metavar="THEIRS:=OURS", help="Rename a joint; repeatable.")] = None,
@@ -41,14 +41,25 @@ def replay(
     facts = {"Ticks": str(difference.ticks), "With recorded torques": str(difference.compared)}
     if difference.largest is not None:
         facts |= {"Largest difference": f"{difference.largest:.3g} N·m", "RMS difference": f"{difference.rms:.3g} N·m"}
+    if inputs.version is not None:
+        facts["Recorded by version"] = inputs.version
+    if inputs.dropped:
+        facts["Dropped messages"] = str(sum(inputs.dropped.values()))
+    warnings = inputs.warnings()
+    for warning in warnings:
+        typer.echo(f"warning: {warning}", err=True)
     verdict = f"Replayed {bag}" + (f"; it ends in the fault {loop.fault}." if loop.fault else ".")
     figures = {"Recorded and replayed torques": data_url(replay_figure(loop.robot, difference.samples))}
-    write_page(report, "Replay", (loop.fault is None, verdict), facts, figures, settings)
+    shown = {**facts, "Warnings": "; ".join(warnings)} if warnings else facts
+    write_page(report, "Replay", (loop.fault is None, verdict), shown, figures, settings)
     result = {
         "ticks": difference.ticks,
         "max_torque_difference_n_m": difference.largest,
         "rms_torque_difference_n_m": difference.rms,
         "fault": loop.fault and loop.fault.kind,
+        "dropped_messages": sum(inputs.dropped.values()),
+        "recorded_version": inputs.version,
+        "warnings": warnings,
         "report": str(report),
     }
     _common.show(as_json, result, verdict, {**facts, "Report": report})

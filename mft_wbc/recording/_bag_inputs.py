@@ -3,21 +3,22 @@
 import itertools
 import json
 import struct
-from collections import deque
+from collections import OrderedDict, deque
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from rosbags.serde import SerdeError
 from rosbags.typesys import Stores, get_typestore
 
+from mft_wbc import __version__
 from mft_wbc._rows import copy_sensors
 from mft_wbc.config import Config
 from mft_wbc.errors import InputError, _unknown_name
-from mft_wbc.estimation import Sensors
 from mft_wbc.planning import Command
 from mft_wbc.recording import _cdr
-from mft_wbc.recording._bag_reader import Bag, RawMessage
+from mft_wbc.recording._bag_clock import RecordedTick, Silences, on_sensor_clock
+from mft_wbc.recording._bag_reader import Bag, RawMessage, absolute_topic
 from mft_wbc.recording._bag_writer import (
     CONFIG,
     EVENTS,
@@ -31,6 +32,7 @@ from mft_wbc.recording._bag_writer import (
     TOPICS,
     TORQUES,
     TRUTH,
+    VERSION,
 )
 from mft_wbc.recording._events import Event, checked_event
 from mft_wbc.recording._inputs import COMMAND_TIMEOUT, CommandInput, SensorAssembler
@@ -38,14 +40,8 @@ from mft_wbc.recording._inputs import COMMAND_TIMEOUT, CommandInput, SensorAssem
 _MOST_LAG = 5000
 """How many messages one sensor's topic may be recorded behind the other's."""
 _STAMPED_SPEED = "geometry_msgs/msg/TwistStamped"
-
-
-class RecordedTick(NamedTuple):
-    now_ns: int
-    sensors: Sensors
-    command: Command
-    torques: tuple[float, ...] | None
-    """What was sent in answer, if the bag has it."""
+_FIRST_VERSION = "0.1.0"
+"""The only one whose bags have no topic for the version."""
 
 
 class BagInputs:
@@ -54,6 +50,8 @@ class BagInputs:
 
     Attributes:
         config: The one that the bag was recorded with, or None.
+        version: Of the package that recorded it, or None.
+        dropped: After ``play``, from a sensor's topic to how many of its messages came while the other was silent.
     """
 
     def __init__(
@@ -62,31 +60,58 @@ class BagInputs:
         """``topics`` and ``joints`` map names in the bag to ours."""
         self.bag, self._joints = Bag(path), dict(joints or {})
         self._store = get_typestore(Stores.ROS2_JAZZY)
-        self._roles = self._find_roles({_absolute(theirs): _absolute(ours) for theirs, ours in (topics or {}).items()})
-        topic = next((theirs for theirs, ours in self._roles.items() if ours == CONFIG), None)
-        self.config = None if topic is None else _config_on(self.bag, topic)
+        renamed = {absolute_topic(theirs): absolute_topic(ours) for theirs, ours in (topics or {}).items()}
+        self._roles = self._find_roles(renamed)
+        topic_of = {ours: theirs for theirs, ours in self._roles.items()}
+        self.config, self.version = _origin(self.bag, topic_of.get(CONFIG), topic_of.get(VERSION))
+        self.dropped: dict[str, int] = {}
 
     def play(self, config: Config, joints: Sequence[str]) -> Iterator[RecordedTick | Event]:
         """``joints`` are the robot's driven ones."""
         for ours in self._joints.values():
             if ours not in joints:
                 raise _unknown_name("joint", ours, joints)
+        silences = Silences(config.supervisor.sensor_timeout)
+        items = self._read(config, joints, silences)
+        if self.config is not None:
+            yield from items
+            return
+        yield {"event": "start", "answers": "computed"}
+        yield from on_sensor_clock((item for item in items if isinstance(item, RecordedTick)), silences)
+        silences.end()
+        self.dropped = dict(silences.dropped)
+
+    def warnings(self) -> list[str]:
+        """What a reader of the result must know about the bag. Complete after ``play``."""
+        warnings = [
+            f"{count} messages on {topic} were dropped while the other sensor was silent"
+            for topic, count in self.dropped.items()
+        ]
+        if self.version not in (None, __version__):
+            warnings.append(f"{_recorded_by(self.version)}, so the torques may differ")
+        return warnings
+
+    def _read(self, config: Config, joints: Sequence[str], silences: Silences) -> Iterator[RecordedTick | Event]:
         own, reader, count = self.config is not None, _cdr.JointStateReader(), 0
         exact = own or self._stamps_agree()
         assembler = SensorAssembler(joints, config.supervisor.sensor_timeout, exact, self._joints)
         commands = CommandInput(
             Command(), float("inf") if own else config.planner.max_speed, 0.0 if own else COMMAND_TIMEOUT
         )
+        driven = {*joints, *self._joints}
         pending: RecordedTick | None = None
-        if not own:
-            yield {"event": "start", "answers": "computed"}
         for message in self._paired() if exact and not own else self.bag.messages():
             role, sample = self._roles.get(message.topic), None
             try:
                 if role == JOINTS:
-                    sample = assembler.add_joints(reader.read(message.data), message.time_ns)
+                    states = reader.read(message.data)
+                    sample = assembler.add_joints(states, message.time_ns)
+                    if not driven.isdisjoint(states.names):
+                        silences.add_message(message.topic, states.stamp_ns or message.time_ns)
                 elif role == IMU:
-                    sample = assembler.add_imu(_cdr.read_imu(message.data), message.time_ns)
+                    imu = _cdr.read_imu(message.data)
+                    sample = assembler.add_imu(imu, message.time_ns)
+                    silences.add_message(message.topic, imu.stamp_ns or message.time_ns)
                 elif role == TORQUES and pending:
                     yield pending._replace(torques=_cdr.read_torques(message.data))
                     pending = None
@@ -95,8 +120,10 @@ class BagInputs:
                 elif role in (SPEED, HEIGHT, STAND, SHIFT, RPY):
                     self._take_command(role, self._decode(message), commands)
             except (struct.error, SerdeError, json.JSONDecodeError, InputError) as error:
-                raise InputError(f"{self.bag.path}: a message on {message.topic} is damaged: {error}") from None
+                cause = f"a message on {message.topic} is damaged: {error}"
+                raise InputError(f"{self.bag.path}: {cause}{_version_hint(self.version)}") from None
             if sample is not None:
+                silences.add_sample()
                 if pending:
                     yield pending
                 now_ns, count = message.time_ns if own else sample.stamp_ns, count + 1
@@ -148,25 +175,32 @@ class BagInputs:
         return len(joints & set(stamps[IMU])) > 0.9 * len(joints)
 
     def _paired(self) -> Iterator[RawMessage]:
-        """The messages, with each of the IMU's moved to just before the joint states of its stamp."""
-        imus: dict[bytes, RawMessage] = {}
+        """The messages, with each of the IMU's moved to just before the joint states of its stamp.
+
+        One that has no joint states comes before the next that has, or at the end.
+        """
+        imus: OrderedDict[bytes, RawMessage] = OrderedDict()
         held: deque[RawMessage] = deque()
         last = b""
         for message in itertools.chain(self.bag.messages(), [None]):
             if message is not None and self._roles.get(message.topic) == IMU:
-                imus[bytes(message.data[4:12])] = message
+                imus[stamp := bytes(message.data[4:12])] = message
+                imus.move_to_end(stamp)  # a bag that loops repeats its stamps
                 if len(imus) > 10 * _MOST_LAG:  # an IMU may be the faster by far
-                    del imus[next(iter(imus))]
+                    yield imus.popitem(last=False)[1]
             elif message is not None:
                 held.append(message)
             while held:
                 if self._roles.get(held[0].topic) == JOINTS and (stamp := bytes(held[0].data[4:12])) != last:
                     if stamp in imus:
+                        while _stamp_ns(next(iter(imus.values()))) < _stamp_ns(imus[stamp]):
+                            yield imus.popitem(last=False)[1]
                         yield imus.pop(stamp)
                     elif message is not None and len(held) < _MOST_LAG:
                         break
                     last = stamp
                 yield held.popleft()
+        yield from imus.values()
 
     def _decode(self, message: RawMessage) -> Any:
         return self._store.deserialize_cdr(message.data, message.type)
@@ -188,17 +222,42 @@ class BagInputs:
 def recorded_config(path: Path) -> Config | None:
     """The config that a bag of this package's was recorded with."""
     bag = Bag(path)
-    return _config_on(bag, CONFIG) if CONFIG in bag.read_topics() else None
+    topics = bag.read_topics()
+    return _origin(bag, CONFIG if CONFIG in topics else None, VERSION if VERSION in topics else None)[0]
 
 
-def _config_on(bag: Bag, topic: str) -> Config | None:
-    first = next((message for message in bag.messages() if message.topic == topic), None)
+def _origin(bag: Bag, config_topic: str | None, version_topic: str | None) -> tuple[Config | None, str | None]:
+    """The config that the bag was recorded with, and the version that recorded it."""
+    version = None
     try:
-        text: Any = first and get_typestore(Stores.ROS2_JAZZY).deserialize_cdr(first.data, first.type)
-        return text and Config(**json.loads(text.data))
+        text = _first_text(bag, config_topic)
+        if text is None:
+            return None, None
+        version = _first_text(bag, version_topic) or _FIRST_VERSION
+        return Config(**json.loads(text)), version
     except (ValueError, TypeError, SerdeError) as error:
-        raise InputError(f"{bag.path}: the config in {topic}: {error}") from None
+        raise InputError(f"{bag.path}: the config in {config_topic}: {error}{_version_hint(version)}") from None
 
 
-def _absolute(topic: str) -> str:
-    return "/" + topic.lstrip("/")
+def _first_text(bag: Bag, topic: str | None) -> str | None:
+    for message in bag.messages() if topic else ():
+        if message.topic == topic:
+            text: Any = get_typestore(Stores.ROS2_JAZZY).deserialize_cdr(message.data, "std_msgs/msg/String")
+            return str(text.data)
+    return None
+
+
+def _recorded_by(version: str | None) -> str:
+    return f"the bag was recorded by version {version} of mft_wbc, and this is {__version__}"
+
+
+def _version_hint(version: str | None) -> str:
+    return "" if version in (None, __version__) else f" ({_recorded_by(version)})"
+
+
+def _stamp_ns(message: RawMessage) -> int:
+    """Of a message that begins with a header; 0 if it is too short to have one."""
+    if len(message.data) < 12:
+        return 0
+    seconds, nanoseconds = struct.unpack_from("<iI" if message.data[1] else ">iI", message.data, 4)
+    return int(seconds * 10**9 + nanoseconds)

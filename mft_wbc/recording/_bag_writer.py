@@ -26,6 +26,8 @@ SPEED, HEIGHT, STAND = "/cmd_vel", "/cmd_height", "/cmd_stand"
 SHIFT, RPY = "/cmd_shift", "/cmd_rpy"
 """Only in the bag of a robot that balances."""
 CONFIG, EVENTS, TRUTH = "/mft_wbc/config", "/mft_wbc/events", "/ground_truth/odom"
+VERSION = "/mft_wbc/version"
+"""The metadata has it too, but a storage file may be copied alone, and a killed recorder writes no metadata."""
 TOPICS = {
     JOINTS: "sensor_msgs/msg/JointState",
     IMU: "sensor_msgs/msg/Imu",
@@ -38,6 +40,7 @@ TOPICS = {
     TRUTH: "nav_msgs/msg/Odometry",
     CONFIG: "std_msgs/msg/String",
     EVENTS: "std_msgs/msg/String",
+    VERSION: "std_msgs/msg/String",
 }
 _TRUTH_PERIOD_NS = 10 * TICK_NS
 _COMMAND_PERIOD_NS = 100 * TICK_NS
@@ -57,7 +60,7 @@ class BagWriter:
         self._writer.set_custom_data("mft_wbc_format", str(BAG_FORMAT))
         self._writer.set_custom_data("mft_wbc_version", __version__)
         self._connections: dict[str, Any] = {}
-        self._texts = [(CONFIG, config.self_contained().model_dump_json())]
+        self._texts = [(VERSION, __version__), (CONFIG, config.self_contained().model_dump_json())]
         self._command: tuple[list[float], int] = [], 0
         self._now_ns = 0
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from mft_wbc._kernels import Array
 from mft_wbc.config import Config
-from mft_wbc.control import FaultKind
 from mft_wbc.errors import InputError
 from mft_wbc.loop import ControlLoop
 from mft_wbc.planning import SupportProvider
-from mft_wbc.recording._bag_inputs import BagInputs, RecordedTick
+from mft_wbc.recording._bag_clock import RecordedTick
+from mft_wbc.recording._bag_inputs import BagInputs
 from mft_wbc.recording._events import apply_event
 
 _MOST_SAMPLES = 3000
@@ -80,11 +80,10 @@ def replay(inputs: BagInputs, config: Config, progress: Callable[[], object] = i
             if same or item.get("event") not in ("answer", "retune"):
                 apply_event(loop, item)
             continue
-        tick = loop.tick(item.now_ns, item.sensors, item.command)
-        if inputs.config is None and tick.fault and tick.fault.kind is FaultKind.TIME_BACKWARDS:  # a bag of a loop
+        if item.restarts and loop.fault is None:
             loop.reset()
             loop.start()
-            tick = loop.tick(item.now_ns, item.sensors, item.command)
+        tick = loop.tick(item.now_ns, item.sensors, item.command)
         if tick.query is not None and computed:
             loop.answer(provider(tick.query))
         difference.add(item.now_ns, item.torques, tick.torques)

@@ -14,12 +14,14 @@ from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Bool, Float64
 
 from mft_wbc import msg  # type: ignore[attr-defined]
+from mft_wbc.control import FaultKind
 from mft_wbc.errors import InputError
 from mft_wbc.model import Robot
 from mft_wbc.model._walker import walks
 from mft_wbc.planning import Command
 from mft_wbc.recording import _cdr
-from mft_wbc.recording._bag_inputs import BagInputs, RecordedTick
+from mft_wbc.recording._bag_clock import RecordedTick
+from mft_wbc.recording._bag_inputs import BagInputs
 from mft_wbc.recording._inputs import renamings
 from mft_wbc.recording._replay import Difference
 from mft_wbc.ros._base import LATCHED, NodeBase
@@ -39,7 +41,7 @@ class PlayerNode(Node, NodeBase):
             renamings(self.declare(name, "", f"Other names of {name}: THEIRS:=OURS, with commas between.").split(","))
             for name in ("topics", "joints")
         )
-        inputs = BagInputs(Path(self.declare("bag", "", "The bag to play.")), *maps)
+        self._inputs = inputs = BagInputs(Path(self.declare("bag", "", "The bag to play.")), *maps)
         self._robot = Robot(config.robot.describe())
         self._ticks = (
             item for item in inputs.play(config, self._robot.actuator_names) if isinstance(item, RecordedTick)
@@ -47,6 +49,7 @@ class PlayerNode(Node, NodeBase):
         self._writer, self._difference = _cdr.SampleWriter(self._robot.actuator_names), Difference()
         self._tick: RecordedTick | None = None
         self._command: Command | None = None
+        self._timeout_ns, self._fault = config.supervisor.sensor_timeout * 1e9, ""
         self._joints = self.create_publisher(JointState, "joint_states", self.sending_qos())
         self._imu = self.create_publisher(Imu, "imu", self.sending_qos())
         self._commands = [
@@ -68,16 +71,14 @@ class PlayerNode(Node, NodeBase):
         tick = self._tick
         if tick is not None and from_stamp(status.stamp) == tick.sensors.stamp_ns:
             self._difference.add(tick.now_ns, tick.torques, np.array(status.torques))
+            if status.fault and not self._fault:
+                self._fault = f"{status.fault}: {status.detail}"
             self._next()
 
     def _next(self) -> None:
-        last_ns = self._tick and self._tick.sensors.stamp_ns
-        self._tick = tick = next((tick for tick in self._ticks if tick.sensors.stamp_ns != last_ns), None)
+        self._tick = tick = self._next_sample()
         if tick is None:
-            difference, self.exit_code = self._difference, 0
-            self.get_logger().info(
-                f"replayed {difference.ticks} ticks; largest torque difference: {difference.largest} N·m"
-            )
+            self._finish()
             return
         if tick.command != self._command:
             self._command, twist = tick.command, Twist()
@@ -91,6 +92,24 @@ class PlayerNode(Node, NodeBase):
         imu, joints = self._writer.write(tick.sensors)
         self._imu.publish(imu)
         self._joints.publish(joints)
+
+    def _next_sample(self) -> RecordedTick | None:
+        """In lockstep no time passes between two samples, so the player reports a silence in the watchdog's place."""
+        for tick in self._ticks:
+            if self._tick is None or tick.sensors.stamp_ns != self._tick.sensors.stamp_ns:
+                return tick
+            if tick.now_ns - tick.sensors.stamp_ns > self._timeout_ns and not self._fault:
+                self._fault = f"{FaultKind.STALE_SENSORS}: the sensors fell silent after {self._difference.ticks} ticks"
+        return None
+
+    def _finish(self) -> None:
+        difference, log = self._difference, self.get_logger()
+        for warning in self._inputs.warnings():
+            log.warning(warning)
+        log.info(f"replayed {difference.ticks} ticks; largest torque difference: {difference.largest} N·m")
+        if self._fault:
+            log.error(f"the replay ends in the fault {self._fault}")
+        self.exit_code = 1 if self._fault else 0
 
 
 def build() -> list[Any]:
