@@ -23,6 +23,8 @@ class Process:
     remappings: dict[str, str] = field(default_factory=dict)
     ends_all: bool = False
     """Whether the launch ends with it."""
+    must_succeed: bool = False
+    """Whether the launch ends if it fails."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,20 @@ class Graph:
                     raise _unknown_name("argument", name, self.arguments)
                 warnings.append(f"'{name}' is no argument of mft_wbc; did you mean '{nearest}'?")
         return warnings
+
+
+def split_pairs(pairs: Iterable[str]) -> dict[str, str]:
+    """From the words ``name:=value`` of a command line."""
+    return {name: value for name, _, value in (pair.partition(":=") for pair in pairs)}
+
+
+def node_environment(arguments: _Arguments) -> dict[str, str]:
+    """The variables to add for each process. The launcher's own stay as they are."""
+    discovery = arguments.get("discovery", "LOCALHOST")
+    environment = {LAUNCHER: str(os.getpid()), "ROS_AUTOMATIC_DISCOVERY_RANGE": discovery}
+    if discovery == "LOCALHOST":
+        environment["ROS_STATIC_PEERS"] = ""
+    return environment
 
 
 def _typed(name: str, text: str, default: Any) -> Any:
@@ -125,7 +141,11 @@ def _robot(arguments: _Arguments) -> list[Process]:
     common = {"config": arguments["config"]}
     if arguments["use_sim_time"]:  # False is left unset, so that an including launch file may still set it
         common["use_sim_time"] = True
-    return _stack(arguments, common, control, arguments["namespace"], {"imu": arguments["imu_topic"]})
+    processes = _stack(arguments, common, control, arguments["namespace"], {"imu": arguments["imu_topic"]})
+    if arguments["spawn"]:
+        parameters = {**common, **{name: arguments[name] for name in ("drive", "link", "joints", "dry_run")}}
+        processes.append(Process("spawner", parameters, arguments["namespace"], must_succeed=True))
+    return processes
 
 
 def _replay(arguments: _Arguments) -> list[Process]:
@@ -179,10 +199,7 @@ GRAPHS = {
             "priority": (0, "SCHED_FIFO priority; 0 leaves the scheduler alone."),
             "cpu": (-1, "The CPU to run the loop on; -1 is any."),
             "lock_memory": (False, "Keep every page in memory."),
-            "spawn": (
-                False,
-                "Load ros2_control's broadcasters and effort controller into a running controller manager.",
-            ),
+            "spawn": (False, "Activate the controllers that the config needs, in a running controller manager."),
         },
         _robot,
     ),

@@ -16,8 +16,8 @@ from typing import Any, Self
 
 from ament_index_python.packages import get_package_prefix
 
-from mft_wbc.errors import MftWbcError
-from mft_wbc.ros._graphs import GRAPHS, LAUNCHER, Process
+from mft_wbc.errors import InputError, MftWbcError, _unknown_name
+from mft_wbc.ros._graphs import GRAPHS, LAUNCHER, Process, node_environment, split_pairs
 
 
 class Processes:
@@ -52,35 +52,56 @@ class Processes:
         )
         rules = {**process.remappings, "__ns": "/" + process.namespace.lstrip("/")}
         remappings = [part for old, new in rules.items() for part in ("-r", f"{old}:={new}")]
-        program = Path(get_package_prefix("mft_wbc")) / "lib" / "mft_wbc" / name
         self.running[name] = subprocess.Popen(
-            [*wrapper, program, "--ros-args", "--params-file", file, *remappings], **self._options
+            [*wrapper, _program(name), "--ros-args", "--params-file", file, *remappings], **self._options
         )
 
     def exit_code(self) -> int | None:
-        """That of the first process to end whose end ends them all."""
-        codes = [self.running[name].poll() for name, process in self.planned.items() if process.ends_all]
-        return next((code for code in codes if code is not None), None)
+        """That of the first process whose end, or whose failure, ends them all."""
+        for name, process in self.planned.items():
+            code = self.running[name].poll()
+            if (process.ends_all and code is not None) or (process.must_succeed and code):
+                return code
+        return None
 
 
 def planned(graph: str, arguments: Mapping[str, str]) -> list[Process]:
     return GRAPHS[graph].processes(GRAPHS[graph].read(arguments))
 
 
-def main(graph: str, *pairs: str) -> int:
-    arguments = {name: value for name, _, value in (pair.partition(":=") for pair in pairs)}
-    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = arguments.get("discovery", "LOCALHOST")
+def preflight(graph: str, arguments: Mapping[str, str], environment: Mapping[str, str]) -> None:
+    """Check the files that the arguments name, on the Python that the nodes will use. Raises InputError."""
+    command = [str(_program("preflight")), graph, *(f"{name}:={value}" for name, value in arguments.items())]
+    outcome = subprocess.run(command, env=environment, capture_output=True, text=True, errors="replace")
+    if outcome.returncode == -signal.SIGINT:
+        raise MftWbcError("interrupted")
+    if outcome.returncode:
+        cause = outcome.stderr.strip().removeprefix("error: ")
+        raise InputError(cause or f"preflight failed with exit code {outcome.returncode}")
+
+
+def _program(name: str) -> Path:
+    return Path(get_package_prefix("mft_wbc")) / "lib" / "mft_wbc" / name
+
+
+def main(graph: str = "", *pairs: str) -> int:
     signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda number, _: signals.append(number))
     try:
-        with Processes(planned(graph, arguments)) as processes:
+        if graph not in GRAPHS:
+            raise _unknown_name("launch file", graph, GRAPHS)
+        given = split_pairs(pairs)
+        arguments = GRAPHS[graph].read(given)
+        plan, environment = GRAPHS[graph].processes(arguments), {**os.environ, **node_environment(arguments)}
+        preflight(graph, given, environment)
+        with Processes(plan, env=environment) as processes:
             while (code := processes.exit_code()) is None and not signals:
                 time.sleep(0.1)
             return 130 if code is None else code
     except MftWbcError as error:
         print(f"error: {error}", file=sys.stderr)
-        return 2
+        return 130 if signals else 2
 
 
 if __name__ == "__main__":

@@ -1,0 +1,44 @@
+"""The ``preflight`` program: it finds bad input before the nodes start, so that it is reported once.
+
+preflight robot config:=robot.yaml
+"""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+from mft_wbc._assembly import configured_polyhedra, configured_robot
+from mft_wbc.config import Config, load_config
+from mft_wbc.errors import InputError, MftWbcError, _unknown_name
+from mft_wbc.recording._inputs import renamings
+from mft_wbc.ros._graphs import GRAPHS, split_pairs
+
+
+def check(arguments: dict[str, Any]) -> None:
+    """Read all that more than one process reads. What only one node reads, that node reports."""
+    config = Config()
+    if arguments.get("bag"):
+        from mft_wbc.recording._bag_inputs import recorded_config
+
+        config = recorded_config(Path(arguments["bag"])) or config
+    if arguments["config"]:
+        config = load_config(arguments["config"], config)
+    try:
+        robot = configured_robot(config)
+        configured_polyhedra(robot, config)  # the nodes then find them in the cache
+    except InputError as error:
+        raise InputError(f"{arguments['config']}: {error}" if arguments["config"] else str(error)) from None
+    for ours in renamings(arguments.get("joints", "").split(",")).values():
+        if ours not in robot.actuator_names:
+            raise _unknown_name("joint", ours, robot.actuator_names)
+
+
+def main(graph: str = "", *pairs: str) -> int:
+    try:
+        if graph not in GRAPHS:
+            raise _unknown_name("launch file", graph, GRAPHS)
+        check(GRAPHS[graph].read(split_pairs(pairs)))
+    except (MftWbcError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    return 0
