@@ -1,6 +1,7 @@
-"""One tick, from sensors to torques. Simulation, ROS and replay all drive this same call."""
+"""One tick, from sensors to drive commands. Simulation, hardware, ROS and replay all drive this same call."""
 
 import contextlib
+import dataclasses
 import gc
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -9,13 +10,19 @@ from typing import Any
 from mft_wbc._assembly import configured_controller, configured_planner, configured_robot, configured_tasks
 from mft_wbc._kernels import Array
 from mft_wbc.config import Config
-from mft_wbc.control import Fault, FaultKind, Mode, PreferableSpace, Solution, WholeBodyController
-from mft_wbc.control._supervisor import Supervisor
+from mft_wbc.control import PreferableSpace, Solution, WholeBodyController
+from mft_wbc.control._gentle_moves import GentleMoves
+from mft_wbc.control._output import JointCommand, Output
 from mft_wbc.errors import InputError
 from mft_wbc.estimation import Sensors, State, StateEstimator
 from mft_wbc.planning import Command, Reference, SupportAnswer, SupportQuery
+from mft_wbc.planning._crouch import CROUCH, Crouching
+from mft_wbc.safety import Fault, FaultKind, Mode
+from mft_wbc.safety._supervisor import Supervisor
 
 __all__ = ["ControlLoop", "Tick", "paused_gc"]
+
+_EXPLAINED_KINDS = (FaultKind.FALL, FaultKind.OVERSPEED, FaultKind.QP_FAILURE)
 
 
 @dataclass(slots=True)
@@ -26,6 +33,7 @@ class Tick:
     """Always finite and within the torque-speed curve (N·m)."""
     mode: Mode = Mode.STOPPED
     fault: Fault | None = None
+    """``ControlLoop.fault`` has the same with its explanation, which takes too long for a tick."""
     state: State | None = None
     """None where the sensors gave no estimate."""
     reference: Reference | None = None
@@ -35,15 +43,20 @@ class Tick:
     """A question about the coming stance. Have a provider answer it outside the tick, and pass that to ``answer``."""
     wbc_ns: int = 0
     """The time that the whole-body controller took, by the loop's stopwatch."""
+    sensors: Sensors | None = None
+    """The sample as the estimator took it: unwrapped, filled in and repaired. None where it was left out."""
 
 
 class ControlLoop:
-    """Estimator, planner, whole-body QP and supervisor. It starts stopped.
+    """Supervisor, estimator, planner and whole-body QP. It starts stopped.
 
     Args:
         config: The default is the reference robot.
         controller: Replaces the one that the config describes, for tasks and limits of your own.
         stopwatch: Gives nanoseconds, for ``Tick.wbc_ns`` alone. The loop itself reads no clock.
+
+    Attributes:
+        joint_command: The last tick's command for the drives, as five fields and as ``Tick.torques``.
     """
 
     def __init__(
@@ -61,44 +74,97 @@ class ControlLoop:
         self.planner = configured_planner(
             robot, config, [polyhedron for space in spaces for polyhedron in space.polyhedra]
         )
-        self._supervisor = Supervisor(robot, config.supervisor)
+        self._output = Output(robot, config.drive, config.supervisor.damping)
+        self.joint_command: JointCommand = self._output.command
+        self._supervisor = Supervisor(robot, config.supervisor, self.joint_command.torque)
+        samples = self._supervisor.samples
+        clean = samples.clean
+        self._output.read_from(clean.joint_position, clean.joint_velocity, samples.turns, samples.trusted_speeds)
+        self._moves = GentleMoves(robot, config.supervisor, self._output)
         self._stopwatch, self._configured = stopwatch, controller is None
-        self._tick = Tick(self._supervisor.torques)
+        self._tick = Tick(self.joint_command.torque)
+        self._mode = Mode.STOPPED
         self._fault: Fault | None = None
-        self._running = False
-        self._planned_ns: int | None = None
+        self._unexplained = False
+        self._crouching: Crouching | None = None
+        self._commanded_ns: int | None = None
+        self._retuned_friction: float | None = None
 
     @property
     def fault(self) -> Fault | None:
-        """The latched fault."""
+        """The latched fault. The first look at it may take some milliseconds, so send the tick's command first."""
+        if self._unexplained and self._fault is not None:
+            self._unexplained = False
+            self._fault = Fault(self._fault.kind, f"{self._fault.detail}; {self.controller.explain()}")
         return self._fault
 
     @property
     def mode(self) -> Mode:
-        return Mode.FAULT if self._fault else Mode.RUNNING if self._running else Mode.STOPPED
+        return Mode.FAULT if self._fault else self._mode
+
+    @property
+    def glitches(self) -> int:
+        """How many gaps and bad samples there have been. A few are ridden through."""
+        return self._supervisor.glitches
+
+    def warnings(self) -> list[str]:
+        """What is wrong with the sensors now, whether or not it is a fault. Ask between ticks, and not after each."""
+        return self._supervisor.warnings()
+
+    def missing_signals(self) -> list[str]:
+        """Those that the drivers do not give, and that are being worked out from others."""
+        return self._supervisor.samples.missing()
 
     def start(self) -> bool:
-        """Begin to walk at the next tick, from standing. Returns False, and does nothing, while a fault is latched."""
-        if self.mode is Mode.STOPPED:
+        """Begin to walk at the next tick, from standing.
+
+        Returns False, and does nothing, while a fault is latched or the robot is sinking to rest.
+        """
+        if self.mode in (Mode.STOPPED, Mode.HOMING, Mode.HOLDING):
+            self.estimator.reassemble()
             self.planner.reset()
             self.controller.reset()
-            self._supervisor.reset()
-            self._planned_ns = None
-            self._running = True
+            self._begin(Mode.RUNNING)
+        return self.mode is Mode.RUNNING
+
+    def home(self) -> bool:
+        """Move the joints gently to the home posture, and hold them there. The robot must hang or be held.
+
+        Returns False, and does nothing, while a fault is latched or the QP keeps the robot's balance.
+        """
+        if self.mode is Mode.STOPPED or (self.mode is Mode.RESTING and self._crouching is None):
+            self._begin(Mode.HOMING)
+        return self.mode in (Mode.HOMING, Mode.HOLDING)
+
+    def rest(self) -> bool:
+        """Stand and crouch if running, then sink gently until something else carries the robot, and stop.
+
+        Returns False, and does nothing, while a fault is latched.
+        """
+        if self.mode is Mode.RUNNING:
+            self._mode, self._crouching = Mode.RESTING, Crouching()
+        elif self.mode in (Mode.HOMING, Mode.HOLDING):
+            self._begin(Mode.RESTING)
         return self._fault is None
 
     def stop(self) -> None:
-        """Damp the joints. A latched fault stays."""
-        self._running = False
+        """Damp the joints. A latched fault stays. ``joint_command`` is safe to send at once, as a last word."""
+        self._mode, self._crouching = Mode.STOPPED, None
+        self._output.damp(False)
 
     def estop(self) -> None:
         """Latch the e-stop fault. It may be called from any thread."""
-        self._latch(Fault(FaultKind.ESTOP, "requested"))
+        self.latch(Fault(FaultKind.ESTOP, "requested"))
+
+    def latch(self, fault: Fault) -> None:
+        """Latch a fault that was found outside the loop, unless there is one already. From any thread."""
+        if self._fault is None:
+            self._fault = fault
 
     def reset(self) -> None:
         """Clear the fault and stop. Walking needs a new ``start``."""
-        self._running = False
-        self._fault = None
+        self.stop()
+        self._fault, self._unexplained = None, False
         self.estimator.reset()
         self._supervisor.reset()
 
@@ -117,60 +183,84 @@ class ControlLoop:
             limits = config.controller.limits()
             tasks = configured_tasks(self.robot, config)
             self.controller._replace_terms(tasks, [*limits, *self.controller.limits[len(limits) :]])
+            if config.controller.friction != before.friction:
+                self._retuned_friction = config.controller.friction
         self.planner.retune(config.planner)
         self.config = config
 
     def tick(self, now_ns: int, sensors: Sensors | None, command: Command) -> Tick:
-        """Compute the torques for the newest sample. It never raises: whatever goes wrong latches a fault."""
+        """Compute the drives' command for the newest sample. It never raises: whatever goes wrong latches a fault.
+
+        Without a usable sample the last command is held, until that has gone on for too long.
+        """
         tick = self._tick
-        tick.state = tick.reference = tick.solution = tick.query = None
+        tick.sensors = tick.state = tick.reference = tick.solution = tick.query = None
         tick.wbc_ns = 0
         try:
             fault = self._advance(tick, now_ns, sensors, command)
         except Exception as error:
             fault = Fault(FaultKind.INTERNAL_ERROR, f"{type(error).__name__}: {error}")
-        if fault is not None and self._running:
-            self._latch(fault)
+        if fault is not None and self._fault is None and self._mode is not Mode.STOPPED:
+            self._fault = fault
+            self._unexplained = fault.kind in _EXPLAINED_KINDS and self._balances and self._commanded_ns is not None
         tick.mode, tick.fault = self.mode, self._fault
-        if tick.mode is Mode.RUNNING and tick.solution is not None:
-            self._supervisor.pass_on(tick.solution.torques)
-        else:
-            self._supervisor.damp()
+        if tick.mode is Mode.FAULT or tick.mode is Mode.STOPPED or not self.joint_command.driving:
+            self._output.damp(tick.sensors is not None)
         return tick
 
+    @property
+    def _balances(self) -> bool:
+        """Whether the QP is in charge."""
+        return self._mode is Mode.RUNNING or self._crouching is not None
+
+    def _begin(self, mode: Mode) -> None:
+        self._supervisor.begin_run()
+        self._moves.begin()
+        self._mode, self._commanded_ns = mode, None
+
     def _advance(self, tick: Tick, now_ns: int, sensors: Sensors | None, command: Command) -> Fault | None:
-        supervisor = self._supervisor
-        if (fault := supervisor.check_sensors(now_ns, sensors)) or sensors is None:
-            return fault
-        tick.state = state = self.estimator.update(sensors)
-        if not self._running or self._fault:
+        supervisor, balances = self._supervisor, self._balances
+        tick.sensors = sample = supervisor.check_sensors(now_ns, sensors, balances)
+        if sample is not None:
+            self.joint_command.stamp_ns = sample.stamp_ns
+            tick.state = self.estimator.update(sample)
+        if self._mode is Mode.STOPPED or self._fault:
             return None
-        if fault := supervisor.check_speeds():
-            return self._explained(fault)
-        if state is None:
-            return Fault(FaultKind.INVALID_SENSORS, "no posture with closed loops and finite speeds fits the sample")
-        if fault := supervisor.check_state(state):
-            return self._explained(fault)
-
-        dt = 0.0 if self._planned_ns is None else (now_ns - self._planned_ns) * 1e-9
-        self._planned_ns = now_ns
-        tick.reference = reference = self.planner.update(state, command, dt)
-        tick.query = self.planner.query
-        started_ns = self._stopwatch()
-        tick.solution = self.controller.step(state, reference)
-        tick.wbc_ns = self._stopwatch() - started_ns
-        fault = supervisor.check_solution(tick.solution.solved)
-        return self._explained(fault) if fault else None
-
-    def _explained(self, fault: Fault) -> Fault:
-        """Add what the QP was up against, which is often the cause."""
-        if self._planned_ns is None:
+        if supervisor.failing:
+            return supervisor.failures()[0]
+        if sample is None:
+            return None
+        now_ns = int(now_ns)
+        dt = 0.0 if self._commanded_ns is None else max(now_ns - self._commanded_ns, 0) * 1e-9
+        if not balances:
+            self._commanded_ns = now_ns
+            self._move_gently(sample, dt)
+            return None
+        if (fault := supervisor.check_state(now_ns, tick.state)) or tick.state is None:
             return fault
-        return Fault(fault.kind, f"{fault.detail}; {self.controller.explain()}")
+        self._commanded_ns = now_ns
+        return self._balance(tick, tick.state, command, dt)
 
-    def _latch(self, fault: Fault) -> None:
-        if self._fault is None:
-            self._fault = fault
+    def _balance(self, tick: Tick, state: State, command: Command, dt: float) -> Fault | None:
+        tick.reference = reference = self.planner.update(state, command if self._crouching is None else CROUCH, dt)
+        tick.query = self.planner.query
+        if tick.query is not None and self._retuned_friction is not None:
+            tick.query = dataclasses.replace(tick.query, friction=self._retuned_friction)
+        started_ns = self._stopwatch()
+        tick.solution = solution = self.controller.step(state, reference)
+        tick.wbc_ns = self._stopwatch() - started_ns
+        self._output.follow(solution.torques, solution.accelerations)
+        if self._crouching is not None and self._crouching.is_done(self.planner.standing, reference, dt):
+            self._crouching = None
+            self._moves.begin()
+        return self._supervisor.check_solution(solution.solved)
+
+    def _move_gently(self, sample: Sensors, dt: float) -> None:
+        if self._mode is Mode.RESTING:
+            if self._moves.toward_rest(sample, dt):
+                self.stop()
+        elif self._moves.toward_home(sample, dt):
+            self._mode = Mode.HOLDING
 
 
 @contextlib.contextmanager

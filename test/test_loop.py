@@ -8,6 +8,7 @@ import sys
 import numpy as np
 import pytest
 from numba.core import event
+from support.drivers import assert_within_limits
 from support.runs import traced
 
 from mft_wbc._rows import unpack_sensors
@@ -15,10 +16,10 @@ from mft_wbc.control import FaultKind, Mode
 from mft_wbc.errors import InputError
 from mft_wbc.estimation import Sensors
 from mft_wbc.loop import ControlLoop, paused_gc
-from mft_wbc.planning import Command
+from mft_wbc.planning import Command, SupportProvider
 
 MS = 1_000_000
-SPEEDS = np.array([1.0, -1.0, 0.5, -0.5])
+SPEEDS = np.array([0.2, -0.2, 0.1, -0.1])
 
 
 def sample(loop, tick, **changes):
@@ -38,7 +39,7 @@ def sample(loop, tick, **changes):
 def loop():
     loop = ControlLoop()
     loop.start()
-    for tick in range(100, 105):
+    for tick in range(100, 120):
         assert loop.tick(tick * MS, sample(loop, tick), Command()).mode is Mode.RUNNING
     return loop
 
@@ -52,33 +53,56 @@ def test_it_starts_stopped_and_damps():
     assert tick.state is not None
 
 
+LASTING = [
+    ({"joint_position": np.array([0.7, np.nan, 0.7, -0.7])}, FaultKind.INVALID_SENSORS, "left_rear_hip is not finite"),
+    ({"joint_position": np.array([0.7, -0.7, 1.9, -0.7])}, FaultKind.INVALID_SENSORS, "right_fore_hip jumped to 1.9"),
+    ({"joint_position": np.array([0.7, -40, 0.7, -0.7])}, FaultKind.INVALID_SENSORS, "is it in degrees?"),
+    ({"joint_position": np.array([0.7, 2.5, 0.7, -0.7])}, FaultKind.INVALID_SENSORS, "left_rear_hip is 2.5, not"),
+    ({"joint_velocity": np.zeros(3)}, FaultKind.INVALID_SENSORS, "should be 4 numbers"),
+    ({"joint_velocity": np.array([])}, FaultKind.INVALID_SENSORS, "joint_velocity at left_fore_hip is not finite"),
+    ({"joint_velocity": np.array([0, 0, -40.0, 0])}, FaultKind.OVERSPEED, "right_fore_hip"),
+    ({"joint_torque": "none"}, FaultKind.INVALID_SENSORS, "joint_torque should be"),
+    ({"linear_acceleration": np.array([0, 0, np.inf])}, FaultKind.INVALID_SENSORS, "linear_acceleration"),
+    ({"linear_acceleration": np.zeros(3)}, FaultKind.INVALID_SENSORS, "all zeros"),
+    ({"angular_velocity": np.array([0, 3000.0, 0])}, FaultKind.INVALID_SENSORS, "at y is 3000"),
+    ({"orientation": np.array([0, 0.1, 0, 0])}, FaultKind.INVALID_SENSORS, "unit quaternion"),
+    ({"stamp_ns": 119 * MS}, FaultKind.STALE_SENSORS, "0.051 s ago"),
+    ({"stamp_ns": 103 * MS}, FaultKind.TIME_BACKWARDS, "stamp"),
+    ({"stamp_ns": 10**12}, FaultKind.STALE_SENSORS, "ahead"),
+]
+
+
+def until_fault(loop, first, **changes):
+    for now in range(first, first + 60):
+        if (tick := loop.tick(now * MS, sample(loop, now, **changes), Command())).fault:
+            break
+    return tick
+
+
+@pytest.mark.parametrize("changes", [changes for changes, _, _ in LASTING])
+def test_a_few_bad_samples_are_ridden_through_and_counted(loop, changes):
+    for now in range(120, 200):
+        tick = loop.tick(now * MS, sample(loop, now, **(changes if now < 124 else {})), Command())
+        assert (tick.mode, loop.joint_command.driving) == (Mode.RUNNING, True)
+    assert (tick.solution.solved, 1 <= loop.glitches <= 5, loop.warnings()) == (True, True, [])
+
+
 @pytest.mark.parametrize(
-    ("now", "changes", "kind", "detail"),
+    ("first", "changes", "kind", "detail"),
     [
-        (105, {"joint_position": np.array([0.7, np.nan, 0.7, -0.7])}, FaultKind.INVALID_SENSORS, "left_rear_hip"),
-        (105, {"joint_velocity": np.array([])}, FaultKind.INVALID_SENSORS, "should be 4 numbers"),
-        (105, {"linear_acceleration": np.array([0, 0, np.inf])}, FaultKind.INVALID_SENSORS, "linear_acceleration"),
-        (105, {"orientation": np.zeros(4)}, FaultKind.INVALID_SENSORS, "unit quaternion"),
-        (130, {"stamp_ns": 104 * MS}, FaultKind.STALE_SENSORS, "0.026 s ago"),
-        (130, {}, FaultKind.STALE_SENSORS, "no sample came"),
+        *((120, *case) for case in LASTING),
+        (180, {}, FaultKind.STALE_SENSORS, "no sample came"),
         (50, {}, FaultKind.TIME_BACKWARDS, "clock"),
-        (105, {"stamp_ns": 103 * MS}, FaultKind.TIME_BACKWARDS, "stamp"),
-        (105, {"joint_velocity": np.array([0, 0, -40.0, 0])}, FaultKind.OVERSPEED, "right_fore_hip"),
-        (105, {"joint_position": np.array([1.9, -1.9, 1.9, -1.9])}, FaultKind.FALL, "below 0.22"),
-        (105, {"angular_velocity": np.array([0, 3000.0, 0])}, FaultKind.INVALID_SENSORS, "at y is 3000"),
-        (105, {"linear_acceleration": np.zeros(3)}, FaultKind.INVALID_SENSORS, "all zeros"),
-        (105, {"joint_position": np.array([0.7, 5.58, 0.7, -0.7])}, FaultKind.INVALID_SENSORS, "left_rear_hip is 5.58"),
-        (105, {"joint_torque": None}, FaultKind.INVALID_SENSORS, "joint_torque should be"),
-        (105, {"stamp_ns": None}, FaultKind.INTERNAL_ERROR, "TypeError"),
+        (120, {"stamp_ns": None}, FaultKind.INTERNAL_ERROR, "TypeError"),
     ],
 )
-def test_each_fault_is_named_and_latches_until_reset(loop, now, changes, kind, detail):
-    tick = loop.tick(now * MS, sample(loop, now, **changes), Command())
-    assert (tick.mode, tick.fault.kind) == (Mode.FAULT, kind)
+def test_each_lasting_fault_is_named_and_latches_until_reset(loop, first, changes, kind, detail):
+    tick = until_fault(loop, first, **changes)
+    assert (tick.mode, tick.fault.kind, loop.joint_command.driving) == (Mode.FAULT, kind, False)
     assert detail in tick.fault.detail
     assert not loop.start()
     loop.stop()
-    for later in (200, 201):
+    for later in range(300, 303):
         tick = loop.tick(later * MS, sample(loop, later), Command())
     assert tick.fault.kind is kind
     assert tick.torques == pytest.approx(-1.5 * SPEEDS)
@@ -88,16 +112,25 @@ def test_each_fault_is_named_and_latches_until_reset(loop, now, changes, kind, d
     assert loop.tick(2 * MS, sample(loop, 2), Command()).solution.solved
 
 
+def opening(angle, speed):
+    signs = np.array([1.0, -1, 1, -1])
+    return {"joint_position": signs * angle, "joint_velocity": signs * speed}
+
+
 @pytest.mark.parametrize(
     ("changes", "detail"),
-    [({"orientation": np.array([0, np.sin(0.42), 0, np.cos(0.42)])}, "tilted"), (None, "through straight")],
+    [
+        (lambda _: {"orientation": np.array([0, np.sin(0.42), 0, np.cos(0.42)])}, "tilted"),
+        (lambda tick: opening(0.7 - 0.002 * tick, -2.0), "through straight"),
+        (lambda tick: opening(0.7 + 0.004 * tick, 4.0), "below 0.22"),
+    ],
 )
 def test_the_other_kinds_of_fall(changes, detail):
     loop = ControlLoop()
     loop.start()
     for tick in range(400):
-        opening = np.array([1, -1, 1, -1]) * (0.7 - 0.002 * tick)
-        loop.tick(tick * MS, sample(loop, tick, **(changes or {"joint_position": opening})), Command())
+        shaken = {"angular_velocity": np.array([0, 1e-3 * (tick % 2), 0])}
+        loop.tick(tick * MS, sample(loop, tick, **shaken, **changes(tick)), Command())
     assert loop.fault.kind is FaultKind.FALL
     assert detail in loop.fault.detail
 
@@ -110,16 +143,14 @@ def test_a_robot_on_its_side_or_head_has_fallen(rolled):
 
 
 def test_a_frozen_clock_is_stale(loop):
-    ticks = [loop.tick(104 * MS, sample(loop, 104), Command()).mode for _ in range(25)]
+    ticks = [loop.tick(119 * MS, sample(loop, 119), Command()).mode for _ in range(55)]
     assert (ticks[0], ticks[-1], loop.fault.kind) == (Mode.RUNNING, Mode.FAULT, FaultKind.STALE_SENSORS)
 
 
 def test_one_bad_field_leaves_the_damping_on(loop):
-    tick = loop.tick(
-        np.uint64(105 * MS),
-        sample(loop, 105, joint_torque=np.zeros((4, 1)), stamp_ns=np.uint64(105 * MS + 9)),
-        Command(),
-    )
+    for now in range(120, 175):
+        changes = {"joint_torque": np.zeros((4, 1)), "stamp_ns": np.uint64(now * MS + 9)}
+        tick = loop.tick(np.uint64(now * MS), sample(loop, now, **changes), Command())
     assert tick.fault.kind is FaultKind.INVALID_SENSORS
     assert tick.torques == pytest.approx(-1.5 * SPEEDS)
 
@@ -141,15 +172,37 @@ def test_gains_changed_while_running_act_like_gains_set_at_the_start():
             loop.retune(fixed)
 
 
+def test_a_retuned_friction_reaches_a_provider_that_was_built_before():
+    _, trace = traced(0.3, Command(0.5))
+    loop, spans = ControlLoop(), {}
+    loop.retune({"controller": {"friction": 0.1}})
+    loop.start()
+    for row in trace:
+        sensors = unpack_sensors(row["sensors"], int(row["stamp_ns"]))
+        query = loop.tick(int(row["now_ns"]), sensors, Command(0.5)).query or spans.get("query")
+        spans["query"] = query
+    as_built = dataclasses.replace(query, friction=None)
+    old, new = (SupportProvider(loop.robot, friction) for friction in (0.6, 0.1))
+    assert old(query) == new(as_built) != old(as_built)
+
+
+def test_the_faulting_tick_damps_and_the_explanation_comes_after_it(loop):
+    explained, explain = [], loop.controller.explain
+    loop.controller.explain = lambda: explained.append(1) or explain()
+    tick = until_fault(loop, 120, joint_velocity=np.array([0, 0, -40.0, 0]))
+    assert (tick.fault.kind, explained, "limits in force" in tick.fault.detail) == (FaultKind.OVERSPEED, [], False)
+    assert ("limits in force" in loop.fault.detail, loop.fault is loop.fault, explained) == (True, True, [1])
+
+
 def test_estop_latches_even_while_stopped(loop):
     loop.stop()
     loop.estop()
     assert not loop.start()
-    assert loop.tick(105 * MS, sample(loop, 105), Command()).fault.kind is FaultKind.ESTOP
+    assert loop.tick(120 * MS, sample(loop, 120), Command()).fault.kind is FaultKind.ESTOP
 
 
 def test_stale_speeds_are_not_damped_against(loop):
-    assert not loop.tick(500 * MS, sample(loop, 104), Command()).torques.any()
+    assert not loop.tick(500 * MS, sample(loop, 119), Command()).torques.any()
 
 
 def test_no_input_makes_a_tick_raise_or_exceed_a_limit():
@@ -166,7 +219,8 @@ def test_no_input_makes_a_tick_raise_or_exceed_a_limit():
         ) * random.choice([1, -1])
         result = loop.tick(tick * MS, sensors, Command(*random.choice([np.nan, np.inf, -1e9, 0.4], 2)))
         assert result.fault is None or result.fault.kind is not FaultKind.INTERNAL_ERROR, result.fault
-        speeds = np.nan_to_num(sensors.joint_velocity)
+        assert_within_limits(loop)
+        speeds = np.zeros(4) if result.sensors is None else result.sensors.joint_velocity
         assert (result.torques <= np.interp(speeds, [15, 30], [40, 0]) + 1e-9).all()
         assert (-result.torques <= np.interp(-speeds, [15, 30], [40, 0]) + 1e-9).all()
 

@@ -116,7 +116,7 @@ def _check_robot(path: Path, as_json: bool) -> None:
 
 def _check_config(path: Path, as_json: bool) -> None:
     from mft_wbc.cli._standing_check import standing_problems
-    from mft_wbc.control._supervisor import Supervisor
+    from mft_wbc.safety._supervisor import Supervisor
 
     config = _common.read_config(path)
     with _progress.progress_bars() as bars, _common.blame(path):

@@ -1,8 +1,7 @@
-"""Formulation 1 as tasks and limits, the QP that they make, and the supervisor that guards its output."""
+"""Formulation 1 as tasks and limits, and the QP that they make."""
 
 from mft_wbc.control._controller import Solution, WholeBodyController
 from mft_wbc.control._settings import ControllerSettings
-from mft_wbc.control._supervisor import Fault, FaultKind, Mode, SupervisorSettings
 from mft_wbc.control._terms import Context, Limit, LimitRows, Task, TaskRows
 from mft_wbc.control.limits._friction_pyramid import FrictionPyramid
 from mft_wbc.control.limits._joint_limits import JointLimits
@@ -17,6 +16,7 @@ from mft_wbc.control.tasks._foot_position import FootPosition
 from mft_wbc.control.tasks._loop_closure import LoopClosure
 from mft_wbc.control.tasks._orientation import BaseOrientation, FootOrientation
 from mft_wbc.control.tasks._posture import Posture
+from mft_wbc.safety import Fault, FaultKind, Mode, SupervisorSettings
 
 __all__ = [
     "AngularMomentum",

@@ -21,6 +21,7 @@ from mft_wbc.estimation._settings import EstimatorSettings
 from mft_wbc.estimation._state import Sensors, State
 from mft_wbc.model import Dynamics, Robot
 from mft_wbc.model._closure import Closure
+from mft_wbc.model._driven import joint_scales
 from mft_wbc.model._kinematics import BASE, FIRST_CONTACT, Frames
 from mft_wbc.model._tree import GRAVITY
 
@@ -28,6 +29,8 @@ _MAX_GAP_S = 0.1
 """After a longer gap between samples, the filters start afresh."""
 _SETTLING_SPEED = 0.15
 """A loaded foot that seems to move faster than this (m/s) is landing or slipping, and is trusted less."""
+_ASSEMBLY_STEP, _MOST_ASSEMBLY_STEPS = 0.1, 100
+"""Of a driven joint, while the passive ones are first found (rad)."""
 
 
 class _Sample(NamedTuple):
@@ -86,7 +89,7 @@ class StateEstimator:
         settings = settings or EstimatorSettings()
         description, feet, driven = robot.description, len(robot.contact_names), len(robot.actuator_names)
         self.state = State.blank(robot)
-        self._robot = robot
+        self._robot, self._scales = robot, joint_scales(robot)
         self._dynamics = dynamics = Dynamics(robot)
         self._closure = Closure(robot, dynamics._kinematics, robot._passive_v)
         self._sample = sample = _Sample(*(np.zeros(size) for size in (driven, driven, driven, 4, 3, 3)))
@@ -147,9 +150,13 @@ class StateEstimator:
     def reset(self) -> None:
         """Forget the past. The next sample starts the filters, with the robot taken to be at rest."""
         self._stamp_ns = None
-        self._dynamics.q[:] = self._robot.home
+        self.reassemble()
         for array in self._history:
             array[:] = 0
+
+    def reassemble(self) -> None:
+        """Find the passive joints afresh from the next sample. A limp leg may have passed a singular posture."""
+        self._assembled = False
 
     def update(self, sensors: Sensors) -> State | None:
         """Take in a sample. A repeated stamp changes nothing.
@@ -162,7 +169,6 @@ class StateEstimator:
         if not 0.0 <= dt <= _MAX_GAP_S:
             self.reset()
             dt = 0.0
-        self._stamp_ns = sensors.stamp_ns
         position, velocity, torque, orientation, gyro, accelerometer = self._sample
         position[:] = sensors.joint_position
         velocity[:] = sensors.joint_velocity
@@ -171,13 +177,31 @@ class StateEstimator:
         accelerometer[:] = sensors.linear_acceleration
         if sensors.orientation is not None:
             orientation[:] = sensors.orientation
+        if not self._assembled:
+            self._assemble(position)
         self._pose(sensors.orientation is not None, dt)
-        if self._closure.solve(last_step_from=1e-5):
-            self._dynamics._compute()
-            if self._fuse(dt):
-                return self.state
+        self._assembled = self._closure.solve(last_step_from=1e-5)
+        if not self._assembled:
+            return None
+        self._stamp_ns = sensors.stamp_ns
+        self._dynamics._compute()
+        if self._fuse(dt):
+            return self.state
         self.reset()
         return None
+
+    def _assemble(self, position: Array) -> None:
+        """Lead the driven joints from home toward ``position`` in small steps, so the loops keep home's assembly."""
+        q, driven = self._dynamics.q, self._robot._driven_q
+        q[:] = self._robot.home
+        travel = position - q[driven]
+        steps = np.abs(travel / self._scales).max() / _ASSEMBLY_STEP
+        count = math.ceil(steps) if steps < _MOST_ASSEMBLY_STEPS else 0
+        for step in range(1, count):
+            closed = q.copy()
+            q[driven] = self._robot.home[driven] + travel * step / count
+            if not self._closure.solve(last_step_from=1e-3):
+                q[:] = closed
 
 
 @kernel

@@ -21,6 +21,8 @@ class SupportQuery:
     plane_height: float
     headings: tuple[float, ...] = ()
     """Each foot's yaw, for an area in space and within friction alone. Empty asks about the sagittal plane."""
+    friction: float | None = None
+    """Takes the place of the provider's own. The loop sets it once ``controller.friction`` has been retuned."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,7 @@ class SupportProvider:
 
 def stance_of(query: SupportQuery, robot: Robot, friction: float) -> Stance:
     """In the sagittal plane the outer pyramid is the friction cone exactly. In space it is the QP's inner one."""
+    friction = friction if query.friction is None else query.friction
     if query.headings:
         contacts = tuple(
             StanceContact(name=foot.name, position=place, rpy=(0, 0, yaw), half_size=foot.half_size, friction=friction)

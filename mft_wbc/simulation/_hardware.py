@@ -59,6 +59,11 @@ class SensorModel:
         oldest = self._tick % len(self._rows)
         return self._samples[oldest], self._rows[oldest]
 
+    @property
+    def newest(self) -> Sensors:
+        """What the last call of ``sample`` measured, which may not have arrived yet."""
+        return self._samples[(self._tick - 1) % len(self._rows)]
+
     def _take(self, slot: int, time_ns: int) -> None:
         self._random.standard_normal(out=self._noise)
         self._measure(slot)

@@ -93,7 +93,7 @@ class Simulation:
         trace["height"][row], trace["loop_gap"][row] = referee.height, plant.loop_gap()
         trace["base_pitch"][row], trace["base_speed"][row] = plant.pitch_and_speed()
 
-        self._world.advance(tick.torques)
+        self._world.obey(self.loop.joint_command)
         self.ticks += 1
 
     def summary(self) -> Summary:

@@ -2,6 +2,7 @@
 
 from mft_wbc._kernels import Array
 from mft_wbc.config import Config
+from mft_wbc.control._output import JointCommand
 from mft_wbc.model import Robot
 from mft_wbc.model.loading._load import own_mjcf
 from mft_wbc.simulation._hardware import Actuators, SensorModel
@@ -15,8 +16,9 @@ from mft_wbc.simulation.external._linked_plant import LinkedPlant
 
 
 class World:
-    """On each tick: ``sensors.sample()``, ``referee.watch()``, then ``advance``. At the end, ``plant.close()``.
+    """On each tick: ``sensors.sample()``, ``referee.watch()``, then ``obey`` or ``advance``.
 
+    At the end, ``plant.close()``.
     The actuators, the sensors and the referee are the same whichever simulator moves the bodies.
     """
 
@@ -30,12 +32,21 @@ class World:
             plant = LinkedPlant(
                 scenario.simulator, scene, lambda folder: programs(scene, folder, gui), settings.link_timeout
             )
-        self.plant = plant
+        self.plant, self._five_field = plant, config.drive.interface == "five_field"
         self._actuators = Actuators(robot, plant.v)
         self.sensors = SensorModel(
             robot, settings, scenario.seed, (plant.q, plant.v, plant.imu, self._actuators.torques)
         )
         self.referee = Referee(robot, plant, scenario.terrain, scenario.pushes)
+
+    def obey(self, command: JointCommand) -> None:
+        """Advance with the drives that the config names. Five-field ones use their own encoders, without delay."""
+        if not self._five_field:
+            self.advance(command.torque)
+            return
+        newest = self.sensors.newest
+        spring = command.stiffness * (command.position - newest.joint_position)
+        self.advance(command.feedforward + spring + command.damping * (command.velocity - newest.joint_velocity))
 
     def advance(self, torques: Array) -> None:
         self.plant.step(self._actuators.update(torques), self.referee.force, self.referee.sideways_force)

@@ -1,0 +1,150 @@
+"""What is sent to the drives: the last word on every tick's torques."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import null_space
+
+from mft_wbc._kernels import Array, Indices, bind, kernel
+from mft_wbc.control._drive_settings import DriveSettings
+from mft_wbc.model import Dynamics, Robot
+from mft_wbc.model._driven import joint_limits
+from mft_wbc.model._motors import torque_range
+
+
+@dataclass(slots=True)
+class JointCommand:
+    """One tick's command, in the two forms that drives take. Every number is finite and within the robot's limits.
+
+    A drive that takes five fields applies ``feedforward + stiffness (position − q) + damping (velocity − v)``,
+    with its own newest q and v. A drive that takes a torque alone applies ``torque``.
+    """
+
+    names: tuple[str, ...]
+    """The joints, in the order of every array."""
+    stamp_ns: int
+    """That of the last sample that was used."""
+    driving: bool
+    """False while the command is nothing but damping."""
+    position: Array
+    """In the same turn as the drive reports its angle (rad)."""
+    velocity: Array
+    stiffness: Array
+    damping: Array
+    feedforward: Array
+    torque: Array
+
+
+class _Joints(NamedTuple):
+    """What the sensors say of the driven joints."""
+
+    position: Array
+    velocity: Array
+    turns: Array
+    trusted_speeds: Array
+
+
+class _Fields(NamedTuple):
+    position: Array
+    velocity: Array
+    stiffness: Array
+    damping: Array
+    feedforward: Array
+    torque: Array
+
+
+def joint_inertias(robot: Robot) -> Array:
+    """What each motor feels at the home posture, with the feet in the air and the other joints free (kg·m²).
+
+    A joint is never lighter than this, so gains that are scaled by it are stable on any robot.
+    """
+    dynamics = Dynamics(robot)
+    loops = dynamics.loops.jacobian
+    free = null_space(loops, 1e-7) if loops.size else np.eye(robot.nv)
+    mobility = free @ np.linalg.pinv(free.T @ dynamics.mass_matrix @ free, hermitian=True) @ free.T
+    return 1.0 / mobility.diagonal()[robot._driven_v]
+
+
+class Output:
+    """Fills ``command`` in one of three ways. A tick that calls none of them holds the last command."""
+
+    def __init__(self, robot: Robot, settings: DriveSettings, stopped_damping: float) -> None:
+        self._robot, self._settings, self._stopped_damping = robot, settings, stopped_damping
+        self._fields = _Fields(*np.zeros((6, len(robot.actuator_names))))
+        self.command = JointCommand(robot.actuator_names, 0, False, *self._fields)
+        self.inertias = joint_inertias(robot)
+        self._wanted = np.zeros(len(robot.actuator_names))
+        self._accelerations = np.zeros(robot.nv)
+
+    def read_from(self, position: Array, velocity: Array, turns: Array, trusted_speeds: Array) -> None:
+        """Name the arrays, as ``SampleCheck`` has them, that each command is worked out from. Call it once."""
+        robot, settings, fields = self._robot, self._settings, self._fields
+        self._joints = joints = _Joints(position, velocity, turns, trusted_speeds)
+        gains = settings.stiffness * self.inertias, settings.damping * self.inertias
+        qp = self._wanted, self._accelerations, robot._driven_v
+        self._follow = bind(_follow, fields, joints, *qp, *gains, settings.lead)
+        self._limit = bind(_limit, fields, joints, robot._motors, joint_limits(robot))
+        self.damp(False)
+
+    def follow(self, torques: Array, accelerations: Array) -> None:
+        """Pass on the QP's solution."""
+        self._wanted[:], self._accelerations[:] = torques, accelerations
+        self._follow()
+        self._limit()
+        self.command.driving = True
+
+    def track(self, position: Array, velocity: Array, stiffness: Array, damping: Array, feedforward: Array) -> None:
+        """Pass on five fields, and the torque that they give at the last sample."""
+        fields, joints = self._fields, self._joints
+        for field, values in zip(fields, (position, velocity, stiffness, damping, feedforward), strict=False):
+            field[:] = values
+        spring = stiffness * (position - joints.position)
+        fields.torque[:] = feedforward + spring + damping * (velocity - joints.velocity)
+        self._limit()
+        self.command.driving = True
+
+    def damp(self, speeds_are_fresh: bool) -> None:
+        """The plain torque is zero without fresh speeds, since damping against an old speed is a steady push."""
+        fields, joints = self._fields, self._joints
+        fields.position[:], fields.damping[:] = joints.position, self._stopped_damping
+        fields.velocity[:] = fields.stiffness[:] = fields.feedforward[:] = 0.0
+        fields.torque[:] = -self._stopped_damping * joints.trusted_speeds if speeds_are_fresh else 0.0
+        self._limit()
+        self.command.driving = False
+
+
+@kernel
+def _follow(
+    fields: _Fields,
+    joints: _Joints,
+    torques: Array,
+    accelerations: Array,
+    driven: Indices,
+    stiffness: Array,
+    damping: Array,
+    lead: float,
+) -> None:
+    """Aim at where the QP expects each joint to be when the command takes effect."""
+    for k in range(torques.shape[0]):
+        velocity, acceleration = joints.velocity[k], accelerations[driven[k]]
+        fields.position[k] = joints.position[k] + lead * (velocity + 0.5 * lead * acceleration)
+        fields.velocity[k] = velocity + lead * acceleration
+        fields.stiffness[k], fields.damping[k] = stiffness[k], damping[k]
+        fields.feedforward[k] = fields.torque[k] = torques[k]
+
+
+@kernel
+def _limit(fields: _Fields, joints: _Joints, motors: Array, limits: Array) -> None:
+    for k in range(motors.shape[0]):
+        lowest, highest = torque_range(motors[k], joints.velocity[k])
+        fields.torque[k] = _within(fields.torque[k], lowest, highest)
+        fields.feedforward[k] = _within(fields.feedforward[k], lowest, highest)
+        fields.velocity[k] = _within(fields.velocity[k], -motors[k, 2], motors[k, 2])
+        fields.position[k] = _within(fields.position[k], limits[k, 0], limits[k, 1]) + joints.turns[k]
+
+
+@kernel
+def _within(value: float, low: float, high: float) -> float:
+    return min(max(value if math.isfinite(value) else 0.0, low), high)
