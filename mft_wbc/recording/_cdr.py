@@ -1,6 +1,6 @@
-"""JointState, Imu and Float64MultiArray on the wire.
+"""JointState, Imu, Float64MultiArray and JointCommand on the wire.
 
-These three carry every tick. Building them as message objects takes about as long as the tick itself,
+These carry every tick. Building them as message objects takes about as long as the tick itself,
 so nodes and bags exchange them as bytes.
 """
 
@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from mft_wbc._kernels import Array
+from mft_wbc.drives import JointCommand
 from mft_wbc.estimation import Sensors
 
 _LITTLE_ENDIAN = b"\x00\x01\x00\x00"
@@ -111,21 +112,33 @@ def read_torques(data: bytes) -> tuple[float, ...]:
     return struct.unpack_from(f"{order}{count}d", data, offset + 8 + (4 - offset) % 8) if count else ()
 
 
-class SampleWriter:
+class _JointArrayWriter:
+    """For messages that are a header, the joints' names, and arrays with a number for each joint."""
+
     def __init__(self, names: Sequence[str]) -> None:
         body = _text("") + struct.pack("<I", len(names)) + b"".join(map(_text, names))
         count = struct.pack("<I", len(names))
         self._middle, self._between = body + count + bytes((4 + len(body)) % 8), count + bytes(4)
 
+    def _join(self, stamp: bytes, *arrays: Array) -> bytes:
+        return stamp + self._middle + self._between.join([array.tobytes() for array in arrays])
+
+
+class JointCommandWriter(_JointArrayWriter):
+    def write(self, command: JointCommand) -> bytes:
+        fields = command.position, command.velocity, command.stiffness, command.damping, command.feedforward
+        return self._join(_stamp(command.stamp_ns), *fields)
+
+
+class SampleWriter(_JointArrayWriter):
     def write(self, sample: Sensors) -> tuple[bytes, bytes]:
         """Its Imu, and its JointState."""
         stamp, orientation = _stamp(sample.stamp_ns), sample.orientation
         attitude = (0.0, 0.0, 0.0, 1.0, *_ABSENT) if orientation is None else (*orientation.tolist(), *_UNKNOWN)
         motion = *sample.angular_velocity.tolist(), *_UNKNOWN, *sample.linear_acceleration.tolist(), *_UNKNOWN
-        joints = sample.joint_position.tobytes(), sample.joint_velocity.tobytes(), sample.joint_torque.tobytes()
         return (
             stamp + _text("imu") + struct.pack("<37d", *attitude, *motion),
-            stamp + self._middle + self._between.join(joints),
+            self._join(stamp, sample.joint_position, sample.joint_velocity, sample.joint_torque),
         )
 
 

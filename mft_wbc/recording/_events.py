@@ -5,10 +5,14 @@ from typing import Any
 from mft_wbc.errors import InputError, _unknown_name
 from mft_wbc.loop import ControlLoop
 from mft_wbc.planning import SupportAnswer
+from mft_wbc.safety import Fault, FaultKind
 
 Event = dict[str, Any]
-"""``event`` is start, stop, reset, estop, answer (with ``number``, ``span`` and perhaps ``vertices``) or retune
-(with ``changes``). A start's ``answers`` says whether those that follow are ``recorded``, or must be ``computed``."""
+"""``event`` is one of ``_CALLS``, answer (with ``number``, ``span`` and perhaps ``vertices``), retune (with
+``changes``) or drive_failure (with ``detail``). A start's ``answers`` says whether those that follow are ``recorded``,
+or must be ``computed``."""
+_CALLS = ("start", "stop", "reset", "estop", "home", "rest")
+"""The loop's methods that take no argument."""
 
 
 def checked_event(event: Any) -> Event:
@@ -18,7 +22,9 @@ def checked_event(event: Any) -> Event:
             vertices = event.get("vertices", [])
             if (span is None or _is_pair(span)) and isinstance(vertices, list) and all(map(_is_pair, vertices)):
                 return dict(event)
-        case {"event": "retune", "changes": dict()} | {"event": "start" | "stop" | "reset" | "estop"}:
+        case {"event": "retune", "changes": dict()} | {"event": "drive_failure", "detail": str()}:
+            return dict(event)
+        case {"event": name} if name in _CALLS:
             return dict(event)
     raise InputError(f"not an event: {str(event)[:200]}")
 
@@ -29,12 +35,14 @@ def _is_pair(value: Any) -> bool:
 
 def apply_event(loop: ControlLoop, event: Event) -> None:
     kind = event.get("event")
-    if kind in ("start", "stop", "reset", "estop"):
+    if kind in _CALLS:
         getattr(loop, kind)()
     elif kind == "answer":
         vertices = tuple((x, y) for x, y in event.get("vertices", ()))
         loop.answer(SupportAnswer(event["number"], event["span"] and tuple(event["span"]), vertices))
     elif kind == "retune":
         loop.retune(event["changes"])
+    elif kind == "drive_failure":
+        loop.latch(Fault(FaultKind.DRIVE_FAILURE, event["detail"]))
     else:
-        raise _unknown_name("event", kind, ("start", "stop", "reset", "estop", "answer", "retune"))
+        raise _unknown_name("event", kind, (*_CALLS, "answer", "retune", "drive_failure"))

@@ -20,7 +20,7 @@ class SensorAssembler:
 
     A sample is complete when every driven joint has reported since the last. It takes the newest IMU
     message, unless that is older than ``timeout``; if ``exact``, it waits for the one of the same stamp.
-    Missing velocities are differentiated. Missing positions or efforts become NaN, which is a fault.
+    Whatever the messages leave out is NaN.
     """
 
     def __init__(
@@ -34,7 +34,6 @@ class SensorAssembler:
         self._routes: dict[tuple[str, ...], list[tuple[int, int]]] = {}
         count = len(joints)
         self._position, self._velocity, self._effort = ([math.nan] * count for _ in range(3))
-        self._stamps: list[int | None] = [None] * count
         self._waiting = set(range(count))
         self._stamp_ns = 0
         self._imu: ImuSample | None = None
@@ -53,17 +52,12 @@ class SensorAssembler:
             self._routes = {**self._routes, names: route} if len(self._routes) < 64 else {names: route}
         if names == self._joints and not self._renamed and len(position) == len(velocity) == len(effort) == size:
             self._position[:], self._velocity[:], self._effort[:] = position, velocity, effort
-            self._stamps[:], self._stamp_ns = [stamp_ns] * size, stamp_ns
+            self._stamp_ns = stamp_ns
             self._waiting.clear()
             return self._complete()
         for index, slot in route:
-            now = position[index] if len(position) == size else math.nan
-            if len(velocity) == size:
-                self._velocity[slot] = velocity[index]
-            elif (then_ns := self._stamps[slot]) != stamp_ns:
-                change = now - self._position[slot]
-                self._velocity[slot] = change / (stamp_ns - then_ns) * 1e9 if then_ns and stamp_ns > then_ns else 0.0
-            self._position[slot], self._stamps[slot] = now, stamp_ns
+            self._position[slot] = position[index] if len(position) == size else math.nan
+            self._velocity[slot] = velocity[index] if len(velocity) == size else math.nan
             self._effort[slot] = effort[index] if len(effort) == size else math.nan
             self._waiting.discard(slot)
             self._stamp_ns = stamp_ns

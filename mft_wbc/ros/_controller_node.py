@@ -1,45 +1,44 @@
 """The ``controller`` lifecycle node: it owns the loop, and is the only one that sends torques."""
 
 import array
-import contextlib
 import os
 import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from rclpy.duration import Duration
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
-from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import Trigger
 
 from mft_wbc import msg  # type: ignore[attr-defined]
 from mft_wbc._paths import new_run_folder
 from mft_wbc.config import Config
-from mft_wbc.control import FaultKind, Mode
-from mft_wbc.errors import InputError
+from mft_wbc.drives import LinkDrive
+from mft_wbc.errors import InputError, _unknown_name
 from mft_wbc.estimation import Sensors
 from mft_wbc.loop import ControlLoop, Tick
 from mft_wbc.planning import Command
-from mft_wbc.recording import _cdr
 from mft_wbc.recording._events import Event, apply_event
 from mft_wbc.recording._recorder import Recorder
 from mft_wbc.ros._base import LATCHED, NodeBase
+from mft_wbc.ros._command_topics import CommandTopics
 from mft_wbc.ros._conversions import to_stamp
 from mft_wbc.ros._diagnostics import Diagnostics
+from mft_wbc.safety import FaultKind, Mode
+from mft_wbc.safety._supervisor import Supervisor
 
 _REPORT_PERIOD = 0.5
-_LAST_WORD_COPIES = 3
-"""A drive that listens with best effort may lose any one message."""
+_FIRST_ACTIONS = ("start", "home", "stop")
 
 
 class ControllerNode(LifecycleNode, NodeBase):
-    """While inactive it sends nothing. Once active, it starts with the first sample and answers each one.
+    """While inactive it checks the sensors and sends nothing. Once active, it answers each sample.
 
     Attributes:
         run: Counts the starts.
-        on_activated, missing, warnings: Hooks for the wiring.
+        link: Set it before ``build`` to send the commands through a link.
+        failed: Set it before ``close`` if the process ends with an exception.
+        on_activated, missing, warnings, pump: Hooks for the wiring.
     """
 
     def __init__(self) -> None:
@@ -47,7 +46,13 @@ class ControllerNode(LifecycleNode, NodeBase):
         config = self.declare_sections(self.declare_common(), "mft", "supervisor")
         self.config = self.declare_sections(config, "controller", retune=lambda c: self.event("retune", changes=c))
         self._autostart = self.declare("autostart", False, "Activate at once, not on request.")
-        self._dry_run = self.declare("dry_run", False, "Compute, but never create the publisher of commands.")
+        self._first_action = self.declare("on_activation", "start", "What to do once active: start, home or stop.")
+        if self._first_action not in _FIRST_ACTIONS:
+            raise _unknown_name("on_activation", self._first_action, _FIRST_ACTIONS)
+        self._dry_run = self.declare("dry_run", False, "Compute, but never send a command.")
+        self.simulated = self.declare("simulated", False, "The robot is a simulator, so no real one may be driven.")
+        listeners = self.declare("listeners", "", "Nodes that may hear a simulation's commands, with commas between.")
+        self.listeners = [name.strip().rpartition("/")[2] for name in listeners.split(",") if name.strip()]
         self._record = self.declare("record", "", "A folder in which to record a bag; empty for none.")
         self._restart = self.declare(
             "restart_on_time_jump", False, "Start afresh when the clock jumps back. Never on hardware."
@@ -60,25 +65,35 @@ class ControllerNode(LifecycleNode, NodeBase):
         self.missing: Callable[[], str] = lambda: "a plan"
         self.warnings: Callable[[], list[str]] = list
         self.run, self.active = 0, False
-        self._armed = self._silent = self._unrecorded = self._rivalled = False
+        self._armed = self._silent = self._unrecorded = self.failed = False
         self._last: tuple[int, Sensors, Command] | None = None
         self._heard_ns = 0
         self._recorder: Recorder | None = None
-        self._commands: Any = None
+        self._topics: CommandTopics | None = None
+        self.link: LinkDrive | None = None
+        self.pump: Callable[[], None] | None = None
         self._status, self._reported = msg.ControllerStatus(), ("", 0)
         self._status_publisher = self.create_publisher(msg.ControllerStatus, "controller_status", LATCHED)
 
     def build(self, config: Config, answers: str) -> ControlLoop:
         """Compile the loop. ``answers`` says whether the support service's pass through ``event``."""
         self.loop, self._answers = ControlLoop(config, stopwatch=time.monotonic_ns), answers
-        self._torques = np.zeros(len(self.loop.robot.actuator_names))
+        self._idle_check = Supervisor(self.loop.robot, config.supervisor)  # the loop's must see only what a bag holds
         self._diagnostics = Diagnostics(self, self.loop.robot.description.name)
         if not self._dry_run:
-            self._commands = self.create_publisher(Float64MultiArray, "effort_controller/commands", self.sending_qos())
+            five_field, linked = config.drive.interface == "five_field", self.link is not None
+            self._topics = CommandTopics(self, self.loop.joint_command, five_field=five_field, linked=linked)
         if self._record:
             self._recorder = Recorder(new_run_folder(Path(self._record), "ros") / "bag", self.loop.robot, config)
             self.get_logger().info(f"recording to {self._recorder.path}")
-        for name, action in (("estop", self._estop), ("reset", self._reset), ("start", self._start)):
+        actions = {
+            "estop": self._estop,
+            "reset": self._reset,
+            "start": self._start,
+            "home": self._home,
+            "rest": self._rest,
+        }
+        for name, action in actions.items():
             self.create_service(Trigger, name, lambda _, reply, action=action: self._serve(action, reply))
         self.steady_timer(min(self._patience_ns * 1e-9 / 2, 0.05), self._watch)
         self.steady_timer(_REPORT_PERIOD, self._report)
@@ -91,10 +106,11 @@ class ControllerNode(LifecycleNode, NodeBase):
         self.publish_status()
 
     def close(self) -> None:
+        if self.link is not None and self.failed:
+            self.link.close()  # without a last word, so that the drives' end trips and needs a reset
         self._deactivate()
-        if self._commands is not None:
-            with contextlib.suppress(Exception):  # not every middleware can
-                self._commands.wait_for_all_acked(Duration(seconds=0.5))
+        if self._topics is not None:
+            self._topics.close()
         if self._recorder is not None:
             self._recorder.close()
 
@@ -102,8 +118,15 @@ class ControllerNode(LifecycleNode, NodeBase):
         if self.loop.fault is not None:
             self.get_logger().error(f"cannot activate until the fault is reset: {self.loop.fault}")
             return TransitionCallbackReturn.FAILURE
+        if failures := self._idle_check.samples.failures():
+            self.get_logger().error(f"cannot activate until the sensors are mended, and reset: {failures[0].detail}")
+            return TransitionCallbackReturn.FAILURE
         self.active, self._last = True, None
-        self._start()
+        if self._first_action == "start":
+            self._start()
+        elif self._first_action == "home":
+            self._home()
+        self.publish_status()
         self.on_activated()
         return TransitionCallbackReturn.SUCCESS
 
@@ -121,9 +144,16 @@ class ControllerNode(LifecycleNode, NodeBase):
         if self._recorder is not None:
             self._recorder.event(event)
 
-    def hear(self) -> None:
-        """Note a sample that came while inactive."""
+    def hear(self, now_ns: int, sensors: Sensors) -> Sensors | None:
+        """Check a sample that came while inactive. Returns it as repaired, if it can be used."""
         self._heard_ns = time.monotonic_ns()
+        return self._idle_check.check_sensors(now_ns, sensors)
+
+    def fail_drive(self, detail: str) -> None:
+        if self.loop.mode is not Mode.FAULT:
+            self._armed = False
+            self.event("drive_failure", detail=detail)
+            self.publish_status()
 
     def tick(self, now_ns: int, sensors: Sensors, command: Command, may_start: bool = True) -> Tick:
         """Compute. The caller then calls ``send``, once it has done whatever must come first."""
@@ -135,17 +165,17 @@ class ControllerNode(LifecycleNode, NodeBase):
             self._armed = False
             self.event("start", answers=self._answers)
         tick = self.loop.tick(now_ns, sensors, command)
-        self._torques, self._last, self._heard_ns = tick.torques, (now_ns, sensors, command), started_ns
+        self._last, self._heard_ns = (now_ns, sensors, command), started_ns
         self._silent, self._unrecorded = False, True
         self._timing = started_ns, time.monotonic_ns() - started_ns, tick.wbc_ns
         self._diagnostics.qp_failures += tick.solution is not None and not tick.solution.solved
         return tick
 
     def send(self) -> None:
-        """Send the last tick's torques. All else comes after that, while the drive is already at work."""
+        """Send the last tick's command. All else comes after that, while the drive is already at work."""
         if not self.active or self._last is None:
             return
-        self._publish_torques()
+        self._hand_over()
         os.sched_yield()  # the thread that the message has woken may be queued behind this one
         self._diagnostics.add(*self._timing)
         self._record_tick()
@@ -160,18 +190,21 @@ class ControllerNode(LifecycleNode, NodeBase):
         status.fault, status.detail = (fault.kind.value, fault.detail) if fault else ("", "")
         status.stamp, status.torques[:] = (
             to_stamp(self._last[1].stamp_ns if self._last else 0),
-            array.array("d", self._torques.tolist()),
+            array.array("d", self.loop.joint_command.torque.tolist()),
         )
         self._status_publisher.publish(status)
 
-    def _publish_torques(self) -> None:
-        if self._commands is not None:
-            self._commands.publish(_cdr.write_torques(self._torques))
+    def _hand_over(self) -> None:
+        if self._topics is not None:
+            if self.link is not None:
+                self.link.write(self.loop.joint_command)
+                os.sched_yield()  # before the copies on the topics
+            self._topics.publish()
 
     def _record_tick(self) -> None:
         """Once, and before any later event: in lockstep, one can come between a tick and its sending."""
         if self._unrecorded and self._recorder is not None and self._last is not None:
-            self._recorder.tick(*self._last, self._torques)
+            self._recorder.tick(*self._last, self.loop.joint_command.torque)
         self._unrecorded = False
 
     def _mode(self) -> str:
@@ -195,25 +228,46 @@ class ControllerNode(LifecycleNode, NodeBase):
     def _reset(self) -> None:
         self._armed = False
         self.event("reset")
+        self._idle_check.reset()
+        if self.link is not None:
+            self.link.reset()
 
     def _start(self) -> None:
-        if self.loop.fault is not None or not self.active:
-            raise InputError(
-                f"reset the fault first: {self.loop.fault}" if self.loop.fault else "the controller is not active"
-            )
-        if self.loop.mode is Mode.STOPPED:
+        self._require_ready()
+        if self.loop.mode is Mode.RESTING:
+            raise InputError("the robot is sinking to rest; wait until it has stopped")
+        if self.loop.mode is not Mode.RUNNING:
             self._armed, self.run = True, self.run + 1
             self.publish_status()
 
+    def _home(self) -> None:
+        self._require_ready()
+        self._armed = False
+        self.event("home")
+        if self.loop.mode not in (Mode.HOMING, Mode.HOLDING):
+            raise InputError("the robot is keeping its balance, and would fall; call rest first")
+
+    def _rest(self) -> None:
+        self._require_ready()
+        self._armed = False
+        self.event("rest")
+
+    def _require_ready(self) -> None:
+        if self.loop.fault is not None:
+            raise InputError(f"reset the fault first: {self.loop.fault}")
+        if not self.active:
+            raise InputError("the controller is not active")
+
     def _deactivate(self) -> None:
-        """Zero is the last thing sent: the drive holds it, and any other torque held would be a steady push."""
+        """The last command is damping in the five fields, and a torque of zero: any other, held, is a steady push."""
         if self.active:
             self.active = self._armed = False
-            self._record_tick()
-            self._torques = np.zeros(len(self._torques))
-            for _ in range(1 if self.lockstep else _LAST_WORD_COPIES):
-                self._publish_torques()
             self.event("stop")
+            self._idle_check.reset()
+            if self._topics is not None:
+                if self.link is not None:
+                    self.link.write(self.loop.joint_command)
+                self._topics.publish_last_word()
             self.publish_status()
 
     def _watch(self) -> None:
@@ -226,19 +280,17 @@ class ControllerNode(LifecycleNode, NodeBase):
             self._silent = True
             self.send()
         elif self.active and self._silent and not self.lockstep:
-            self._publish_torques()
-
-    def _rival(self) -> str:
-        """Only a warning: the other may be a user's own switch, or a killed process that DDS still lists."""
-        rivalled = self._commands is not None and self.count_publishers(self._commands.topic_name) > 1
-        warning = f"another node also publishes {self._commands.topic_name}" if rivalled else ""
-        if rivalled and not self._rivalled:
-            self.get_logger().warning(warning)
-        self._rivalled = rivalled
-        return warning
+            self._hand_over()
 
     def _report(self) -> None:
-        fault, warnings = self.loop.fault, [warning for warning in (*self.warnings(), self._rival()) if warning]
+        fault, warnings = self.loop.fault, [warning for warning in self.warnings() if warning]
+        warnings += self._topics.warnings() if self._topics is not None else []
+        if self.active:
+            warnings += self.loop.warnings()
+            glitches, derived = self.loop.glitches, self.loop.missing_signals()
+        else:
+            warnings += self._idle_check.warnings()
+            glitches, derived = self._idle_check.glitches, self._idle_check.samples.missing()
         waiting = f"waiting for {self.missing()}"
         unheard = not (self.active or self.lockstep) and time.monotonic_ns() - self._heard_ns > 1e9 * _REPORT_PERIOD
         if self._silent or unheard or self._mode() == "waiting":
@@ -255,4 +307,5 @@ class ControllerNode(LifecycleNode, NodeBase):
             else str(fault)
         )
         stamp_ns = self.now_ns(self._last[0] if self._last else 0)
-        self._diagnostics.publish(time.monotonic_ns(), stamp_ns, self._mode(), error, warnings)
+        facts = {"mode": self._mode(), "glitches": str(glitches), "signals_not_given": ", ".join(derived)}
+        self._diagnostics.publish(time.monotonic_ns(), stamp_ns, error, warnings, facts)

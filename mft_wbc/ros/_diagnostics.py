@@ -26,9 +26,10 @@ class Diagnostics:
         self._longest_gap_ns = max(self._longest_gap_ns, started_ns - (self._last_ns or started_ns))
         self._count, self._last_ns = self._count + 1, started_ns
 
-    def publish(self, steady_ns: int, stamp_ns: int, mode: str, error: str, warnings: list[str]) -> None:
+    def publish(self, steady_ns: int, stamp_ns: int, error: str, warnings: list[str], facts: dict[str, str]) -> None:
+        """``facts`` has the mode, and anything else to list."""
         values = {
-            "mode": mode,
+            **facts,
             "rate_hz": f"{self._count / (steady_ns - self._since_ns) * 1e9:.0f}",
             "qp_failures": str(self.qp_failures),
         }
@@ -42,7 +43,7 @@ class Diagnostics:
             level=DiagnosticStatus.ERROR if error else DiagnosticStatus.WARN if warnings else DiagnosticStatus.OK,
             name=self._name,
             hardware_id=self._hardware,
-            message=error or "; ".join(warnings) or mode,
+            message=error or "; ".join(warnings) or facts["mode"],
             values=[KeyValue(key=key, value=value) for key, value in values.items()],
         )
         message = DiagnosticArray(status=[status])

@@ -21,6 +21,8 @@ class EstimatorNode(Node, NodeBase):
 
     Attributes:
         on_sample: Called with the time and each whole sample.
+        aliases: From the drivers' name for a joint to the robot's.
+        listens: False where the samples come through the link, not on topics.
     """
 
     def __init__(self) -> None:
@@ -28,21 +30,23 @@ class EstimatorNode(Node, NodeBase):
         self.config = self.declare_sections(self.declare_common(), "estimator")
         self.robot = configured_robot(self.config)
         names = self.robot.actuator_names
-        aliases = renamings(
+        self.aliases = aliases = renamings(
             self.declare("joints", "", "Joints under other names: THEIRS:=OURS, with commas between.").split(",")
         )
         if unknown := [ours for ours in aliases.values() if ours not in names]:
             raise _unknown_name("joint", unknown[0], names)
         exact = self.declare("same_stamps", False, "Wait for the IMU message that is stamped like the joint states.")
-        self._assembler = SensorAssembler(
-            names, self.declare_sensor_timeout(self.config), exact or self.lockstep, aliases
-        )
+        timeout = self.declare_sensor_timeout(self.config)
+        self.config = self.config.override({"supervisor": {"sensor_timeout": timeout}})
+        self._assembler, self.listens = SensorAssembler(names, timeout, exact or self.lockstep, aliases), True
         self._reader, self._message = _cdr.JointStateReader(), msg.State()
         self._last_stamp_ns: int | None = None
         self.on_sample: Callable[[int, Sensors], None] = lambda *_: None
         self._publisher = self.create_publisher(msg.State, "state", self.sending_qos())
 
     def begin(self) -> None:
+        if not self.listens:
+            return
         self.create_subscription(Imu, "imu", self._on_imu, self.receiving_qos(), raw=True)
         # One sample's joints may come in as many messages.
         self.create_subscription(

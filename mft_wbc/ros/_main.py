@@ -6,6 +6,7 @@ import importlib
 import os
 import signal
 import sys
+from collections.abc import Callable
 from typing import Any
 
 from mft_wbc.errors import MftWbcError
@@ -78,12 +79,25 @@ def main(program: str) -> int:
                     ended.set_result(None)
 
             nodes[0].steady_timer(_WAKE_PERIOD, wake)
-            while not ended.done():  # with no timeout, some builds of the events executor spin without working
-                executor.spin_until_future_complete(ended, _LONGEST_SPIN)
-        except (MftWbcError, OSError) as error:
+            _spin(executor, ended, getattr(nodes[-1], "pump", None))
+        except Exception as error:
+            for node in nodes:
+                node.failed = True
+            if not isinstance(error, MftWbcError | OSError):
+                raise
             print(f"error: {error}", file=sys.stderr)
             return 2
     return max(node.exit_code or 0 for node in nodes)
+
+
+def _spin(executor: Any, ended: Any, pump: Callable[[], None] | None) -> None:
+    """A node with a ``pump`` waits for something other than ROS, whose work is then done between its calls."""
+    while not ended.done():
+        if pump is None:  # with no timeout, some builds of the events executor spin without working
+            executor.spin_until_future_complete(ended, _LONGEST_SPIN)
+        else:
+            pump()
+            executor.spin_once(0.0)
 
 
 def _exists(process: int) -> bool:

@@ -1,9 +1,9 @@
-"""The ``simulator`` node: any simulator behind the topics of a real robot."""
+"""The ``simulator`` node: any simulator behind the topics, or the link, of a real robot."""
 
 import contextlib
 import dataclasses
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -15,12 +15,15 @@ from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import Trigger
 
 from mft_wbc import msg, srv  # type: ignore[attr-defined]
+from mft_wbc.drives import JointCommand
 from mft_wbc.errors import InputError, MftWbcError
 from mft_wbc.model import Robot
 from mft_wbc.model._robot import base_motion
 from mft_wbc.recording import _cdr
 from mft_wbc.ros._base import LATCHED, NodeBase
+from mft_wbc.ros._command_topics import JOINT_COMMANDS, TO_SIMULATOR, TORQUES, declare_link
 from mft_wbc.ros._conversions import to_odometry, to_stamp
+from mft_wbc.ros._drive_end import DriveEnd, installed_library
 from mft_wbc.simulation import Push, Scenario
 from mft_wbc.simulation._hardware import START_NS
 from mft_wbc.simulation._scenario import MAX_DURATION, TICK, TICK_NS
@@ -29,7 +32,9 @@ from mft_wbc.simulation._world import World
 
 _SLOW_TOPICS_EVERY = 10
 _DRIVE_TIMEOUT_TICKS = 50
-"""Like a safe drive, it drops a command that is this old."""
+"""Like a safe drive, it drops a command from a topic that is this old."""
+_LOCKSTEP_WAIT = 0.002
+_FIELDS = ("position", "velocity", "stiffness", "damping", "feedforward")
 
 
 class SimulatorNode(Node, NodeBase):
@@ -54,7 +59,7 @@ class SimulatorNode(Node, NodeBase):
             World(robot, self._config, self._scenario, self._gui),
             _cdr.SampleWriter(robot.actuator_names),
         )
-        self._torques = np.zeros(len(robot.actuator_names))
+        self._command = JointCommand(robot.actuator_names, 0, False, *np.zeros((6, len(robot.actuator_names))))
         self._tick = self._commanded_tick = self._held_run = self._run = self._offset_ns = 0
         self._held, self._due = not self.lockstep, 0.0
         self._joints = self.create_publisher(JointState, "joint_states", self.sending_qos())
@@ -64,20 +69,37 @@ class SimulatorNode(Node, NodeBase):
         self.create_service(srv.Push, "push", self._on_push)
         self.create_service(Trigger, "reset_simulation", self._on_reset)
         self.create_subscription(msg.ControllerStatus, "controller_status", self._on_status, LATCHED)
-        self.create_subscription(
-            Float64MultiArray, "effort_controller/commands", self._on_command, self.sending_qos(), raw=True
-        )
+        self._drive_end: DriveEnd | None = None
+        self.pump: Callable[[], None] | None = None
+        self._connect()
+
+    def _connect(self) -> None:
+        own_topic = self.declare("simulated", False, "Take commands on a topic that no real robot listens to.")
+        prefix = TO_SIMULATOR if own_topic else ""
+        if link_name := declare_link(self):
+            self._drive_end = DriveEnd(installed_library(), link_name, self._robot, self._config)
+            self._command = self._drive_end.command
+            self.pump = self._await_answer if self.lockstep else self._await_clock
+        elif self._config.drive.interface == "five_field":
+            self.create_subscription(msg.JointCommand, prefix + JOINT_COMMANDS, self._on_fields, self.sending_qos())
+        else:
+            self.create_subscription(
+                Float64MultiArray, prefix + TORQUES, self._on_torques, self.sending_qos(), raw=True
+            )
 
     def begin(self) -> None:
+        self._due = time.monotonic()
         self._sense()
         self.steady_timer(min(self._config.simulation.link_timeout / 4, 1.0), self._idle)
-        if not self.lockstep:
+        if not self.lockstep and self.pump is None:
             self.steady_timer(TICK, self._advance)
 
     def close(self) -> None:
         x, outcome = self._world.plant.base_position[0], self._world.referee.fall or "no fall"
         self.get_logger().info(f"after {self._tick * TICK:.3f} s: x = {x:.3f} m, {outcome}")
         self._world.plant.close()
+        if self._drive_end is not None:
+            self._drive_end.close()
 
     @contextlib.contextmanager
     def _ending_on_failure(self) -> Iterator[None]:
@@ -95,12 +117,38 @@ class SimulatorNode(Node, NodeBase):
             with self._ending_on_failure():
                 self._world.plant.idle()
 
-    def _on_command(self, data: bytes) -> None:
-        torques = _cdr.read_torques(data)
-        if len(torques) != len(self._torques) or not np.isfinite(torques).all():
-            self.get_logger().error(f"expected {len(self._torques)} finite torques", throttle_duration_sec=1.0)
+    def _on_torques(self, data: bytes) -> None:
+        torques, count = _cdr.read_torques(data), len(self._command.names)
+        if len(torques) != count or not np.isfinite(torques).all():
+            self.get_logger().error(f"expected {count} finite torques", throttle_duration_sec=1.0)
             return
-        self._torques[:], self._commanded_tick = torques, self._tick
+        self._command.torque[:] = torques
+        self._on_command()
+
+    def _on_fields(self, message: Any) -> None:
+        names, fields = self._command.names, [getattr(message, name) for name in _FIELDS]
+        whole = sorted(message.name) == sorted(names) and all(len(values) == len(names) for values in fields)
+        if not whole or not np.isfinite(fields).all():
+            self.get_logger().error(f"expected five finite fields for {', '.join(names)}", throttle_duration_sec=1.0)
+            return
+        order = [message.name.index(name) for name in names]
+        for name, values in zip(_FIELDS, np.array(fields), strict=True):
+            getattr(self._command, name)[:] = values[order]
+        self._on_command()
+
+    def _await_answer(self) -> None:
+        if self._drive_end is not None and self._drive_end.wait(_LOCKSTEP_WAIT):
+            self._on_command()
+
+    def _await_clock(self) -> None:
+        """Like a real robot it never waits for the controller: ticks that are overdue follow each other at once."""
+        self._due += TICK
+        if (early := self._due - time.monotonic()) > 0.0:
+            time.sleep(early)
+        self._advance()
+
+    def _on_command(self) -> None:
+        self._commanded_tick = self._tick
         if self.lockstep:
             if self._pace:
                 self._due = max(self._due + TICK / self._pace, time.monotonic() - 0.05)
@@ -111,12 +159,15 @@ class SimulatorNode(Node, NodeBase):
         world = self._world
         if self.exit_code is not None:
             return
-        if self._tick > self._commanded_tick + _DRIVE_TIMEOUT_TICKS:
-            self._torques[:] = 0.0
+        if self._drive_end is not None:
+            self._drive_end.update(START_NS + self._tick * TICK_NS)
+        elif self._tick > self._commanded_tick + _DRIVE_TIMEOUT_TICKS:
+            for name in (*_FIELDS, "torque"):
+                getattr(self._command, name)[:] = 0.0
         if not self._held and world.referee.fall is None:
             world.referee.watch(self._tick, 0.0)
             with self._ending_on_failure():
-                world.advance(self._torques)
+                world.obey(self._command)
             if world.referee.fall is not None:
                 self.get_logger().error(f"the robot fell: {world.referee.fall}")
                 world.plant.hold()
@@ -127,11 +178,15 @@ class SimulatorNode(Node, NodeBase):
             self._sense()
 
     def _sense(self) -> None:
-        sample, _ = self._world.sensors.sample()
-        self._sample = self._writer.write(dataclasses.replace(sample, stamp_ns=sample.stamp_ns + self._offset_ns))
-        self._publish_sample()
+        sample, row = self._world.sensors.sample()
+        now_ns, stamp_ns = START_NS + self._tick * TICK_NS, sample.stamp_ns + self._offset_ns
+        if self._drive_end is not None:
+            self._drive_end.publish(now_ns, stamp_ns, row)
+        if self._drive_end is None or self._tick % _SLOW_TOPICS_EVERY == 0:  # beside the link they are only a copy
+            self._sample = self._writer.write(dataclasses.replace(sample, stamp_ns=stamp_ns))
+            self._publish_sample()
         if self._tick % _SLOW_TOPICS_EVERY == 0:
-            stamp, plant = to_stamp(START_NS + self._tick * TICK_NS), self._world.plant
+            stamp, plant = to_stamp(now_ns), self._world.plant
             self._clock_publisher.publish(Clock(clock=stamp))
             motion = base_motion(self._robot, plant.q, plant.v)
             self._truth.publish(to_odometry(stamp, "world", self._robot.description.links[0].name, motion))

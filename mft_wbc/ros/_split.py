@@ -3,18 +3,26 @@
 import functools
 from typing import Any
 
+import numpy as np
+from rcl_interfaces.msg import ParameterEvent
+from rclpy.parameter import parameter_value_to_python
+
 from mft_wbc import msg  # type: ignore[attr-defined]
 from mft_wbc._assembly import configured_planner, configured_polyhedra
+from mft_wbc.errors import InputError
 from mft_wbc.estimation import Sensors, State, StateEstimator
 from mft_wbc.planning import Reference
+from mft_wbc.planning._crouch import CROUCH
 from mft_wbc.ros import _conversions
 from mft_wbc.ros._base import LATCHED
+from mft_wbc.ros._command_topics import declare_link
 from mft_wbc.ros._controller_node import ControllerNode
 from mft_wbc.ros._conversions import from_stamp
 from mft_wbc.ros._estimator_node import EstimatorNode
 from mft_wbc.ros._planner_node import PlannerNode
 from mft_wbc.ros._realtime import in_real_time
 from mft_wbc.ros._support_client import SupportClient
+from mft_wbc.safety._supervisor import Supervisor
 
 
 class _Planning:
@@ -30,13 +38,23 @@ class _Planning:
         )
         self._state, self._support = State.blank(robot), SupportClient(node, robot, self._planner.answer)
         self._run, self._planned_ns, self._longest_tick = 0, 0, node.declare_sensor_timeout(config)
+        self._resting = False
+        node.create_subscription(ParameterEvent, "/parameter_events", self._on_parameters, 100)
         node.retune = lambda changes: self._planner.retune(node.config.override(changes).planner)
         node.create_subscription(msg.ControllerStatus, "controller_status", self._on_status, LATCHED)
         node.create_subscription(msg.State, "state", self._on_state, node.receiving_qos())
         self._support.await_service()
 
+    def _on_parameters(self, event: Any) -> None:
+        """The support area goes by the controller's friction, which may be retuned."""
+        if event.node == f"{self.node.get_namespace().rstrip('/')}/controller":
+            for parameter in event.changed_parameters:
+                if parameter.name == "controller.friction":
+                    self._friction = float(parameter_value_to_python(parameter.value))
+
     def _on_status(self, status: Any) -> None:
-        run = status.run if status.mode in ("waiting", "running") else 0
+        self._resting = status.mode == "resting"
+        run = status.run if status.mode in ("waiting", "running") or (self._resting and self._run) else 0
         if run != self._run:
             self._run, self._planned_ns = run, 0
             self._planner.reset()
@@ -46,7 +64,7 @@ class _Planning:
         command, state = node.commands.at(now_ns), _conversions.read_state(message, self._state)
         if self._run and state is not None:
             dt = min(max(now_ns - (self._planned_ns or now_ns), 0) * 1e-9, self._longest_tick)
-            reference, self._planned_ns = self._planner.update(state, command, dt), now_ns
+            reference, self._planned_ns = self._planner.update(state, CROUCH if self._resting else command, dt), now_ns
         node.message.state = message
         warning = "; ".join(filter(None, (node.commands.warning, self._support.warning)))
         publish = functools.partial(node.publish, self._run, self._planner, command, reference, warning)
@@ -66,6 +84,8 @@ class _Controlling:
 
     def __init__(self) -> None:
         self.node = node = ControllerNode()
+        if declare_link(node):
+            raise InputError("drive: the link needs the nodes in one process; run the executable stack")
         loop: Any = node.build(node.config, answers="computed")
         self._state, self._reference = State.blank(loop.robot), Reference(loop.robot)
         kind, topic = _conversions.plan_topic(loop.robot)
@@ -79,8 +99,15 @@ class _Controlling:
             return _conversions.read_state(self._plan.state, self._state)
         return _conversions.read_reference(self._message, self._reference) if self._plan.run else self._reference
 
+    @property
+    def standing(self) -> bool:
+        return bool(self._plan.standing)
+
     def reset(self) -> None:
         """The planner's process does that, when it sees a new run."""
+
+    def reassemble(self) -> None:
+        """And the estimator's process does that."""
 
     def retune(self, settings: Any) -> None:
         """The planner's parameters are its own node's."""
@@ -89,13 +116,15 @@ class _Controlling:
         node, self._message = self.node, message
         self._plan = plan = _conversions.plan_of(message)
         self._held = node.lockstep and not node.active
-        if node.active:
-            sensors = _conversions.read_sensors(plan.state.sensors)
-            now_ns = from_stamp(plan.state.stamp) if node.sensor_time else node.now_ns(0)
-            node.tick(now_ns, sensors, _conversions.read_command(message), may_start=plan.run == node.run)
-            node.send()
-        else:
-            node.hear()
+        sensors = _conversions.read_sensors(plan.state.sensors)
+        now_ns = from_stamp(plan.state.stamp) if node.sensor_time else node.now_ns(0)
+        if not node.active:
+            node.hear(now_ns, sensors)
+            return
+        node.tick(now_ns, sensors, _conversions.read_command(message), may_start=plan.run == node.run)
+        node.send()
+        if not np.abs(sensors.joint_torque).min() > 0.0:  # not measured, so the estimator needs the command
+            node.publish_status()
 
     def _release(self) -> None:
         if self._held:
@@ -105,14 +134,23 @@ class _Controlling:
 def estimator_alone() -> list[Any]:
     node = EstimatorNode()
     estimator = StateEstimator(node.robot, node.config.estimator)
-    node.on_sample = lambda now_ns, sensors: node.publish(now_ns, sensors, estimator.update(sensors))
-    modes = [""]
+    commanded = np.zeros(len(node.robot.actuator_names))
+    check, modes = Supervisor(node.robot, node.config.supervisor, commanded), [""]
+
+    def on_sample(now_ns: int, sensors: Sensors) -> None:
+        """The sample goes on as it came, for the controller's own checks."""
+        sample = check.check_sensors(now_ns, sensors)
+        node.publish(now_ns, sensors, None if sample is None else estimator.update(sample))
 
     def on_status(status: Any) -> None:
         if modes[0] == "fault" != status.mode:  # a reset
             estimator.reset()
-        modes[0] = status.mode
+            check.reset()
+        elif modes[0] != "waiting" == status.mode:  # a start
+            estimator.reassemble()
+        modes[0], commanded[:] = status.mode, status.torques
 
+    node.on_sample = on_sample
     node.create_subscription(msg.ControllerStatus, "controller_status", on_status, LATCHED)
     return in_real_time(node)
 

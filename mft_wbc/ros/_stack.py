@@ -1,15 +1,17 @@
 """The estimator, planner and controller, wired in one process."""
 
-import functools
 import time
 from typing import Any
 
 from mft_wbc._rows import copy_sensors
+from mft_wbc.drives import LinkDrive
 from mft_wbc.estimation import Sensors, StateEstimator
 from mft_wbc.planning import SupportAnswer
 from mft_wbc.ros import _conversions
+from mft_wbc.ros._command_topics import declare_link
 from mft_wbc.ros._controller_node import ControllerNode
 from mft_wbc.ros._estimator_node import EstimatorNode
+from mft_wbc.ros._link_source import LinkSource
 from mft_wbc.ros._planner_node import PlannerNode
 from mft_wbc.ros._realtime import in_real_time
 from mft_wbc.ros._support_client import SupportClient
@@ -32,17 +34,20 @@ class _Shared:
         config = controller.config.model_copy(
             update={"estimator": self.estimator.config.estimator, "planner": self.planner.config.planner}
         )
+        missing = self.estimator.missing
+        if link_name := declare_link(controller):
+            joints, aliases = self.estimator.robot.actuator_names, self.estimator.aliases
+            controller.link = LinkDrive(joints, link_name, aliases=aliases, simulated=controller.simulated)
+            source = LinkSource(controller.link, controller, self._on_sample)
+            controller.pump, missing, self.estimator.listens = source.pump, source.missing, False
         self._loop = controller.build(config, answers="recorded")
+        self._idle_estimator = StateEstimator(self._loop.robot, config.estimator)
         self._support = SupportClient(controller, self._loop.robot, self._on_answer)
         self._ticks = 0
         self._held: tuple[int, Sensors] | None = None
         self.estimator.on_sample = self._on_sample
         self.planner.retune = lambda changes: controller.event("retune", changes=changes)
-        controller.on_activated, controller.missing, controller.warnings = (
-            self._release,
-            self.estimator.missing,
-            self._warnings,
-        )
+        controller.on_activated, controller.missing, controller.warnings = self._release, missing, self._warnings
         self._support.await_service()
 
     def _on_sample(self, now_ns: int, sensors: Sensors) -> None:
@@ -65,9 +70,9 @@ class _Shared:
                 tick.query, self._loop.config.controller.friction, controller.send if controller.lockstep else None
             )
         if chore == "state":
-            self.estimator.publish(now_ns, sensors, tick.state)
+            self.estimator.publish(now_ns, tick.sensors or sensors, tick.state)
         elif chore == "plan":
-            _conversions.fill_state(self.planner.message.state, now_ns, sensors, tick.state)
+            _conversions.fill_state(self.planner.message.state, now_ns, tick.sensors or sensors, tick.state)
             self.planner.publish(
                 controller.run, self._loop.planner, command, tick.reference, "; ".join(filter(None, self._warnings()))
             )
@@ -76,17 +81,13 @@ class _Shared:
 
     def _idle(self, now_ns: int, sensors: Sensors) -> None:
         """Keep estimating, on a filter of its own so that the loop's sees only what the bag holds."""
-        self.controller.hear()
+        sample = self.controller.hear(now_ns, sensors)
         self._held = (now_ns, copy_sensors(sensors)) if self.controller.lockstep else None
         self.planner.commands.at(now_ns)  # so that a cmd_vel ages
-        state = self._idle_estimator.update(sensors)
+        state = None if sample is None else self._idle_estimator.update(sample)
         self._ticks += 1
         if self._ticks % self._every == 0:
-            self.estimator.publish(now_ns, sensors, state)
-
-    @functools.cached_property
-    def _idle_estimator(self) -> StateEstimator:
-        return StateEstimator(self._loop.robot, self._loop.config.estimator)
+            self.estimator.publish(now_ns, sample or sensors, state)
 
     def _release(self) -> None:
         """In lockstep, the sample that came while inactive still waits for its answer."""
