@@ -45,7 +45,8 @@ def replay(
         facts["Recorded by version"] = inputs.version
     if inputs.dropped:
         facts["Dropped messages"] = str(sum(inputs.dropped.values()))
-    warnings = inputs.warnings()
+    facts["Sensor glitches"] = str(loop.glitches)
+    warnings = [*inputs.warnings(), *loop.warnings()]
     for warning in warnings:
         typer.echo(f"warning: {warning}", err=True)
     verdict = f"Replayed {bag}" + (f"; it ends in the fault {loop.fault}." if loop.fault else ".")
@@ -57,6 +58,7 @@ def replay(
         "max_torque_difference_n_m": difference.largest,
         "rms_torque_difference_n_m": difference.rms,
         "fault": loop.fault and loop.fault.kind,
+        "glitches": loop.glitches,
         "dropped_messages": sum(inputs.dropped.values()),
         "recorded_version": inputs.version,
         "warnings": warnings,

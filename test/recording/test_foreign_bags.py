@@ -29,8 +29,9 @@ def test_a_silent_sensor_is_a_fault_and_the_dropped_messages_are_counted(tmp_pat
     messages = at_rest(keep=lambda name, k: name != topic or k not in silent, imu_offset_ns=imu_offset_ns)
     outcome = replay(write_ros2(tmp_path / "bag", messages))
     result = outcome.json
-    assert (outcome.code, result["fault"]) == (1, "stale_sensors")
-    # Where the stamps are the sensors' own, an old IMU message serves until the time-out.
+    # Where the stamps are the sensors' own, an old IMU message serves until the time-out, and may look frozen first.
+    faults = {"stale_sensors", "frozen_sensors"} if imu_offset_ns and topic == "/imu" else {"stale_sensors"}
+    assert (outcome.code, result["fault"] in faults) == (1, True), result["fault"]
     served = 1000 * Config().supervisor.sensor_timeout + 1 if imu_offset_ns else 0
     assert len(silent) - served <= result["dropped_messages"] <= len(silent)
     warning = f"{result['dropped_messages']} messages on {other} were dropped"
@@ -68,6 +69,19 @@ def test_one_wrong_stamp_does_not_move_the_clock(tmp_path, biped, error_ns):
     played = ticks(path, biped)
     assert [(tick.now_ns - START_NS) // MS for tick in played] == [k - (k == 300) for k in range(SAMPLES)]
     assert not any(tick.restarts for tick in played)
+    result = replay(path).json
+    assert (result["fault"], result["glitches"]) == (None, 1)
+
+
+def test_what_the_loop_finds_wrong_with_a_signal_is_shown(tmp_path):
+    messages = list(at_rest())
+    for topic, _, message in messages:
+        if topic == "/imu":
+            message.linear_acceleration.z /= 9.81
+    outcome = replay(write_ros2(tmp_path / "bag", messages))
+    (warning,) = [warning for warning in outcome.json["warnings"] if "in g?" in warning]
+    assert (outcome.code, warning in outcome.err) == (1, True)
+    assert warning in Path(outcome.json["report"]).read_text()
 
 
 @pytest.mark.parametrize("compression", [None, *rosbag1.Writer.CompressionFormat])
