@@ -48,7 +48,9 @@ benchmark: .venv/installed-dev ros-build
 	$(BIN)/python benchmarks/multi_contact.py
 	$(BIN)/python benchmarks/walking.py
 	$(BIN)/python benchmarks/experiments.py terrain pushes slippery mft
+	$(BIN)/python benchmarks/drivers.py alarms frozen gaps fields
 	tools/ros_wheels/run python benchmarks/ros_latency.py
+	tools/ros_wheels/run python benchmarks/link_walk.py
 
 clean:
 	rm -rf .venv .venvs build dist *.egg-info

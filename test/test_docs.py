@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from mft_wbc.config import load_config
+from mft_wbc.config import Config, load_config
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -13,6 +13,12 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 def test_the_config_page_is_current():
     page = runpy.run_path(ROOT / "docs/tools/config_page.py")["page"]()
     assert (ROOT / "docs/config.md").read_text() == page, "run make docs"
+
+
+def test_the_bipeds_commented_config_is_current_and_changes_nothing():
+    text = runpy.run_path(ROOT / "docs/tools/config_page.py")["biped_config"]()
+    assert (ROOT / "config/biped.yaml").read_text() == text, "run make docs"
+    assert load_config(ROOT / "config/biped.yaml").model_dump() == Config().model_dump()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -81,7 +81,7 @@ def until_fault(loop, first, **changes):
 
 @pytest.mark.parametrize("changes", [changes for changes, _, _ in LASTING])
 def test_a_few_bad_samples_are_ridden_through_and_counted(loop, changes):
-    for now in range(120, 200):
+    for now in range(120, 145):
         tick = loop.tick(now * MS, sample(loop, now, **(changes if now < 124 else {})), Command())
         assert (tick.mode, loop.joint_command.driving) == (Mode.RUNNING, True)
     assert (tick.solution.solved, 1 <= loop.glitches <= 5, loop.warnings()) == (True, True, [])

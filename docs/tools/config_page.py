@@ -1,7 +1,8 @@
-"""Writes docs/config.md from the settings' own docstrings."""
+"""Writes docs/config.md and config/biped.yaml from the settings' own docstrings."""
 
 import json
-from collections.abc import Iterator
+import textwrap
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from pydantic import BaseModel
@@ -32,6 +33,12 @@ The limits are {MAX_TEXT_BYTES // 1024} KiB, {MAX_YAML_VALUES:,} values and
 {MAX_YAML_DEPTH} levels. The optional key `format` is this format's version, {Config().format}.
 """
 
+BIPED_INTRODUCTION = """\
+# The reference biped, with every key that bears on it at its default. Copy this file, and put in your own values.
+# Keys that you delete keep their defaults. Units are SI. `mft-wbc check FILE` says what was understood.
+# Written by docs/tools/config_page.py.
+"""
+
 
 def sections(record: BaseModel, name: str) -> Iterator[str]:
     rows, children = [], []
@@ -57,5 +64,26 @@ def page() -> str:
     return INTRODUCTION + "".join(sections(Config(), ""))
 
 
+def commented(record: BaseModel, keys: Iterable[str], indent: str = "") -> Iterator[str]:
+    for key in keys:
+        value = getattr(record, key)
+        is_section = isinstance(value, BaseModel)
+        text = type(value).__doc__ if is_section else type(record).model_fields[key].description
+        comment = " ".join(text.split()) if key != "robot" else "The robot."
+        yield from [""] * (not indent)
+        yield from textwrap.wrap(comment, 118, initial_indent=f"{indent}# ", subsequent_indent=f"{indent}# ")
+        if is_section:
+            yield f"{indent}{key}:"
+            yield from commented(value, ["five_bar"] if key == "robot" else type(value).model_fields, f"{indent}  ")
+        else:
+            yield f"{indent}{key}: {json.dumps(value)}"
+
+
+def biped_config() -> str:
+    keys = [key for key in Config.model_fields if key != "multi_contact"]
+    return BIPED_INTRODUCTION + "\n".join(commented(Config(), keys)) + "\n"
+
+
 if __name__ == "__main__":
+    (Path(__file__).parents[2] / "config" / "biped.yaml").write_text(biped_config(), encoding="utf-8")
     (Path(__file__).parents[1] / "config.md").write_text(page(), encoding="utf-8")

@@ -27,7 +27,7 @@ class JointCommand:
     stamp_ns: int
     """That of the last sample that was used."""
     driving: bool
-    """False while the command is nothing but damping."""
+    """False once the controller has let go: the command is only damping, and it is no failure if none follows."""
     position: Array
     """In the same turn as the drive reports its angle (rad)."""
     velocity: Array

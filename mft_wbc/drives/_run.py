@@ -1,6 +1,7 @@
 """The loop on a drive, without ROS."""
 
 import contextlib
+import dataclasses
 import math
 import signal
 import threading
@@ -53,6 +54,7 @@ def run(
     if not (rate is None or 0 < rate < math.inf) or not duration > 0:
         raise InputError(f"the rate and the duration must be positive (got {rate} and {duration})")
     runner = _Runner(loop, drive, command if callable(command) else lambda _: command)
+    crashed = False
     with paused_gc(), _exit_on_sigterm():
         try:
             for _ in _periods(rate):
@@ -63,11 +65,12 @@ def run(
             loop.latch(Fault(FaultKind.DRIVE_FAILURE, str(error)))
         except Exception as error:
             loop.latch(Fault(FaultKind.INTERNAL_ERROR, f"{type(error).__name__}: {error}"))
+            crashed = loop.joint_command.driving
             raise
         finally:
             loop.stop()
-            with contextlib.suppress(DriveError):
-                drive.write(loop.joint_command)
+            with contextlib.suppress(DriveError):  # after a crash, a drive's watchdog must latch on the silence
+                drive.write(dataclasses.replace(loop.joint_command, driving=crashed))
     return loop.fault
 
 

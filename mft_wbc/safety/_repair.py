@@ -11,6 +11,8 @@ _SPEED_FILTER_TIME = 0.002
 """Of the low-pass filter on differenced positions (s)."""
 _STALE_ORIENTATION_TIME = 0.025
 """An orientation that has not changed for this long is not used: the gyro and gravity do better (s)."""
+_LONGEST_REPEAT = 0.06
+"""A driver that loses packets repeats its last values. Any longer than this, and the joint was truly still (s)."""
 _ESTABLISHED = 10
 """After this many good values, the driver is known to give the signal, and leaving it out is a failure."""
 _FORGIVENESS = 0.5
@@ -43,11 +45,16 @@ def _repair_position(rows: Rows, k: int, dt: float) -> None:
     """Unlike any other signal, a position that has jumped stays bad until it comes back."""
     drive, signal, raw, last = rows.drives[k], rows.signals[k], rows.raw[k], rows.clean[k]
     position = _unwrapped(drive, signal, raw, last)
-    elapsed = dt + max(signal.held_before, drive.position_age)
+    unheard = max(min(signal.held_before, _LONGEST_REPEAT), drive.position_age)
+    elapsed, velocity_index = dt + unheard, rows.drives.shape[0] + k
+    fastest = drive.top_speed
+    if abs(rows.raw[velocity_index]) < fastest:  # it is measured, so a quiet joint is known to be slow
+        fastest = 0.1 * fastest + max(abs(rows.raw[velocity_index]), abs(rows.clean[velocity_index]))
+    reach = signal.largest_jump + 2 * drive.top_speed * dt + fastest * unheard
     verdict = Verdict.GOOD
     if not signal.low <= position <= signal.high:
         verdict = Verdict.OUT_OF_RANGE
-    elif signal.known and abs(position - last) > signal.largest_jump + 2 * drive.top_speed * elapsed:
+    elif signal.known and abs(position - last) > reach:
         verdict = Verdict.JUMPED
 
     drive.travel = 0.0
@@ -59,7 +66,6 @@ def _repair_position(rows: Rows, k: int, dt: float) -> None:
             drive.differenced_speed += (travel - drive.differenced_speed * dt) / (_SPEED_FILTER_TIME + dt)
         rows.clean[k], rows.turns[k], drive.position_age = position, raw - position, 0.0
     elif signal.known:
-        velocity_index = rows.drives.shape[0] + k
         rows.clean[k] = min(max(last + rows.clean[velocity_index] * dt, signal.low), signal.high)
         if rows.signals[velocity_index].verdict != Verdict.GOOD or verdict != Verdict.JUMPED:
             drive.position_age = elapsed

@@ -27,7 +27,7 @@ class Supervisor:
         self._fall = FallCriteria(robot, settings.min_height or lowest_height(robot), settings.max_tilt)
         self._radius = min(contact.radius for contact in robot.description.contacts)
         self._foot_heights = range(2, 3 * len(robot.contact_names), 3)
-        self._timing = TimingCheck(settings.sensor_timeout)
+        self._timing = TimingCheck(settings.sensor_timeout, settings.glitch_time)
         self.samples = SampleCheck(robot, settings, commanded)
         self._unestimated = 0
         self.reset()

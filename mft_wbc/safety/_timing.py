@@ -13,14 +13,15 @@ class TimingCheck:
 
     Attributes:
         problem: What is wrong with the time of the last tick's sample, or None.
-        lasting: Whether such problems have gone on for longer than the timeout.
+        lasting: Whether such problems have gone on for too long.
         is_new: Whether that sample is good, and not a repeat of the one before.
         period: The time from the last good sample to a new one (s). It is zero for the first.
         glitches: Counts the gaps, and the samples with a problem.
     """
 
-    def __init__(self, timeout: float) -> None:
-        self._timeout_ns = timeout * 1e9
+    def __init__(self, timeout: float, glitch_time: float) -> None:
+        """Samples may be late or missing for ``timeout``, and time may stand or run back for ``glitch_time``."""
+        self._timeout_ns, self._glitch_ns = timeout * 1e9, glitch_time * 1e9
         self.glitches = 0
         self.reset()
 
@@ -51,14 +52,18 @@ class TimingCheck:
         if now_ns == stamp_ns and not had_problem:  # the clock is the stamp itself, and one stamp may be corrupt
             waited_ns = 0
         too_old = stamp_ns is not None and stamp_ns == self._good_stamp_ns and now_ns > stamp_ns + self._timeout_ns
-        still_ns = self._still_ticks * _SHORTEST_TICK_NS
-        self.lasting = too_old or max(waited_ns, self._lost_ns, still_ns) > self._timeout_ns
+        backwards = self.problem is not None and self.problem.kind is FaultKind.TIME_BACKWARDS
+        too_many = self._lost_ns > (self._glitch_ns if backwards else self._timeout_ns)
+        self.lasting = too_old or too_many or self._stands_still() or waited_ns > self._timeout_ns
+
+    def _stands_still(self) -> bool:
+        return self._still_ticks * _SHORTEST_TICK_NS > self._glitch_ns
 
     def _find_problem(self, now_ns: int, stamp_ns: int | None) -> Fault | None:
         good_now_ns, good_stamp_ns = self._good_now_ns, self._good_stamp_ns
         if stamp_ns is None:
             return Fault(FaultKind.STALE_SENSORS, "no sample has arrived")
-        if self._still_ticks * _SHORTEST_TICK_NS > self._timeout_ns:
+        if self._stands_still():
             detail = f"neither the clock nor the sample has moved for {self._still_ticks} ticks"
             return Fault(FaultKind.STALE_SENSORS, detail)
         if good_now_ns is not None and good_stamp_ns is not None:

@@ -152,9 +152,14 @@ def test_joints_are_matched_by_name_across_messages_and_gaps_are_filled_or_named
     assert list(sensors.joint_position)[1:] == POSITIONS[1:]
     assert list(sensors.joint_velocity) == pytest.approx([0.01, 0, 0, 0], abs=1e-6)
     assert (len(sensors.orientation), states[-1].valid, bench.mode) == (0, True, "running")
-    broken = JointState(name=NAMES, position=POSITIONS, velocity=[0.0, np.nan, 0.0, 0.0], effort=[0.0] * 4)
-    bench.until(lambda: bench.mode == "fault", lambda: drivers.publish(messages=[broken]))
-    assert bench.statuses[-1].detail == "joint_velocity at left_rear_hip is not finite"
+
+    def broken(stamp_ns):
+        messages = moving(stamp_ns)
+        messages[1].position[1] = np.nan
+        return messages
+
+    bench.until(lambda: bench.mode == "fault", lambda: drivers.publish(now := time.time_ns(), broken(now), False))
+    assert bench.statuses[-1].detail == "joint_position at left_rear_hip is not finite"
 
 
 @pytest.mark.parametrize("restart", [False, True])
@@ -163,11 +168,24 @@ def test_a_clock_that_jumps_back_is_a_fault_or_if_asked_a_clean_reset(bench, res
     drivers, stamps = Drivers(bench), iter(range(100 * 10**9, 10**15, 10**6))
     bench.until(lambda: len(drivers.commands) > 20, lambda: drivers.publish(next(stamps)))
     stamps, count = iter(range(10**9, 10**15, 10**6)), len(drivers.commands)
-    bench.until(lambda: len(drivers.commands) > count + 40, lambda: drivers.publish(next(stamps)))
+    bench.until(lambda: len(drivers.commands) > count + 80, lambda: drivers.publish(next(stamps)))
     status = bench.statuses[-1]
     assert (status.mode, status.fault, status.run) == (
         ("running", "", 2) if restart else ("fault", "time_backwards", 1)
     )
+
+
+def test_it_warns_while_nobody_takes_the_commands_and_repeats_its_last_word(bench):
+    stack = bench.launch("robot", ("stack",), PATIENT, autostart=True).running["stack"]
+    bench.until(lambda: "nobody subscribes to /effort_controller/commands" in bench.diagnosis)
+    drivers, fields = Drivers(bench), bench.listen(msg.JointCommand, "joint_commands")
+    bench.until(
+        lambda: len(fields) > 20 and bench.mode == "running" and "nobody" not in bench.diagnosis, drivers.publish
+    )
+    stack.send_signal(signal.SIGINT)
+    bench.until(lambda: len(drivers.commands) > 15 and not np.any([command.data for command in drivers.commands[-15:]]))
+    bench.until(lambda: not any(fields[-1].feedforward))
+    assert (list(fields[-1].damping), list(fields[-1].stiffness)) == ([1.5] * 4, [0.0] * 4)
 
 
 def test_a_dry_run_computes_and_has_no_publisher(bench):

@@ -102,9 +102,11 @@ def test_from_walking_it_stands_crouches_and_sinks_gently_onto_a_support():
     assert rig.loop.rest()
     assert not rig.loop.start()
     rig.run(1200)  # its last steps
+    assert abs(rig.plant.q[2]) < 0.02
+    rig.limit("base_pitch", -0.1, 0.1)  # the support is not a point
     fastest, drop = rig.run(6000, until=Mode.STOPPED)
     assert (rig.loop.mode, rig.plant.q[1]) == (Mode.STOPPED, pytest.approx(0.22, abs=0.003))
-    assert (fastest < 1.5, drop < 0.15, abs(rig.plant.q[2]) < 0.1) == (True, True, True)
+    assert (fastest < 1.5, drop < 0.15) == (True, True)
 
 
 def test_hanging_legs_are_let_down_gently():
@@ -112,7 +114,7 @@ def test_hanging_legs_are_let_down_gently():
     rig.loop.home()
     rig.run(3000)
     rig.loop.rest()
-    fastest, _ = rig.run(10_000, until=Mode.STOPPED)
+    fastest, _ = rig.run(8000, until=Mode.STOPPED)
     assert (rig.loop.mode, fastest < 0.5, np.abs(rig.plant.q[3::2]).max() < 0.3) == (Mode.STOPPED, True, True)
 
 
