@@ -145,6 +145,7 @@ def test_a_robot_on_its_side_or_head_has_fallen(rolled):
 def test_a_frozen_clock_is_stale(loop):
     ticks = [loop.tick(119 * MS, sample(loop, 119), Command()).mode for _ in range(55)]
     assert (ticks[0], ticks[-1], loop.fault.kind) == (Mode.RUNNING, Mode.FAULT, FaultKind.STALE_SENSORS)
+    assert not any(loop.tick(119 * MS, sample(loop, 119), Command()).torques.any() for _ in range(5))
 
 
 def test_one_bad_field_leaves_the_damping_on(loop):

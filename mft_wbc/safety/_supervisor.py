@@ -53,9 +53,9 @@ class Supervisor:
     def check_sensors(self, now_ns: int, sensors: Sensors | None, on_its_legs: bool = False) -> Sensors | None:
         """Returns the sample as repaired, or None if this tick must do without one."""
         timing, samples = self._timing, self.samples
-        if timing.lasting:  # it has been reported, and time goes on from here
-            timing.reset()
         stamp_ns = None if sensors is None else int(sensors.stamp_ns)
+        if timing.lasting and stamp_ns not in (None, self._last_stamp_ns):  # it has been reported; go on from here
+            timing.reset()
         timing.check(int(now_ns), stamp_ns)
         if timing.is_new and sensors is not None and stamp_ns is not None and stamp_ns != self._last_stamp_ns:
             period = 0.0 if self._last_stamp_ns is None else (stamp_ns - self._last_stamp_ns) * 1e-9
