@@ -45,7 +45,7 @@ class SpawnerNode(Node, NodeBase):
         if drive not in COMMANDING:
             raise _unknown_name("drive", drive, COMMANDING)
         self.parameters = controller_parameters(config, renamings(joints.split(",")), link)
-        self._needed = needed_controllers(config, drive, self.declare("dry_run", False, "Leave out what commands."))
+        self._needed = needed_controllers(config, drive, self.declare("dry_run", False, "Leave out the effort controller."))
 
     def inactive(self, states: Mapping[str, str]) -> list[str]:
         """The needed controllers that are not yet active. ``states`` gives the state of each loaded controller."""

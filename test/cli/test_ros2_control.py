@@ -64,6 +64,6 @@ def test_only_the_needed_controllers_are_activated():
     broadcasters = ["joint_state_broadcaster", "imu_sensor_broadcaster"]
     for drive, commanding in (("topics", "effort_controller"), ("link", "link_controller")):
         assert needed_controllers(Config(), drive, dry_run=False) == [*broadcasters, commanding]
-        assert needed_controllers(Config(), drive, dry_run=True) == broadcasters
+        assert needed_controllers(Config(), drive, dry_run=True) == broadcasters + [commanding] * (drive == "link")
     without_orientation = Config(drive={"orientation": False})
     assert needed_controllers(without_orientation, "link", False) == ["joint_state_broadcaster", "link_controller"]

@@ -75,11 +75,11 @@ def controller_parameters(
 
 
 def needed_controllers(config: Config, drive: str, dry_run: bool) -> list[str]:
-    """The controllers to activate, in order. A dry run gets none that commands."""
+    """Those to activate, in order. A dry run still needs the link's for its samples, and it then only damps."""
     names = ["joint_state_broadcaster"]
     if drive == "topics" or config.drive.orientation:  # the broadcaster needs an orientation's interfaces
         names.append("imu_sensor_broadcaster")
-    return names if dry_run else [*names, COMMANDING[drive]]
+    return names if dry_run and drive == "topics" else [*names, COMMANDING[drive]]
 
 
 def to_parameter_file(nodes: Mapping[str, Mapping[str, Any]]) -> str:
