@@ -7,8 +7,8 @@ from mft_wbc._linalg import add, dot, inner, scaled, store, vector
 from mft_wbc.model._tree import GRAVITY
 from mft_wbc.safety._signals import ACCELEROMETER, GYRO, ORIENTATION, Records, Rows, Verdict
 
-_SPEED_FILTER_TIME = 0.002
-"""Of the low-pass filter on differenced positions (s)."""
+_SPEED_FILTER_TIME = 0.003
+"""Of each of the two low-pass filters on differenced positions (s). With one, uneven stamps feel like touch-downs."""
 _STALE_ORIENTATION_TIME = 0.025
 """An orientation that has not changed for this long is not used: the gyro and gravity do better (s)."""
 _LONGEST_REPEAT = 0.06
@@ -54,22 +54,33 @@ def _repair_position(rows: Rows, k: int, dt: float) -> None:
     verdict = Verdict.GOOD
     if not signal.low <= position <= signal.high:
         verdict = Verdict.OUT_OF_RANGE
-    elif signal.known and abs(position - last) > reach:
+    elif abs(position - last) > reach and signal.good_count >= _ESTABLISHED:  # at first, the last may be the bad one
         verdict = Verdict.JUMPED
 
     drive.travel = 0.0
     if verdict == Verdict.GOOD:
-        if signal.known:
-            drive.travel = travel = position - last
-            if abs(travel) > drive.top_speed * dt and elapsed > 0.0:  # it is catching up after repeated values
-                travel *= dt / elapsed
-            drive.differenced_speed += (travel - drive.differenced_speed * dt) / (_SPEED_FILTER_TIME + dt)
+        if signal.known and abs(position - last) <= reach:
+            drive.travel = position - last
+            _differentiate(drive, signal, dt)
         rows.clean[k], rows.turns[k], drive.position_age = position, raw - position, 0.0
     elif signal.known:
         rows.clean[k] = min(max(last + rows.clean[velocity_index] * dt, signal.low), signal.high)
         if rows.signals[velocity_index].verdict != Verdict.GOOD or verdict != Verdict.JUMPED:
             drive.position_age = elapsed
     _record(signal, verdict, raw, dt)
+
+
+@kernel
+def _differentiate(drive: Records, position: Records, dt: float) -> None:
+    """A position that repeats, although it should have moved by several counts, is a lost packet and no news."""
+    elapsed = drive.skipped_time + dt
+    should_move = abs(drive.rough_speed) * dt > 2 * position.resolution
+    if elapsed == 0.0 or (drive.travel == 0.0 and should_move and elapsed < _LONGEST_REPEAT):
+        drive.skipped_time = elapsed
+        return
+    drive.skipped_time = 0.0
+    drive.rough_speed += (drive.travel - drive.rough_speed * elapsed) / (_SPEED_FILTER_TIME + elapsed)
+    drive.differenced_speed += (drive.rough_speed - drive.differenced_speed) * dt / (_SPEED_FILTER_TIME + dt)
 
 
 @kernel

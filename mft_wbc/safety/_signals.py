@@ -61,6 +61,8 @@ DRIVE = np.dtype(
         ("max_torque", float),
         ("lag", float),
         # Stand-ins for signals that are bad or missing
+        ("skipped_time", float),
+        ("rough_speed", float),
         ("differenced_speed", float),
         ("modelled_torque", float),
         ("position_age", float),  # for how long the position has been only a guess

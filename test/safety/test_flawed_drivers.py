@@ -176,6 +176,18 @@ def test_coarse_sensors_without_noise_raise_no_alarm(command, counts, with_speed
     assert walk(coarse(counts, with_speed, with_torque), 3000, command, NO_NOISE).walked
 
 
+def test_on_positions_alone_uneven_stamps_and_repeated_packets_leave_the_gait_calm():
+    random = np.random.default_rng(0)
+
+    def uneven(_, sensors):
+        sensors.stamp_ns += int(random.uniform(-4e5, 4e5))
+
+    repeats = [frozen(JOINT_FIELDS, ALL, start, 2) for start in range(5, 2500, 11)]
+    absent = [scaled(field, np.nan) for field in ("joint_velocity", "joint_torque", "orientation")]
+    outcome = walk(together(*repeats, *absent, uneven), 2500, FORWARD)
+    assert (outcome.walked, outcome.loop.planner.steps <= 8) == (True, True)
+
+
 def test_a_slow_imu_raises_no_alarm():
     slow = together(*(frozen(IMU_FIELDS, ALL, start, 10) for start in range(0, 1500, 10)))
     outcome = walk(slow, 1500, FORWARD, pushes=[Push(15, 0.7)])
