@@ -14,10 +14,10 @@ import re
 from typing import Any
 
 from mft_wbc.config import Config
+from mft_wbc.experiments._push_test import STRAIN, largest_impulse, repeated_pushes, trial
+from mft_wbc.experiments._sweep import sweep
 from mft_wbc.planning import Command
 from mft_wbc.simulation import Scenario, Terrain, simulate
-from mft_wbc.simulation.experiments._push_test import STRAIN, largest_impulse, repeated_pushes, trial
-from mft_wbc.simulation.experiments._sweep import sweep
 
 TALL = 0.46
 TUNINGS = {

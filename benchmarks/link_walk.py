@@ -15,8 +15,8 @@ import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
 
 from mft_wbc import srv
-from mft_wbc.recording._bag_inputs import BagInputs
-from mft_wbc.recording._replay import replay
+from mft_wbc.bags._bag_inputs import BagInputs
+from mft_wbc.bags._replay import replay_bag as replay
 from mft_wbc.ros._base import new_executor
 from mft_wbc.ros._processes import Processes, planned
 

@@ -9,10 +9,10 @@ from pathlib import Path
 
 from numba.core import event
 
+from mft_wbc.bags._bag_writer import BagWriter
 from mft_wbc.config import Config
 from mft_wbc.planning import Command
-from mft_wbc.recording._bag_writer import BagWriter
-from mft_wbc.recording._history import History
+from mft_wbc.reports._history import History
 from mft_wbc.simulation import Scenario
 from mft_wbc.simulation._run import Simulation
 from mft_wbc.simulation._trace import trace_type

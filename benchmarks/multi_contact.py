@@ -82,7 +82,7 @@ def sampled_stances(plan: Path, config: Path) -> dict[int, list[tuple[Stance, fl
     motion = generate_motion(load_plan(plan), Robot(settings.robot.describe(), rigid=True), settings.multi_contact)
     groups = defaultdict(list)
     for index, com in zip(motion.stance, check_motion(motion).com, strict=True):
-        groups[len(motion._segments[index].stance.contacts)].append((motion._segments[index], tuple(com)))
+        groups[len(motion.segments[index].stance.contacts)].append((motion.segments[index], tuple(com)))
 
     def widened(stance: Stance, com: tuple) -> Stance:
         contacts = [contact.model_copy(update={"friction": 2**0.5 * contact.friction}) for contact in stance.contacts]

@@ -18,7 +18,7 @@ def reduced(robot: Robot, ticks: Ticks) -> tuple[RobotDescription, Ticks, dict[s
 
     A spring is welded at its median deflection. The ball joint of a rod along x becomes hinges about z and y.
     """
-    description, tree = robot.description, robot._tree
+    description, tree = robot.description, robot.tree
     links, joints, motions = list(description.links), [], {}
     for joint in description.joints:
         at, in_v = tree.position_indices([joint.name])[0], tree.velocity_indices([joint.name])
@@ -40,7 +40,7 @@ def reduced(robot: Robot, ticks: Ticks) -> tuple[RobotDescription, Ticks, dict[s
     setup = {
         "joints": list(motions),
         "armature": [joint.armature for joint in joints if joint.name in motions],
-        "posture": robot.home[robot._driven_q].tolist(),
+        "posture": robot.home[robot.layout.driven_q].tolist(),
         "loop_axes": _loop_axes(robot),
         "half_length": [contact.half_size[0] for contact in description.contacts],
         "weight": -robot.mass * robot.model.gravity.linear[2],

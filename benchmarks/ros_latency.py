@@ -167,10 +167,10 @@ class OverLink(Contender):
 
 def record(seconds: float) -> tuple[Any, list[tuple[int, np.ndarray]], list[tuple[bytes, bytes]]]:
     """The robot, and a walk's samples as rows and as messages."""
-    from mft_wbc._rows import unpack_sensors
+    from mft_wbc.bags import _cdr
     from mft_wbc.config import Config
+    from mft_wbc.estimation._state import unpack_sensors
     from mft_wbc.planning import Command
-    from mft_wbc.recording import _cdr
     from mft_wbc.simulation import Scenario
     from mft_wbc.simulation._run import Simulation
 

@@ -7,10 +7,10 @@ import sys
 
 from mft_wbc.config import Config
 from mft_wbc.errors import InputError
+from mft_wbc.experiments._push_test import push_table
 from mft_wbc.planning import Command
 from mft_wbc.simulation import Scenario, simulate
 from mft_wbc.simulation._plant import SIMULATORS
-from mft_wbc.simulation.experiments._push_test import push_table
 
 SPEED, HEIGHT = 0.5, 0.40
 

@@ -23,8 +23,8 @@ from timing import (
     write_problem,
 )
 
-from mft_wbc._assembly import configured_robot
 from mft_wbc.config import Config
+from mft_wbc.config._assembly import configured_robot
 from mft_wbc.planning import Command
 from mft_wbc.simulation import Scenario
 

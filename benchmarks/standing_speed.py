@@ -25,11 +25,11 @@ from timing import (
     write_problem,
 )
 
-from mft_wbc._assembly import configured_robot
 from mft_wbc.config import load_config
+from mft_wbc.config._assembly import configured_robot
 from mft_wbc.errors import InputError
+from mft_wbc.experiments._exercise import exercise_routine
 from mft_wbc.simulation import Scenario
-from mft_wbc.simulation.experiments._exercise import exercise
 
 EXAMPLES = Path(__file__).parents[1] / "examples" / "robots"
 ROBOTS = "Cassie", "Battobot", "Minitaur"
@@ -52,7 +52,7 @@ def main() -> None:
     contenders, ticks = {}, {}
     with tempfile.TemporaryDirectory() as temporary, contextlib.ExitStack() as stack:
         for name, config in configs.items():
-            scenario = Scenario(options.seconds, exercise(robots[name].home_height))
+            scenario = Scenario(options.seconds, exercise_routine(robots[name].home_height))
             recording = record(scenario, config, REFERENCES, answered=True)
             entries = {f"{name} solve": our_solve(recording.ticks, config), f"{name} tick": our_tick(recording, config)}
             if name == "Cassie":

@@ -13,16 +13,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from environments import peer_python
 
-from mft_wbc._rows import unpack_sensors
 from mft_wbc.config import Config
 from mft_wbc.estimation import Sensors
+from mft_wbc.estimation._state import unpack_sensors
+from mft_wbc.export._urdf import to_urdf
 from mft_wbc.loop import ControlLoop, paused_gc
 from mft_wbc.model import RobotDescription
 from mft_wbc.planning import Command, Reference, SupportProvider
+from mft_wbc.scene._scene import TICK
 from mft_wbc.simulation import Scenario
 from mft_wbc.simulation._run import Simulation
-from mft_wbc.simulation._scenario import TICK
-from mft_wbc.simulation.export._urdf import to_urdf
 
 BLOCK = 200
 PEERS = "TSID", "PlaCo"

@@ -1,7 +1,7 @@
 """Whole-body control with motion/force transmissibility (MFT) for robots with parallel legs.
 
-The public API is the names in each module's ``__all__``; anything with a leading underscore in
-its path is private.
+Each package has one face, its ``__init__.py``. The names in its ``__all__`` are a promise to users. Those in its
+``__internal__`` are for the other packages alone, and may change, like all else.
 """
 
 import sys

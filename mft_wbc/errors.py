@@ -4,6 +4,7 @@ import difflib
 from collections.abc import Iterable
 
 __all__ = ["InputError", "MftWbcError"]
+__internal__ = ["unknown_name"]
 
 
 class MftWbcError(Exception):
@@ -14,7 +15,7 @@ class InputError(MftWbcError, ValueError):
     """A file, setting or argument cannot be used. The message names the cause."""
 
 
-def _unknown_name(kind: str, name: object, choices: Iterable[str]) -> InputError:
+def unknown_name(kind: str, name: object, choices: Iterable[str]) -> InputError:
     """The error for a name that is not among ``choices``: it gives the nearest and lists them all."""
     valid = list(choices)
     nearest = difflib.get_close_matches(str(name).lower(), valid, n=1, cutoff=0.0)

@@ -7,18 +7,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from mft_wbc._assembly import configured_controller, configured_planner, configured_robot, configured_tasks
-from mft_wbc._kernels import Array
-from mft_wbc.config import Config
-from mft_wbc.control import PreferableSpace, Solution, WholeBodyController
-from mft_wbc.control._gentle_moves import GentleMoves
-from mft_wbc.control._output import JointCommand, Output
+from mft_wbc.config import Config, configured_controller, configured_planner, configured_robot, configured_tasks
+from mft_wbc.control import GentleMoves, JointCommand, Output, PreferableSpace, Solution, WholeBodyController
 from mft_wbc.errors import InputError
 from mft_wbc.estimation import Sensors, State, StateEstimator
-from mft_wbc.planning import Command, Reference, SupportAnswer, SupportQuery
-from mft_wbc.planning._crouch import CROUCH, Crouching
-from mft_wbc.safety import Fault, FaultKind, Mode
-from mft_wbc.safety._supervisor import Supervisor
+from mft_wbc.kernels import Array
+from mft_wbc.planning import CROUCH, Command, Crouching, Reference, SupportAnswer, SupportQuery
+from mft_wbc.safety import Fault, FaultKind, Mode, Supervisor
 
 __all__ = ["ControlLoop", "Tick", "paused_gc"]
 
@@ -182,7 +177,7 @@ class ControlLoop:
                 raise InputError("neither the solver nor a controller of your own can change while running")
             limits = config.controller.limits()
             tasks = configured_tasks(self.robot, config)
-            self.controller._replace_terms(tasks, [*limits, *self.controller.limits[len(limits) :]])
+            self.controller.replace_terms(tasks, [*limits, *self.controller.limits[len(limits) :]])
             if config.controller.friction != before.friction:
                 self._retuned_friction = config.controller.friction
         self.planner.retune(config.planner)

@@ -11,10 +11,10 @@ from numba.core import event
 from support.drivers import assert_within_limits
 from support.runs import traced
 
-from mft_wbc._rows import unpack_sensors
 from mft_wbc.control import FaultKind, Mode
 from mft_wbc.errors import InputError
 from mft_wbc.estimation import Sensors
+from mft_wbc.estimation._state import unpack_sensors
 from mft_wbc.loop import ControlLoop, paused_gc
 from mft_wbc.planning import Command, SupportProvider
 

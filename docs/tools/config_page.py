@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from mft_wbc._files import MAX_TEXT_BYTES, MAX_YAML_DEPTH, MAX_YAML_VALUES
+from mft_wbc._io._files import MAX_TEXT_BYTES, MAX_YAML_DEPTH, MAX_YAML_VALUES
 from mft_wbc.config import Config
 from mft_wbc.model.loading._keys import Anchors, Foot, JointChanges, MotorChanges
 

@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 from mft_wbc.feasibility import RobotStance, load_stance, support_area
 from mft_wbc.model import Dynamics, FiveBarBiped, Robot
 from mft_wbc.model._limb import posture_with_feet
-from mft_wbc.recording._area_plot import area_figure
-from mft_wbc.recording._figures import save_png, styled
-from mft_wbc.recording._wrench_plot import wrench_figure
+from mft_wbc.reports._area_plot import area_figure
+from mft_wbc.reports._figures import save_png, styled
+from mft_wbc.reports._wrench_plot import wrench_figure
 
 ROOT = Path(__file__).parents[2]
 sys.path.insert(0, str(ROOT / "examples"))

@@ -5,9 +5,9 @@ from pathlib import Path
 from mft_wbc.config import load_config
 from mft_wbc.model import Robot
 from mft_wbc.multi_contact import check_motion, generate_motion, load_plan
-from mft_wbc.recording._figures import save_png
-from mft_wbc.recording._motion_plots import snapshots_figure
-from mft_wbc.recording._motion_scene import Scene
+from mft_wbc.reports._figures import save_png
+from mft_wbc.reports._motion_plots import snapshots_figure
+from mft_wbc.reports._motion_scene import Scene
 
 ROOT = Path(__file__).parents[2]
 

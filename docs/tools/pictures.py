@@ -8,9 +8,9 @@ from PIL import Image, ImageDraw
 from mft_wbc.config import Config
 from mft_wbc.mft import preferable_polyhedra
 from mft_wbc.planning import Command
-from mft_wbc.recording._figures import save_png
-from mft_wbc.recording._skeleton import Skeleton
-from mft_wbc.recording._space_plot import space_figure
+from mft_wbc.reports._figures import save_png
+from mft_wbc.reports._skeleton import Skeleton
+from mft_wbc.reports._space_plot import space_figure
 from mft_wbc.simulation import Push, Scenario, Terrain
 from mft_wbc.simulation._run import Simulation
 

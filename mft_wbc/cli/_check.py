@@ -11,7 +11,7 @@ from mft_wbc.cli._common import JsonOption
 from mft_wbc.errors import InputError
 
 if TYPE_CHECKING:
-    from mft_wbc.model.loading._settings import RobotSettings
+    from mft_wbc.model import RobotSettings
 
 
 def check(
@@ -21,10 +21,10 @@ def check(
     as_json: JsonOption = False,
 ) -> None:
     """Say what was understood of a file, or what is wrong with it."""
-    from mft_wbc._files import read_yaml
-    from mft_wbc.feasibility._stance_file import looks_like_stance
-    from mft_wbc.multi_contact._plan import looks_like_plan
-    from mft_wbc.recording._bag_reader import looks_like_bag
+    from mft_wbc._io import read_yaml
+    from mft_wbc.bags import looks_like_bag
+    from mft_wbc.feasibility import looks_like_stance
+    from mft_wbc.multi_contact import looks_like_plan
 
     if looks_like_bag(path):
         _check_bag(path, as_json)
@@ -72,9 +72,7 @@ def _check_stance(path: Path, as_json: bool) -> None:
 
 
 def _check_plan(path: Path, as_json: bool) -> None:
-    from mft_wbc.multi_contact import load_plan
-    from mft_wbc.multi_contact._effectors import find_surfaces
-    from mft_wbc.multi_contact._route import unbalanced_stances
+    from mft_wbc.multi_contact import find_surfaces, load_plan, unbalanced_stances
 
     plan = load_plan(path)
     if unbalanced := unbalanced_stances(plan):
@@ -105,7 +103,7 @@ def _check_plan(path: Path, as_json: bool) -> None:
 
 
 def _check_robot(path: Path, as_json: bool) -> None:
-    from mft_wbc.model.loading._settings import RobotSettings
+    from mft_wbc.model import RobotSettings
 
     settings = RobotSettings(file=str(path))
     settings.describe()  # its errors name the file already
@@ -116,7 +114,7 @@ def _check_robot(path: Path, as_json: bool) -> None:
 
 def _check_config(path: Path, as_json: bool) -> None:
     from mft_wbc.cli._standing_check import standing_problems
-    from mft_wbc.safety._supervisor import Supervisor
+    from mft_wbc.safety import Supervisor
 
     config = _common.read_config(path)
     with _progress.progress_bars() as bars, _common.blame(path):
@@ -141,9 +139,7 @@ def _check_config(path: Path, as_json: bool) -> None:
 def _robot_summary(settings: "RobotSettings") -> tuple[dict[str, Any], dict[str, object]]:
     """For a program, and for a person. The mobility is the mechanism's, with its springs and idle motions."""
     from mft_wbc.cli._standing_check import sole_tilts
-    from mft_wbc.model import Dynamics, Robot
-    from mft_wbc.model._kinematics import FIRST_CONTACT
-    from mft_wbc.model.loading._load import load
+    from mft_wbc.model import FIRST_CONTACT, Dynamics, Robot, load
 
     robot = Robot(description := settings.describe())
     result: dict[str, Any] = {
@@ -158,7 +154,7 @@ def _robot_summary(settings: "RobotSettings") -> tuple[dict[str, Any], dict[str,
         return result, dict(result)
     result |= {"base": description.base, "feet": len(description.contacts)}
     facts = result | {f"loop {x.name}": f"{x.kind}, from {x.link_a} to {x.link_b}" for x in description.loops}
-    for motor, position in zip(description.actuators, robot.home[robot._driven_q], strict=True):
+    for motor, position in zip(description.actuators, robot.home[robot.layout.driven_q], strict=True):
         facts[f"motor {motor.joint}"] = f"torque {motor.max_torque:g}, speed {motor.max_speed:g}, home {position:.4g}"
     dynamics = Dynamics(robot)
     names = (f"foot {name}" for name in robot.contact_names)
@@ -177,7 +173,7 @@ def _flattened(section: dict[str, object], prefix: str = "") -> dict[str, object
 
 
 def _check_bag(path: Path, as_json: bool) -> None:
-    from mft_wbc.recording._bag_reader import Bag
+    from mft_wbc.bags import Bag
 
     bag = Bag(path)
     with _progress.progress_bars() as bars:

@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from mft_wbc._paths import new_run_folder
+from mft_wbc._io import new_run_folder
 from mft_wbc.errors import InputError
 
 if TYPE_CHECKING:
+    from mft_wbc.bags import Bag
     from mft_wbc.config import Config
     from mft_wbc.loop import ControlLoop
     from mft_wbc.mft import Polyhedron
     from mft_wbc.model import Robot
-    from mft_wbc.recording._bag_reader import Bag
 
 ConfigOption = Annotated[Path | None, typer.Option(metavar="FILE", help="YAML that overrides the keys that it names.")]
 OutOption = Annotated[Path, typer.Option(metavar="DIR", help="Where a new folder for this run is made.")]
@@ -64,7 +64,7 @@ def gait_options(no_mft: bool, fixed_timing: bool) -> dict[str, tuple[str, Any]]
 
 def check_command(loop: "ControlLoop", speed: float = 0.0, height: float | None = None, flag: str = "--height") -> None:
     """The planner would clamp these; someone who typed them wants to be told."""
-    from mft_wbc.model._walker import walks
+    from mft_wbc.model import walks
 
     if speed and not walks(loop.robot):
         raise InputError(
@@ -75,7 +75,7 @@ def check_command(loop: "ControlLoop", speed: float = 0.0, height: float | None 
         raise InputError(f"--speed: must be from {-top:g} to {top:g} m/s, by planner.max_speed (got {speed})")
     if height is not None and not lowest <= height <= highest:
         raise InputError(f"{flag}: this robot's height may be from {lowest:g} to {highest:g} m (got {height})")
-    lowest, highest = loop.planner._preferred_heights
+    lowest, highest = loop.planner.preferred_heights
     if height is not None and not lowest <= height <= highest:
         edge = min(max(height, lowest), highest)
         typer.echo(f"warning: {flag}: it stops at {edge:g} m, the edge of its MFT space", err=True)
@@ -110,11 +110,11 @@ def load_robot(config: "Config") -> "Robot":
 
 
 def warn_of_polyhedra(robot: "Robot", polyhedra: tuple["Polyhedron", ...]) -> None:
-    from mft_wbc.model._limb import LimbModel
+    from mft_wbc.model import LimbModel
 
     for limb, polyhedron in zip(robot.description.limbs, polyhedra, strict=False):
         home = LimbModel(robot, limb).home
-        if not polyhedron._holds(home):
+        if not polyhedron.holds(home):
             typer.echo(f"warning: limb '{limb.name}' is outside its polyhedron at home; see mft.min_lti", err=True)
     if (coverage := min((polyhedron.coverage for polyhedron in polyhedra), default=1.0)) < 0.9:
         typer.echo(

@@ -2,7 +2,7 @@
 
 import json
 
-from mft_wbc._paths import new_run_folder
+from mft_wbc._io import new_run_folder
 from mft_wbc.cli import _common, _progress
 from mft_wbc.cli._common import RUNS, ConfigOption, JsonOption, OutOption
 from mft_wbc.errors import InputError
@@ -10,9 +10,8 @@ from mft_wbc.errors import InputError
 
 def mft_space(config: ConfigOption = None, out: OutOption = RUNS, as_json: JsonOption = False) -> None:
     """Find each leg's MFT preferable space and its polyhedron, and draw them."""
-    from mft_wbc.model._limb import LimbModel
-    from mft_wbc.recording._figures import save_png
-    from mft_wbc.recording._space_plot import space_figure
+    from mft_wbc.model import LimbModel
+    from mft_wbc.reports import save_png, space_figure
 
     settings = _common.read_config(config)
     with _progress.progress_bars() as bars, _common.blame(config):

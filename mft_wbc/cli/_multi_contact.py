@@ -21,9 +21,8 @@ def multi_contact(
     """Turn a plan of stances into a whole-body motion, and check it. Exits 1 where a sample is infeasible."""
     import numpy as np
 
-    from mft_wbc.multi_contact import check_motion, generate_motion, load_plan
-    from mft_wbc.multi_contact._verdict import verdict
-    from mft_wbc.recording import _motion_report as report
+    from mft_wbc.multi_contact import check_motion, generate_motion, load_plan, verdict
+    from mft_wbc.reports import motion_facts, write_motion_report, write_motion_table
 
     plan = load_plan(path)
     settings = _config(path, plan.config, config)
@@ -37,8 +36,8 @@ def multi_contact(
         check = check_motion(motion, _progress.share_bar(bars, "Finding forces", quiet=True))
         page, table = folder / "report.html", folder / "motion.csv"
         with _progress.stage(bars, "Writing the report"):
-            report.write_motion_table(table, motion, check)
-            report.write_motion_report(page, path.name, motion, check, settings)
+            write_motion_table(table, motion, check)
+            write_motion_report(page, path.name, motion, check, settings)
     result = {
         "stances": len(plan.stances),
         "samples": len(motion.times),
@@ -53,21 +52,21 @@ def multi_contact(
         "max_loop_gap_m": float(check.loop_gap.max()),
         "plane_heights_m": motion.plane_heights,
         "moved_points": [
-            {"stance": index, "to": motion._segments[index].stance.com[:2], "distance_m": distance}
+            {"stance": index, "to": motion.segments[index].stance.com[:2], "distance_m": distance}
             for index, distance in motion.moved.items()
         ],
         "motion": str(table),
         "report": str(page),
     }
     good, sentence = verdict(motion, check)
-    _common.show(as_json, result, sentence, report.facts(motion, check) | {"Motion": table, "Report": page})
+    _common.show(as_json, result, sentence, motion_facts(motion, check) | {"Motion": table, "Report": page})
     if not good:
         raise typer.Exit(1)
 
 
 def _config(plan: Path, own: str | None, given: Path | None) -> "Config":
     """``given`` overrides the plan's own config, or replaces it if it names a robot's file."""
-    from mft_wbc._files import read_yaml
+    from mft_wbc._io import read_yaml
     from mft_wbc.config import load_config
 
     values = read_yaml(given) if given else None

@@ -47,8 +47,7 @@ def find_polyhedra(robot: "Robot", config: "Config", bars: Progress) -> tuple["P
 
 def compiled_loop(config: "Config", bars: Progress, simulator: Simulator = Simulator.MUJOCO) -> "ControlLoop":
     """Fills the caches, so that the workers of a sweep do not each do it."""
-    from mft_wbc.simulation import Scenario
-    from mft_wbc.simulation._run import Simulation
+    from mft_wbc.simulation import Scenario, Simulation
 
     with stage(bars, "Compiling (slow only once)"):
         simulation = Simulation(Scenario(0.2, simulator=simulator.value), config)

@@ -51,9 +51,9 @@ def push_test(
     as_json: JsonOption = False,
 ) -> None:
     """Find the largest push that the robot recovers from at each height. Run it again to resume."""
-    from mft_wbc.model._walker import walks
-    from mft_wbc.recording._push_report import impulses, write_push_report
-    from mft_wbc.simulation.experiments._push_test import DIRECTIONS, HEIGHTS, push_table
+    from mft_wbc.experiments import DIRECTIONS, HEIGHTS, push_table
+    from mft_wbc.model import walks
+    from mft_wbc.reports import impulses, write_push_report
 
     settings = _common.read_config(config, _common.gait_options(no_mft, fixed_timing))
     variants = [settings]
@@ -72,7 +72,7 @@ def push_test(
     with _progress.progress_bars() as bars:
         with blame(config):
             loop = _progress.compiled_loop(variants[0], bars, simulator)
-        if (walks(loop.robot) or loop.robot._planar) and {"left", "right"} & set(names):
+        if (walks(loop.robot) or loop.robot.layout.planar) and {"left", "right"} & set(names):
             raise InputError("--direction: this robot moves in a plane, so it is pushed forward or backward")
         chosen = chosen or (list(HEIGHTS) if walks(loop.robot) else [round(loop.robot.home_height, 3)])
         for height in chosen:

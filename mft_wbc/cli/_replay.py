@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from mft_wbc._paths import new_run_folder
+from mft_wbc._io import new_run_folder
 from mft_wbc.cli import _common, _progress
 from mft_wbc.cli._common import RUNS, JsonOption, OutOption
 
@@ -19,13 +19,9 @@ def replay(
     as_json: JsonOption = False,
 ) -> None:
     """Run a bag's sensors through the controller again, and compare the torques."""
+    from mft_wbc.bags import BagInputs, renamings, replay_bag
     from mft_wbc.config import load_config
-    from mft_wbc.recording import _replay
-    from mft_wbc.recording._bag_inputs import BagInputs
-    from mft_wbc.recording._figures import data_url
-    from mft_wbc.recording._inputs import renamings
-    from mft_wbc.recording._page import write_page
-    from mft_wbc.recording._run_plots import replay_figure
+    from mft_wbc.reports import data_url, replay_figure, write_page
 
     inputs = BagInputs(bag, renamings(topic or ()), renamings(joint or ()))
     settings = load_config(config, inputs.config) if config else inputs.config or _common.read_config(None)
@@ -34,7 +30,7 @@ def replay(
             with _common.blame(config):
                 _progress.find_polyhedra(_common.load_robot(settings), settings, bars)
         task = bars.add_task("Replaying", total=inputs.bag.declared)
-        loop, difference = _replay.replay(inputs, settings, lambda: bars.update(task, completed=inputs.bag.count))
+        loop, difference = replay_bag(inputs, settings, lambda: bars.update(task, completed=inputs.bag.count))
     _common.warn_if_cut(inputs.bag)
 
     report = new_run_folder(out, "replay") / "report.html"

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from rich.progress import Progress
 
-from mft_wbc._paths import new_run_folder
+from mft_wbc._io import new_run_folder
 from mft_wbc.cli import _common, _progress
 from mft_wbc.cli._common import blame
 from mft_wbc.cli._progress import stage
@@ -19,9 +19,8 @@ from mft_wbc.errors import InputError
 
 if TYPE_CHECKING:
     from mft_wbc.config import Config
-    from mft_wbc.recording._history import History
-    from mft_wbc.simulation import Scenario
-    from mft_wbc.simulation._run import Simulation
+    from mft_wbc.reports import History
+    from mft_wbc.simulation import Scenario, Simulation
 
 HeightOption = Annotated[float | None, typer.Option(metavar="M", help="Of the base above the stance ankle.")]
 DurationOption = Annotated[float, typer.Option(metavar="S", help="Simulated time.")]
@@ -49,10 +48,8 @@ def read_config(
 def run(
     name: str, config: Path | None, settings: "Config", scenario: "Scenario", out: Path, view: bool, as_json: bool
 ) -> None:
-    from mft_wbc.recording._walk_report import facts, verdict, write_walk_report
-    from mft_wbc.simulation._plant import external_simulator
-    from mft_wbc.simulation._run import Simulation
-    from mft_wbc.simulation._viewer import require_display
+    from mft_wbc.reports import facts, verdict, write_walk_report
+    from mft_wbc.simulation import Simulation, external_simulator, require_display
 
     if scenario.simulator != "mujoco":
         external_simulator(scenario.simulator)
@@ -107,10 +104,9 @@ def _stop_requests() -> Iterator[threading.Event]:
 
 
 def _record(simulation: "Simulation", path: Path, view: bool, stop: threading.Event, bars: Progress) -> "History":
-    from mft_wbc.recording._bag_writer import BagWriter
-    from mft_wbc.recording._history import History
-    from mft_wbc.simulation._trace import BLOCK_TICKS, trace_type
-    from mft_wbc.simulation._viewer import FRAME_TICKS, viewer
+    from mft_wbc.bags import BagWriter
+    from mft_wbc.reports import History
+    from mft_wbc.simulation import BLOCK_TICKS, FRAME_TICKS, trace_type, viewer
 
     loop = simulation.loop
     history, task = History(trace_type(loop.robot)), bars.add_task("Simulating", total=simulation.total_ticks)

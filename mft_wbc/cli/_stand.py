@@ -41,10 +41,10 @@ def stand(
     as_json: JsonOption = False,
 ) -> None:
     """Balance in simulation, on any feet. Leaves a rosbag2 and an HTML report."""
-    from mft_wbc.model._walker import walks
+    from mft_wbc.experiments import exercise_routine
+    from mft_wbc.model import walks
     from mft_wbc.planning import Command
     from mft_wbc.simulation import Push, Scenario
-    from mft_wbc.simulation.experiments import _exercise
 
     settings = _simulated.read_config(config, friction, payload, no_mft, False, solver)
     with blame(config):
@@ -52,7 +52,7 @@ def stand(
     posed = any((*shift, *rpy))
     if (posed or exercise) and walks(robot):
         raise InputError("--shift, --rpy and --exercise need a robot that balances; this one walks on two points")
-    if robot._planar and heading % 180:
+    if robot.layout.planar and heading % 180:
         raise InputError("--heading: a boom holds this robot sideways, so it must be 0 or 180")
     if exercise and (posed or height is not None):
         raise InputError("--exercise excludes --height, --shift and --rpy")
@@ -60,7 +60,7 @@ def stand(
         raise InputError(f"--shift: must be finite (got {shift})")
     if not all(abs(angle) <= settings.planner.max_turn for angle in rpy):
         raise InputError(f"--rpy: must be within ±{settings.planner.max_turn:g} rad, by planner.max_turn (got {rpy})")
-    command = _exercise.exercise(robot.home_height) if exercise else Command(0.0, height, True, shift, rpy)
+    command = exercise_routine(robot.home_height) if exercise else Command(0.0, height, True, shift, rpy)
     pushes = [Push(push, heading=math.radians(heading))] if push else []
     duration = (30.0 if exercise else 10.0) if duration is None else duration
     scenario = Scenario(duration, command, pushes, seed=seed, simulator=simulator.value)

@@ -6,9 +6,7 @@ import numpy as np
 import pinocchio as pin
 
 from mft_wbc.feasibility import ConvexRegion
-from mft_wbc.model import Dynamics, Robot
-from mft_wbc.model._kinematics import FIRST_CONTACT
-from mft_wbc.model._walker import walks
+from mft_wbc.model import FIRST_CONTACT, Dynamics, Robot, walks
 
 _CORNERS = np.array([(1, 1), (1, -1), (-1, -1), (-1, 1)])
 _LEAST_MARGIN = 0.002
@@ -16,7 +14,7 @@ _LEAST_MARGIN = 0.002
 
 def standing_problems(robot: Robot) -> Iterator[str]:
     """Of a rigid robot with motors and feet."""
-    if free := robot.mobility - robot._tree.base_nv - len(robot.actuator_names):
+    if free := robot.mobility - robot.layout.base_nv - len(robot.actuator_names):
         yield f"with the motors locked, the feet keep {free} degrees of freedom; is a loop or a motor missing?"
     if walks(robot) or robot.home_height <= 0:
         return
@@ -25,7 +23,7 @@ def standing_problems(robot: Robot) -> Iterator[str]:
         sole = _CORNERS * (foot.half_size or 0.0) @ dynamics.frames.rotation[frame, :2, :2].T
         corners += list(dynamics.frames.position[frame, :2] + sole)
     points, com = np.array(corners), dynamics.data.com[0][:2]
-    if robot._planar:  # the boom holds it sideways
+    if robot.layout.planar:  # the boom holds it sideways
         points = np.array([(x, com[1] + side) for x in points[:, 0] for side in (-1, 1)])
     area = ConvexRegion.spanned_by(points)
     if len(area.vertices) < 3:
@@ -38,6 +36,6 @@ def sole_tilts(robot: Robot) -> dict[str, str]:
     """A sole is taken to be level at home, whatever its link does, so the link's attitude is worth a look."""
     dynamics, tilts = Dynamics(robot), {}
     for foot in (foot for foot in robot.description.contacts if foot.half_size):
-        rpy = pin.rpy.matrixToRpy(dynamics.data.oMi[robot._tree.link_ids[foot.link]].rotation).round(3) + 0.0
+        rpy = pin.rpy.matrixToRpy(dynamics.data.oMi[robot.tree.link_ids[foot.link]].rotation).round(3) + 0.0
         tilts[f"link of {foot.name}"] = "at home at roll {:.3f}, pitch {:.3f}, yaw {:.3f}".format(*rpy)
     return tilts

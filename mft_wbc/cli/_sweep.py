@@ -27,10 +27,8 @@ def sweep(
     as_json: JsonOption = False,
 ) -> None:
     """Walk in many worlds that differ from the controller's model, and map the outcome. Run it again to resume."""
-    from mft_wbc.recording._experiment_plots import success_figure
-    from mft_wbc.recording._figures import data_url
-    from mft_wbc.recording._page import write_page
-    from mft_wbc.simulation.experiments._robustness import LABELS, RANGES, robustness
+    from mft_wbc.experiments import LABELS, RANGES, robustness
+    from mft_wbc.reports import data_url, success_figure, write_page
 
     settings, ranges = _common.read_config(config, _common.gait_options(no_mft, fixed_timing)), {}
     for name, _, bounds in (entry.partition("=") for entry in vary or RANGES):

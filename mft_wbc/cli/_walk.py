@@ -40,8 +40,8 @@ def walk(
 ) -> None:
     """Walk in simulation. Leaves a rosbag2 and an HTML report."""
     from mft_wbc.planning import Command
+    from mft_wbc.scene import named_terrain
     from mft_wbc.simulation import Push, Scenario
-    from mft_wbc.simulation._terrain_file import named_terrain
 
     settings = _simulated.read_config(config, friction, payload, no_mft, fixed_timing, solver)
     if stand and speed:

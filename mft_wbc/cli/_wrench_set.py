@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from mft_wbc._paths import new_run_folder
+from mft_wbc._io import new_run_folder
 from mft_wbc.cli import _common
 from mft_wbc.cli._common import RUNS, ConfigOption, JsonOption, OutOption, finite
 from mft_wbc.errors import InputError
@@ -35,12 +35,10 @@ def wrench_set(
     """Compute the wrenches that the standing robot can put on its CoM, and draw them."""
     import numpy as np
 
-    from mft_wbc._assembly import configured_robot
+    from mft_wbc.config import configured_robot
     from mft_wbc.feasibility import RobotStance
-    from mft_wbc.model._limb import posture_with_feet
-    from mft_wbc.model._walker import walks
-    from mft_wbc.recording._figures import save_png
-    from mft_wbc.recording._wrench_plot import wrench_figure
+    from mft_wbc.model import posture_with_feet, walks
+    from mft_wbc.reports import save_png, wrench_figure
 
     settings = _common.read_config(config)
     with _common.blame(config):

@@ -1,12 +1,16 @@
 """Formulation 1 as tasks and limits, and the QP that they make."""
 
 from mft_wbc.control._controller import Solution, WholeBodyController
+from mft_wbc.control._drive_settings import DriveSettings
+from mft_wbc.control._gentle_moves import GentleMoves
+from mft_wbc.control._output import JointCommand, Output
 from mft_wbc.control._settings import ControllerSettings
 from mft_wbc.control._terms import Context, Limit, LimitRows, Task, TaskRows
 from mft_wbc.control.limits._friction_pyramid import FrictionPyramid
 from mft_wbc.control.limits._joint_limits import JointLimits
 from mft_wbc.control.limits._preferable_space import PreferableSpace
 from mft_wbc.control.limits._torque_limits import TorqueLimits
+from mft_wbc.control.solvers._daqp import EQUALITY
 from mft_wbc.control.tasks._angular_momentum import AngularMomentum
 from mft_wbc.control.tasks._base import BaseHeight, BasePitch
 from mft_wbc.control.tasks._com_acceleration import ComAcceleration
@@ -47,3 +51,4 @@ __all__ = [
     "TorqueLimits",
     "WholeBodyController",
 ]
+__internal__ = ["DriveSettings", "EQUALITY", "GentleMoves", "JointCommand", "Output"]

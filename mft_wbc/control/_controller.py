@@ -6,16 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mft_wbc._kernels import Array, Indices, bind, kernel
-from mft_wbc._linalg import copy, inner
 from mft_wbc.control._diagnosis import binding_rows, broken_rows, conflicting_rows
 from mft_wbc.control._problem import Problem, assemble
 from mft_wbc.control._terms import Context, Limit, LimitRows, Task, TaskRows
 from mft_wbc.control.solvers import _make_solver
 from mft_wbc.errors import InputError
 from mft_wbc.estimation import State
-from mft_wbc.model import Dynamics, Robot
-from mft_wbc.model._closed_chain import ClosedChain
+from mft_wbc.kernels import Array, Indices, bind, copy, inner, kernel
+from mft_wbc.model import ClosedChain, Dynamics, Robot
 from mft_wbc.planning import Reference
 
 _DYNAMICS = "FloatingBaseDynamics"
@@ -66,13 +64,13 @@ class WholeBodyController:
 
         shared = reference.support, robot.force_contact, context.previous_forces
         equations = bind(_fill_dynamics, bounds, chain.unactuated, chain.torque, *shared)
-        self._dynamics_fills: list[Callable[[], None]] = [dynamics._compute, chain.update, equations]
+        self._dynamics_fills: list[Callable[[], None]] = [dynamics.compute, chain.update, equations]
         self._task_rows = [TaskRows(*block) for block in _blocks(cost, 0, weights)]
         self._term_rows = [*self._task_rows, *(LimitRows(*block) for block in _blocks(bounds, equalities, names))]
         terms, self._context = (*self.tasks, *self.limits), context
         self._term_fills = [term.bind(rows, context) for term, rows in zip(terms, self._term_rows, strict=True)]
         self._fills = [*self._dynamics_fills, *filter(None, self._term_fills)]
-        self._inputs = dynamics.q, dynamics.v, reference._values
+        self._inputs = dynamics.q, dynamics.v, reference.buffer
         self._assemble = bind(assemble, cost, self._problem)
         self._accept = bind(_accept, chain.torque, self._x, self._solution.torques, then=(self._x,))
         self._solver = _make_solver(solver, self._problem)
@@ -82,14 +80,14 @@ class WholeBodyController:
         q, v, targets = self._inputs
         q[:] = state.q
         v[:] = state.v
-        targets[:] = reference._values
+        targets[:] = reference.buffer
         for fill in self._fills:
             fill()
         x = self._solver.solve() if self._assemble() else None
         self._solution.solved = x is not None and self._accept(x)
         return self._solution
 
-    def _replace_terms(self, tasks: Sequence[Task], limits: Sequence[Limit]) -> None:
+    def replace_terms(self, tasks: Sequence[Task], limits: Sequence[Limit]) -> None:
         """Swap in terms that have the same rows as the present ones. Only those that differ are bound again."""
         for index, (old, new) in enumerate(zip((*self.tasks, *self.limits), (*tasks, *limits), strict=True)):
             if new != old:

@@ -3,9 +3,9 @@
 import daqp
 import numpy as np
 
-from mft_wbc._kernels import Array, Flags
 from mft_wbc.control._problem import Problem
 from mft_wbc.control.solvers._daqp import EQUALITY
+from mft_wbc.kernels import Array, Flags
 
 
 def binding_rows(problem: Problem, x: Array, first_force: int) -> list[int]:

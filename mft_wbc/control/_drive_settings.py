@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field, field_validator
 
-from mft_wbc._settings import NonNegative, Positive, Record
+from mft_wbc._io import NonNegative, Positive, Record
 
 
 class DriveSettings(Record):

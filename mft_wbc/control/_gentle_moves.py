@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from mft_wbc._kernels import Array
 from mft_wbc.control._output import Output
 from mft_wbc.estimation import Sensors
-from mft_wbc.model import Robot
-from mft_wbc.model._driven import joint_limits, joint_scales
+from mft_wbc.kernels import Array
+from mft_wbc.model import Robot, joint_limits, joint_scales
 from mft_wbc.safety import SupervisorSettings
 
 _BANDWIDTH = 30.0
@@ -38,8 +37,8 @@ class GentleMoves:
         self._bandwidth = np.minimum(_BANDWIDTH, 0.28 / (lags + _LOOP_DELAY))
         self._stiffness = output.inertias * self._bandwidth**2
         self._damping = output.inertias * self._bandwidth * 1.8
-        self._home, self._limits = robot.home[robot._driven_q], joint_limits(robot)
-        self._scales, self._max_torque = joint_scales(robot), robot._motors[:, 0]
+        self._home, self._limits = robot.home[robot.layout.driven_q], joint_limits(robot.layout)
+        self._scales, self._max_torque = joint_scales(robot.layout), robot.motors[:, 0]
         self.begin()
 
     def begin(self) -> None:

@@ -7,11 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import null_space
 
-from mft_wbc._kernels import Array, Indices, bind, kernel
 from mft_wbc.control._drive_settings import DriveSettings
-from mft_wbc.model import Dynamics, Robot
-from mft_wbc.model._driven import joint_limits
-from mft_wbc.model._motors import torque_range
+from mft_wbc.kernels import Array, Indices, bind, kernel
+from mft_wbc.model import Dynamics, Robot, joint_limits, torque_range
 
 
 @dataclass(slots=True)
@@ -64,7 +62,7 @@ def joint_inertias(robot: Robot) -> Array:
     loops = dynamics.loops.jacobian
     free = null_space(loops, 1e-7) if loops.size else np.eye(robot.nv)
     mobility = free @ np.linalg.pinv(free.T @ dynamics.mass_matrix @ free, hermitian=True) @ free.T
-    return 1.0 / mobility.diagonal()[robot._driven_v]
+    return 1.0 / mobility.diagonal()[robot.layout.driven_v]
 
 
 class Output:
@@ -83,9 +81,9 @@ class Output:
         robot, settings, fields = self._robot, self._settings, self._fields
         self._joints = joints = _Joints(position, velocity, turns, trusted_speeds)
         gains = settings.stiffness * self.inertias, settings.damping * self.inertias
-        qp = self._wanted, self._accelerations, robot._driven_v
+        qp = self._wanted, self._accelerations, robot.layout.driven_v
         self._follow = bind(_follow, fields, joints, *qp, *gains, settings.lead)
-        self._limit = bind(_limit, fields, joints, robot._motors, joint_limits(robot))
+        self._limit = bind(_limit, fields, joints, robot.motors, joint_limits(robot.layout))
         self.damp(False)
 
     def follow(self, torques: Array, accelerations: Array) -> None:

@@ -3,9 +3,8 @@
 import math
 from typing import NamedTuple
 
-from mft_wbc._kernels import Array, kernel
-from mft_wbc._linalg import accumulate, clear, inner
 from mft_wbc.control._terms import TaskRows
+from mft_wbc.kernels import Array, accumulate, clear, inner, kernel
 
 
 class Problem(NamedTuple):

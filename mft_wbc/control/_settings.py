@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from pydantic import Field, field_validator
 
-from mft_wbc._settings import NonNegative, Positive, Record
+from mft_wbc._io import NonNegative, Positive, Record
 from mft_wbc.control._terms import Limit, Task
 from mft_wbc.control.limits._friction_pyramid import FrictionPyramid
 from mft_wbc.control.limits._joint_limits import JointLimits

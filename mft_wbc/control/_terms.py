@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mft_wbc._kernels import Array
 from mft_wbc.errors import InputError
+from mft_wbc.kernels import Array
 from mft_wbc.model import Dynamics, Robot
 from mft_wbc.planning import Reference
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Protocol
 
-from mft_wbc.control._output import JointCommand
+from mft_wbc.control import JointCommand
 from mft_wbc.errors import MftWbcError
 from mft_wbc.estimation import Sensors
 

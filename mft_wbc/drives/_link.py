@@ -7,14 +7,13 @@ from typing import Self
 
 import numpy as np
 
-from mft_wbc._kernels import bind, indices
-from mft_wbc._rows import unpack_sensors
-from mft_wbc.control._output import JointCommand
+from mft_wbc.control import JointCommand
 from mft_wbc.drives._drive import DriveError
 from mft_wbc.drives._link_file import COMMAND, SAMPLE, TRIPPED, LinkFile, link_path
 from mft_wbc.drives._seqlock import read_sample, write_command
 from mft_wbc.errors import InputError
-from mft_wbc.estimation import Sensors
+from mft_wbc.estimation import Sensors, unpack_sensors
+from mft_wbc.kernels import bind, indices
 
 _READ_PATIENCE = 0.002
 _HEAD = np.dtype(

@@ -9,7 +9,7 @@ from typing import Any
 from numba import types
 from numba.extending import intrinsic, overload
 
-from mft_wbc._kernels import Array, Indices, kernel
+from mft_wbc.kernels import Array, Indices, kernel
 
 Block = Any
 """A record array of one entry."""

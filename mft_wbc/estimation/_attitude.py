@@ -3,9 +3,8 @@
 import math
 from typing import NamedTuple
 
-from mft_wbc._kernels import Array, kernel
-from mft_wbc._linalg import Vector, add, cross, dot, scaled, store, vector
-from mft_wbc.model._tree import GRAVITY
+from mft_wbc.kernels import Array, Vector, add, cross, dot, kernel, scaled, store, vector
+from mft_wbc.model import GRAVITY
 
 Quaternion = tuple[float, float, float, float]
 

@@ -6,8 +6,7 @@ The base's rows are left out, so a push on the torso is not mistaken for a conta
 
 from typing import NamedTuple
 
-from mft_wbc._kernels import Array, Flags, Indices, kernel
-from mft_wbc._linalg import inner, solve_definite
+from mft_wbc.kernels import Array, Flags, Indices, inner, kernel, solve_definite
 
 _REGULARISATION = 1e-7
 """Picks the smallest forces where redundant loop rows or a straight leg leave a choice."""

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mft_wbc._kernels import Array, Indices, indices, kernel
 from mft_wbc.estimation._settings import EstimatorSettings
+from mft_wbc.kernels import Array, Indices, indices, kernel
 from mft_wbc.model import Robot
 
 
@@ -20,10 +20,10 @@ class Deflections(NamedTuple):
 
 
 def deflections_of(robot: Robot, settings: EstimatorSettings) -> Deflections:
-    tree = robot._tree
+    tree = robot.tree
     compliance = [settings.loop_compliance * (row < 3) for loop in robot.description.loops for row in range(loop.rows)]
     rows = {index: len(compliance) + k for k, index in enumerate(tree.locked.tolist())}
-    held = {joint.name: joint.stiffness for joint in robot._springs if tree.velocity_indices([joint.name])[0] in rows}
+    held = {joint.name: joint.stiffness for joint in robot.springs if tree.velocity_indices([joint.name])[0] in rows}
     return Deflections(
         indices([rows[index] for index in tree.velocity_indices(list(held))]),
         tree.position_indices(list(held)),

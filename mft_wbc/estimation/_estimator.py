@@ -10,8 +10,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from mft_wbc._kernels import Array, Flags, Indices, bind, kernel
-from mft_wbc._linalg import Vector, add, clear, column, copy, cross, inner, rotate, store, unrotate, vector
 from mft_wbc.estimation import _kalman
 from mft_wbc.estimation._attitude import Attitude, pitch_of, update_attitude, write_rotation
 from mft_wbc.estimation._contact import ForceObserver, detect, update_forces
@@ -19,11 +17,25 @@ from mft_wbc.estimation._deflection import Deflections, deflect, deflections_of
 from mft_wbc.estimation._kalman import BIAS, FIRST_FOOT, NOTHING, POSITION, VELOCITY, Filter
 from mft_wbc.estimation._settings import EstimatorSettings
 from mft_wbc.estimation._state import Sensors, State
-from mft_wbc.model import Dynamics, Robot
-from mft_wbc.model._closure import Closure
-from mft_wbc.model._driven import joint_scales
-from mft_wbc.model._kinematics import BASE, FIRST_CONTACT, Frames
-from mft_wbc.model._tree import GRAVITY
+from mft_wbc.kernels import (
+    Array,
+    Flags,
+    Indices,
+    Vector,
+    add,
+    bind,
+    clear,
+    column,
+    copy,
+    cross,
+    inner,
+    kernel,
+    rotate,
+    store,
+    unrotate,
+    vector,
+)
+from mft_wbc.model import BASE, FIRST_CONTACT, GRAVITY, Closure, Dynamics, Frames, Robot, joint_scales
 
 _MAX_GAP_S = 0.1
 """After a longer gap between samples, the filters start afresh."""
@@ -89,9 +101,9 @@ class StateEstimator:
         settings = settings or EstimatorSettings()
         description, feet, driven = robot.description, len(robot.contact_names), len(robot.actuator_names)
         self.state = State.blank(robot)
-        self._robot, self._scales = robot, joint_scales(robot)
+        self._robot, self._scales = robot, joint_scales(robot.layout)
         self._dynamics = dynamics = Dynamics(robot)
-        self._closure = Closure(robot, dynamics._kinematics, robot._passive_v)
+        self._closure = Closure(robot, dynamics.kinematics, robot.layout.passive_v)
         self._sample = sample = _Sample(*(np.zeros(size) for size in (driven, driven, driven, 4, 3, 3)))
         attitude = Attitude(
             np.zeros(4),
@@ -106,9 +118,9 @@ class StateEstimator:
         unknown = len(robot.force_axis) + len(dynamics.loops.gap)
         observer = ForceObserver(
             np.zeros(robot.nv),
-            np.zeros(robot.nv - robot._tree.base_nv),
+            np.zeros(robot.nv - robot.layout.base_nv),
             np.zeros((unknown, unknown + 1)),
-            robot._driven_v,
+            robot.layout.driven_v,
             robot.force_contact,
             robot.force_axis,
         )
@@ -125,7 +137,7 @@ class StateEstimator:
             dynamics.data.Ag,
         )
         constants = _Constants(
-            robot._planar,
+            robot.layout.planar,
             robot.mass,
             description.imu.position,
             settings.force_time,
@@ -136,8 +148,8 @@ class StateEstimator:
             np.array([contact.half_size is not None for contact in description.contacts]),
         )
         output = _Output(*(getattr(self.state, name) for name in _Output._fields))
-        joints = robot._driven_q, robot._driven_v, dynamics.q, dynamics.v
-        self._pose = bind(_pose, sample, attitude, kalman.mean, robot._planar, *joints, then=(True, 0.0))
+        joints = robot.layout.driven_q, robot.layout.driven_v, dynamics.q, dynamics.v
+        self._pose = bind(_pose, sample, attitude, kalman.mean, robot.layout.planar, *joints, then=(True, 0.0))
         filters = observer, deflections_of(robot, settings), kalman
         self._fuse = bind(
             _fuse, constants, sample.torque, attitude, terms, dynamics.frames, *filters, output, then=(0.0,)
@@ -184,7 +196,7 @@ class StateEstimator:
         if not self._assembled:
             return None
         self._stamp_ns = sensors.stamp_ns
-        self._dynamics._compute()
+        self._dynamics.compute()
         if self._fuse(dt):
             return self.state
         self.reset()
@@ -192,7 +204,7 @@ class StateEstimator:
 
     def _assemble(self, position: Array) -> None:
         """Lead the driven joints from home toward ``position`` in small steps, so the loops keep home's assembly."""
-        q, driven = self._dynamics.q, self._robot._driven_q
+        q, driven = self._dynamics.q, self._robot.layout.driven_q
         q[:] = self._robot.home
         travel = position - q[driven]
         steps = np.abs(travel / self._scales).max() / _ASSEMBLY_STEP

@@ -6,8 +6,7 @@ axis, so the three axes share one small covariance: ``mean`` has a row per state
 
 from typing import NamedTuple
 
-from mft_wbc._kernels import Array, kernel
-from mft_wbc._linalg import Vector, accumulate, add, clear, store, vector
+from mft_wbc.kernels import Array, Vector, accumulate, add, clear, kernel, store, vector
 
 POSITION, VELOCITY, BIAS, FIRST_FOOT = 0, 1, 2, 3
 NOTHING = -1

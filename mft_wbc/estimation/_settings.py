@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from mft_wbc._settings import NonNegative, Positive, Record
+from mft_wbc._io import NonNegative, Positive, Record
 
 
 class EstimatorSettings(Record):

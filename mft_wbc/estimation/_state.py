@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from mft_wbc._kernels import Array, Flags
+from mft_wbc.kernels import Array, Flags
 from mft_wbc.model import Robot
 
 
@@ -24,6 +24,21 @@ class Sensors:
     """In the IMU's frame (rad/s)."""
     linear_acceleration: Array
     """Specific force in the IMU's frame: +9.81 m/s² upward at rest."""
+
+
+def unpack_sensors(row: Array, stamp_ns: int) -> Sensors:
+    """Views of a row that holds a sample's arrays in the order of its fields."""
+    count = (len(row) - 10) // 3
+    joints, imu = row[: 3 * count].reshape(3, count), row[3 * count :]
+    return Sensors(stamp_ns, joints[0], joints[1], joints[2], imu[:4], imu[4:7], imu[7:])
+
+
+def copy_sensors(sensors: Sensors) -> Sensors:
+    joints = sensors.joint_position.copy(), sensors.joint_velocity.copy(), sensors.joint_torque.copy()
+    orientation = None if sensors.orientation is None else sensors.orientation.copy()
+    return Sensors(
+        sensors.stamp_ns, *joints, orientation, sensors.angular_velocity.copy(), sensors.linear_acceleration.copy()
+    )
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,10 +6,11 @@ from mft_wbc.feasibility._cone import WrenchCone, contact_wrench_cone
 from mft_wbc.feasibility._convex_set import ConvexSet
 from mft_wbc.feasibility._enumeration import Polytope
 from mft_wbc.feasibility._limb_forces import force_polytope
+from mft_wbc.feasibility._limb_limits import LimbLimits
 from mft_wbc.feasibility._moment_point import MomentVolume, moment_point, moment_volume
 from mft_wbc.feasibility._robot_stance import RobotStance, WrenchUnion
-from mft_wbc.feasibility._stance import Stance, StanceContact
-from mft_wbc.feasibility._stance_file import load_stance
+from mft_wbc.feasibility._stance import MAX_CONTACTS, MAX_FORCE_LIMITS, MAX_SIDES, Stance, StanceContact, generators
+from mft_wbc.feasibility._stance_file import load_stance, looks_like_stance
 from mft_wbc.feasibility._wrench_set import WrenchSet
 
 __all__ = [
@@ -34,3 +35,4 @@ __all__ = [
     "support_area",
     "zmp",
 ]
+__internal__ = ["LimbLimits", "MAX_CONTACTS", "MAX_FORCE_LIMITS", "MAX_SIDES", "generators", "looks_like_stance"]

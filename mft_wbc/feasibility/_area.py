@@ -8,8 +8,8 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mft_wbc._kernels import Array, allocating_kernel
 from mft_wbc.feasibility._convex_set import checked_vector
+from mft_wbc.kernels import Array, allocating_kernel
 
 Shape = Literal["empty", "point", "segment", "polygon", "cones", "plane"]
 
@@ -33,7 +33,7 @@ class ConvexRegion:
     def spanned_by(cls, points: Array, rays: Array = _NO_RAYS) -> Self:
         """With every point and ray that adds nothing left out."""
         region = cls(_hull(np.ascontiguousarray(points)), _extreme_rays(rays) if len(rays) else _NO_RAYS)
-        return cls(region._vertices_not_on_a_ray(), region.rays) if len(region.rays) else region
+        return cls(region.vertices_not_on_a_ray(), region.rays) if len(region.rays) else region
 
     @functools.cached_property
     def _normals(self) -> Array:
@@ -56,7 +56,7 @@ class ConvexRegion:
         nearest = _distances(vertices, np.roll(vertices, -1, axis=0) - vertices, 1.0).min()
         return -float(min([nearest, *(_distances(vertices, ray[None], math.inf).min() for ray in self.rays)]))
 
-    def _vertices_not_on_a_ray(self) -> Array:
+    def vertices_not_on_a_ray(self) -> Array:
         vertices, rays = self.vertices, self.rays
         if len(rays) > 2 or not rays.sum(axis=0).any():  # it holds a whole line
             ends = vertices[np.unique((self._normals @ vertices.T).argmax(axis=1))] if len(rays) < 4 else vertices[:1]

@@ -4,14 +4,14 @@ import daqp
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mft_wbc._kernels import Array
 from mft_wbc.errors import InputError
 from mft_wbc.feasibility._area import ConvexRegion, SupportArea
 from mft_wbc.feasibility._convex_set import checked_vector
 from mft_wbc.feasibility._lifting import Lifting
 from mft_wbc.feasibility._stance import Stance, generators
 from mft_wbc.feasibility._wrench_set import Kind, WrenchSet, check_plane, joined
-from mft_wbc.model._tree import GRAVITY
+from mft_wbc.kernels import Array
+from mft_wbc.model import GRAVITY
 
 NO_PRESSURE = 1e-9
 UP = (0.0, 0.0, 1.0)

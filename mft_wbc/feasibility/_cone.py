@@ -4,12 +4,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import ConvexHull, QhullError
 
-from mft_wbc._kernels import Array
 from mft_wbc.errors import InputError
 from mft_wbc.feasibility._convex_set import ConvexSet, checked_vector
 from mft_wbc.feasibility._lifting import Lifting
 from mft_wbc.feasibility._simplex import start
 from mft_wbc.feasibility._stance import Stance, generators
+from mft_wbc.kernels import Array
 
 MAX_EXTREME_RAYS = 200
 

@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mft_wbc._kernels import Array
-from mft_wbc.model import Dynamics
-from mft_wbc.model._kinematics import FIRST_CONTACT
+from mft_wbc.kernels import Array
+from mft_wbc.model import FIRST_CONTACT, Dynamics
 
 
 class ContactPoint(NamedTuple):
@@ -35,12 +34,12 @@ def contact_points(
         arms = {contact.name: -contact.radius * ground[:, 2]}
     else:
         ground = frames.rotation[frame]
-        ends, edges = {"toe": 1, "heel": -1}, {"": 0} if robot._planar else {"_left": 1, "_right": -1}
+        ends, edges = {"toe": 1, "heel": -1}, {"": 0} if robot.layout.planar else {"_left": 1, "_right": -1}
         arms = {
             f"{contact.name}/{end}{edge}": ground[:, :2] @ np.multiply(contact.half_size, (ends[end], edges[edge]))
             for end, edge in itertools.product(ends, edges)
         }
-    angles = np.array([0.0, np.pi]) if robot._planar else np.pi * (2 * np.arange(sides) + 1) / sides
+    angles = np.array([0.0, np.pi]) if robot.layout.planar else np.pi * (2 * np.arange(sides) + 1) / sides
     rays = ground @ np.array([friction * np.cos(angles), friction * np.sin(angles), np.ones(len(angles))])
     jacobian, drift, spin = frames.jacobian[frame], frames.drift[frame], frames.velocity[frame, 3:]
     for name, arm in arms.items():

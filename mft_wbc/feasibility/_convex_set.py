@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mft_wbc._kernels import Array
 from mft_wbc.errors import InputError
 from mft_wbc.feasibility import _queries
 from mft_wbc.feasibility._enumeration import Polytope, enumerate_polytope
 from mft_wbc.feasibility._lifting import Lifting
 from mft_wbc.feasibility._simplex import start
+from mft_wbc.kernels import Array
 
 
 class _Stacked(NamedTuple):

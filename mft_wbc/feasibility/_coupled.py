@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import null_space
 
-from mft_wbc._kernels import Array
 from mft_wbc.feasibility._contact_points import ContactPoint
+from mft_wbc.kernels import Array
 from mft_wbc.model import Dynamics
 
 RANK_TOLERANCE = 1e-8
@@ -33,7 +33,9 @@ def respond(dynamics: Dynamics, sticking: Sequence[ContactPoint], opening: Seque
         free = null_space(loops.jacobian, rcond=RANK_TOLERANCE)
         forced = -np.linalg.lstsq(loops.jacobian, loops.drift, rcond=RANK_TOLERANCE)[0]
     mobility = free @ np.linalg.solve(free.T @ dynamics.mass_matrix @ free, free.T)
-    unheld = mobility @ np.c_[np.eye(robot.nv)[:, robot._driven_v], -dynamics.bias - dynamics.mass_matrix @ forced]
+    unheld = (
+        mobility @ np.c_[np.eye(robot.nv)[:, robot.layout.driven_v], -dynamics.bias - dynamics.mass_matrix @ forced]
+    )
     unheld[:, -1] += forced
 
     jacobian = np.concatenate([point.jacobian for point in sticking])

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import ConvexHull, QhullError
 
-from mft_wbc._kernels import Array, Flags, Indices, allocating_kernel
 from mft_wbc.errors import InputError
 from mft_wbc.feasibility._lifting import Lifting
 from mft_wbc.feasibility._queries import cast
 from mft_wbc.feasibility._simplex import start
+from mft_wbc.kernels import Array, Flags, Indices, allocating_kernel
 
 MAX_FACES = 2000
 MAX_CORNERS = 100_000

@@ -6,9 +6,9 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.linalg import block_diag
 
-from mft_wbc._kernels import Array
 from mft_wbc.feasibility._queries import support
 from mft_wbc.feasibility._simplex import start
+from mft_wbc.kernels import Array
 
 _FLAT = 1e-7
 """A set thinner than this along some direction is flat."""

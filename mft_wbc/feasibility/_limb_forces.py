@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mft_wbc._kernels import Array
 from mft_wbc.errors import InputError
 from mft_wbc.feasibility._convex_set import ConvexSet, checked_vector
 from mft_wbc.feasibility._lifting import Lifting
+from mft_wbc.kernels import Array
 
 
 def force_polytope(

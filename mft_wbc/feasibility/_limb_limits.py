@@ -3,11 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mft_wbc.errors import _unknown_name
+from mft_wbc.errors import unknown_name
 from mft_wbc.feasibility._convex_set import checked_vector
 from mft_wbc.feasibility._stance import Stance
-from mft_wbc.model import Robot
-from mft_wbc.model._limb import limbs_with_feet
+from mft_wbc.model import Robot, limbs_with_feet
 
 
 class LimbLimits:
@@ -16,7 +15,7 @@ class LimbLimits:
     def __init__(self, robot: Robot) -> None:
         self._limbs = {}
         for model in limbs_with_feet(robot):
-            torques = robot._motors[[robot.actuator_names.index(name) for name in model.limb.joints], 0]
+            torques = robot.motors[[robot.actuator_names.index(name) for name in model.limb.joints], 0]
             contact = robot.description.contacts[model.contact]
             self._limbs[contact.name] = model, torques, contact.radius
 
@@ -25,7 +24,7 @@ class LimbLimits:
         base, contacts = checked_vector("base_position", base_position, 3), []
         for contact in stance.contacts:
             if contact.name not in self._limbs:
-                raise _unknown_name("foot", contact.name, self._limbs)
+                raise unknown_name("foot", contact.name, self._limbs)
             limb, torques, radius = self._limbs[contact.name]
             posture = limb.nearest((contact.position - base + (0.0, 0.0, radius))[list(limb.axes)])
             rows = np.zeros((2, len(torques), 4))  # |gravity − Jᵀ f| ≤ torque

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mft_wbc._kernels import Array
 from mft_wbc.feasibility._caron import NO_PRESSURE, UP, split_wrench, unit_normal
 from mft_wbc.feasibility._convex_set import ConvexSet, checked_vector
 from mft_wbc.feasibility._lifting import Lifting
 from mft_wbc.feasibility._stance import Stance, generators
+from mft_wbc.kernels import Array
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ Questions about a point take the stacked system [A; P] x = [b; point].
 
 import numpy as np
 
-from mft_wbc._kernels import Array, Indices, allocating_kernel
 from mft_wbc.feasibility._simplex import OPTIMAL, PIVOT, image, maximise, refresh, start
+from mft_wbc.kernels import Array, Indices, allocating_kernel
 
 EMPTY, FOUND, WIDE = 0, 1, 2
 """A wide set holds a whole line, or nearly so."""

@@ -10,8 +10,7 @@ import pinocchio as pin
 from numpy.typing import ArrayLike
 from scipy.linalg import block_diag, null_space
 
-from mft_wbc._kernels import Array
-from mft_wbc.errors import InputError, _unknown_name
+from mft_wbc.errors import InputError, unknown_name
 from mft_wbc.feasibility._contact_points import ContactPoint, contact_points
 from mft_wbc.feasibility._convex_set import ConvexSet, checked_vector
 from mft_wbc.feasibility._coupled import RANK_TOLERANCE, respond
@@ -19,10 +18,8 @@ from mft_wbc.feasibility._lifting import Lifting
 from mft_wbc.feasibility._limb_forces import balancing
 from mft_wbc.feasibility._stance import MAX_SIDES
 from mft_wbc.feasibility._wrench_set import PLANAR, SPATIAL, WrenchSet
-from mft_wbc.model import Dynamics, Robot
-from mft_wbc.model._kinematics import FIRST_CONTACT
-from mft_wbc.model._motors import torque_range
-from mft_wbc.model._tree import GRAVITY
+from mft_wbc.kernels import Array
+from mft_wbc.model import FIRST_CONTACT, GRAVITY, Dynamics, Robot, torque_range
 
 Method = Literal["orsolino", "vallinas", "exact"]
 MAX_OPENING_POINTS = 10
@@ -105,11 +102,11 @@ class RobotStance:
         self._weight = robot.mass * GRAVITY
         self._length = max(max(float(np.abs(point.position - self.com).max()) for point in self._points), 1e-3)
         bounds = np.array(
-            [torque_range(*pair) for pair in zip(robot._motors, dynamics.v[robot._driven_v], strict=True)]
+            [torque_range(*pair) for pair in zip(robot.motors, dynamics.v[robot.layout.driven_v], strict=True)]
         )
         for name, limit in (torque_limits or {}).items():
             if name not in robot.actuator_names:
-                raise _unknown_name("driven joint", name, robot.actuator_names)
+                raise unknown_name("driven joint", name, robot.actuator_names)
             if not 0 <= limit < np.inf:
                 raise InputError(f"the torque limit of '{name}' must be finite and not negative (got {limit})")
             bounds[robot.actuator_names.index(name)] = -limit, limit
@@ -149,16 +146,16 @@ class RobotStance:
         return WrenchUnion({names: part for names, part in sets.items() if not part.is_empty})
 
     def _set(self, lifting: Lifting) -> WrenchSet:
-        return WrenchSet(lifting, self._weight, self._length, self.com, PLANAR if self.robot._planar else SPATIAL)
+        return WrenchSet(lifting, self._weight, self._length, self.com, PLANAR if self.robot.layout.planar else SPATIAL)
 
     def _wrenches(self, method: str, opening: Collection[str], friction: bool) -> Lifting:
         if method not in get_args(Method):
-            raise _unknown_name("method", method, get_args(Method))
+            raise unknown_name("method", method, get_args(Method))
         names = self.robot.contact_names
         opening = [opening] if isinstance(opening, str) else opening
         for name in opening:
             if name not in (valid := dict.fromkeys([*self.points, *(names[k] for k in self._touching)])):
-                raise _unknown_name("contact point", name, valid)
+                raise unknown_name("contact point", name, valid)
         lifted = [point for point in self._points if point.name in opening or names[point.contact] in opening]
         sticking = [point for point in self._points if not any(point is other for other in lifted)]
         if not sticking:
@@ -207,12 +204,12 @@ class RobotStance:
         to_frame = self._shift(self._centre(index) - dynamics.frames.position[frame])[:, axes]
         jacobian = to_frame.T @ (dynamics.frames.jacobian[frame] / np.repeat([self._length, 1.0], 3)[:, None]) @ motions
         own = motions.T @ dynamics.bias / (self._weight * self._length)
-        mine = np.isin(robot._driven_v, joints)
-        torques = Lifting.box(*self._torque_bounds[:, mine]).mapped(-motions[robot._driven_v[mine]].T, own)
+        mine = np.isin(robot.layout.driven_v, joints)
+        torques = Lifting.box(*self._torque_bounds[:, mine]).mapped(-motions[robot.layout.driven_v[mine]].T, own)
         return balancing(jacobian, torques, pseudo_inverse).mapped(np.eye(6)[:, axes])
 
     def _branch(self, index: int) -> np.ndarray:
-        return self.robot._tree.branch(self.robot.description.contacts[index].link)
+        return self.robot.tree.branch(self.robot.description.contacts[index].link)
 
     def _centre(self, index: int) -> Array:
         return np.mean([point.position for point in self._points if point.contact == index], axis=0)
@@ -223,7 +220,7 @@ class RobotStance:
     def _shift(self, arm: Array) -> Array:
         """Takes a scaled wrench at the end of ``arm`` to the same wrench about its start."""
         matrix = np.eye(6)
-        if self.robot._planar:  # the boom takes the moments of a foot's offset to the side
+        if self.robot.layout.planar:  # the boom takes the moments of a foot's offset to the side
             arm = arm * (1.0, 0.0, 1.0)
         matrix[3:, :3] = np.cross(arm / self._length, np.eye(3)).T
         return matrix

@@ -9,7 +9,7 @@ side. Its last row holds the reduced costs. An artificial stays basic only in a 
 
 import numpy as np
 
-from mft_wbc._kernels import Array, Indices, allocating_kernel
+from mft_wbc.kernels import Array, Indices, allocating_kernel
 
 OPTIMAL = -1
 FEASIBILITY = 1e-9

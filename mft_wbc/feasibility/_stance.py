@@ -6,9 +6,8 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from mft_wbc._kernels import Array, allocating_kernel
-from mft_wbc._linalg import Vector, add, cross, store
-from mft_wbc._settings import Count, NonNegative, Number, Positive, Record, Vector3
+from mft_wbc._io import Count, NonNegative, Number, Positive, Record, Vector3
+from mft_wbc.kernels import Array, Vector, add, allocating_kernel, cross, store
 
 MAX_CONTACTS = 256
 MAX_SIDES = 64

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from mft_wbc._files import read_yaml
+from mft_wbc._io import read_yaml
 from mft_wbc.errors import InputError
 from mft_wbc.feasibility._stance import Stance
 

@@ -5,12 +5,12 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from mft_wbc._kernels import Array, Indices
-from mft_wbc.errors import InputError, _unknown_name
+from mft_wbc.errors import InputError, unknown_name
 from mft_wbc.feasibility import _queries
 from mft_wbc.feasibility._area import ConvexRegion, SupportArea
 from mft_wbc.feasibility._convex_set import ConvexSet
 from mft_wbc.feasibility._lifting import Lifting
+from mft_wbc.kernels import Array, Indices
 
 Kind = Literal["full", "pendular", "static"]
 SPATIAL = np.arange(6)
@@ -59,7 +59,7 @@ class WrenchSet(ConvexSet):
 
 def check_plane(kind: str, plane_height: float) -> None:
     if kind not in ("full", "pendular", "static"):
-        raise _unknown_name("kind", kind, get_args(Kind))
+        raise unknown_name("kind", kind, get_args(Kind))
     if not (math.isfinite(plane_height) and abs(plane_height) <= 1e6):
         raise InputError(f"the plane's height must be finite and within 1000 km (got {plane_height})")
 

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from mft_wbc._kernels import cache_folder
-from mft_wbc._paths import write_whole
+from mft_wbc._io import write_whole
+from mft_wbc.kernels import cache_folder
 from mft_wbc.mft._grid import Grid, Judge
 from mft_wbc.mft._polyhedron import Polyhedron, build_polyhedron
 from mft_wbc.mft._settings import MftSettings
@@ -19,7 +19,7 @@ from mft_wbc.mft._twins import twin_polyhedron
 from mft_wbc.model import Limb, Robot
 
 _ONLINE_ONLY = {"enabled", "weight", "horizon"}
-_SOURCES = ("mft/*.py", "model/*.py", "_linalg.py")
+_SOURCES = ("mft/*.py", "model/*.py", "kernels/_linalg.py")
 
 
 def preferable_polyhedra(
@@ -77,5 +77,5 @@ def _load(path: Path, limb: Limb, settings: MftSettings) -> Polyhedron | None:
 
 def _save(path: Path, polyhedron: Polyhedron) -> None:
     arrays = {name: getattr(polyhedron, name) for name in ("A", "b", "coverage", "shortfall")}
-    np.savez(content := io.BytesIO(), **arrays, **vars(polyhedron._grid))
+    np.savez(content := io.BytesIO(), **arrays, **vars(polyhedron.grid))
     write_whole(path, content.getvalue())

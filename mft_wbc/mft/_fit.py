@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 from scipy.spatial import KDTree
 from scipy.special import expit
 
-from mft_wbc._kernels import Array
+from mft_wbc.kernels import Array
 
 _STARTS = 8
 _SOFTNESS = (0.05, 0.015, 0.005)

@@ -8,12 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mft_wbc._kernels import Array, Flags, Indices, indices
 from mft_wbc.errors import InputError
+from mft_wbc.kernels import Array, Flags, Indices, indices
 from mft_wbc.mft._indices import raci
 from mft_wbc.mft._settings import MftSettings
-from mft_wbc.model import Limb, Robot
-from mft_wbc.model._limb import LimbModel, LimbPosture
+from mft_wbc.model import Limb, LimbModel, LimbPosture, Robot
 
 MAX_GRID_POINTS = 200_000
 _EDGE_BISECTIONS = 5
@@ -78,10 +77,10 @@ class Lattice:
     def __init__(self, model: LimbModel, settings: MftSettings) -> None:
         dimension, self.on_foot = len(model.driven_q), bool(model.axes)
         length, length_key = settings.resolution, "resolution"
-        if dimension == 3 and (settings.resolution_3d or not settings._changed("resolution")):
+        if dimension == 3 and (settings.resolution_3d or not settings.changed("resolution")):
             length, length_key = settings.resolution_3d or model.size / _CELLS_3D, "resolution_3d"
         angle = settings.angular_resolution or _ANGULAR_RESOLUTION[dimension]
-        if not (self.on_foot or settings._changed("resolution") or settings.resolution_3d):
+        if not (self.on_foot or settings.changed("resolution") or settings.resolution_3d):
             length = min(length, angle * model.size)  # a stroke can be short
         linear = model.sliding | self.on_foot
         self.spacing = np.where(linear, length, angle)

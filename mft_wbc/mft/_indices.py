@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mft_wbc._kernels import Array
+from mft_wbc.kernels import Array
 
 
 def lti(input_index: ArrayLike, output_index: ArrayLike) -> Array:

@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike
 from scipy.optimize import linprog, nnls
 from scipy.spatial import ConvexHull, HalfspaceIntersection, KDTree
 
-from mft_wbc._kernels import Array, Flags
 from mft_wbc.errors import InputError
+from mft_wbc.kernels import Array, Flags
 from mft_wbc.mft._fit import fit_polyhedron
 from mft_wbc.mft._grid import Grid, Judge, Lattice, survey
-from mft_wbc.model._limb import LimbPosture
+from mft_wbc.model import LimbPosture
 
 _MIN_POINTS = 10
 _FACES_3D = 20
@@ -41,13 +41,13 @@ class Polyhedron:
     b: Array
     coverage: float = float("nan")
     shortfall: float = float("nan")
-    _grid: Grid | None = field(default=None, repr=False)
+    grid: Grid | None = field(default=None, repr=False)
 
     def contains(self, points: ArrayLike) -> Flags:
         """Whether each point, a row, is inside."""
         return (np.asarray(points) @ self.A.T <= self.b).all(axis=-1)
 
-    def _holds(self, postures: LimbPosture | Grid) -> Flags:
+    def holds(self, postures: LimbPosture | Grid) -> Flags:
         return self.contains(coordinates(postures, self.space))
 
     def vertices(self) -> Array:
@@ -102,7 +102,7 @@ def _faces(judge: Judge) -> tuple[int, str]:
     settings, name, dimension = judge.settings, judge.limb.name, len(judge.limb.joints)
     if dimension > 3:
         raise InputError(f"limb '{name}' has {dimension} driven joints; a polyhedron can be fitted for at most 3")
-    if dimension == 3 and (settings.faces_3d or not settings._changed("faces")):
+    if dimension == 3 and (settings.faces_3d or not settings.changed("faces")):
         return settings.faces_3d or _FACES_3D, "mft.faces_3d"
     if settings.faces <= dimension:
         raise InputError(f"mft.faces: limb '{name}' needs at least {dimension + 1}")

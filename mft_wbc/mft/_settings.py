@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from mft_wbc._settings import Count, NonNegative, Positive, Record
+from mft_wbc._io import Count, NonNegative, Positive, Record
 
 
 class MftSettings(Record):
@@ -39,5 +39,5 @@ class MftSettings(Record):
     horizon: Positive = Field(0.05, ge=1e-3, le=1)
     """Δt, how far ahead the posture is predicted (s)."""
 
-    def _changed(self, key: str) -> bool:
+    def changed(self, key: str) -> bool:
         return bool(getattr(self, key) != MftSettings.model_fields[key].default)

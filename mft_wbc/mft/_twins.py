@@ -5,10 +5,10 @@ import itertools
 
 import numpy as np
 
-from mft_wbc._kernels import Array
+from mft_wbc.kernels import Array
 from mft_wbc.mft._grid import Judge
 from mft_wbc.mft._polyhedron import Polyhedron
-from mft_wbc.model._limb import LimbPosture
+from mft_wbc.model import LimbPosture
 
 _PROBES = 5
 _STRIDE = 0.03
@@ -57,7 +57,7 @@ def _same(a: Array, b: Array) -> bool:
 
 
 def _mapped(polyhedron: Polyhedron, judge: Judge, origin: LimbPosture, on_driven: Array, on_foot: Array) -> Polyhedron:
-    home, grid = judge.model.home, polyhedron._grid
+    home, grid = judge.model.home, polyhedron.grid
     assert grid is not None
     driven_shift, foot_shift = home.driven - on_driven @ origin.driven, home.foot - on_foot @ origin.foot
     grid = dataclasses.replace(
@@ -68,6 +68,4 @@ def _mapped(polyhedron: Polyhedron, judge: Judge, origin: LimbPosture, on_driven
     )
     turn, shift = (on_driven, driven_shift) if polyhedron.space == "joint" else (on_foot, foot_shift)
     normals = polyhedron.A @ turn.T
-    return dataclasses.replace(
-        polyhedron, limb=judge.limb.name, A=normals, b=polyhedron.b + normals @ shift, _grid=grid
-    )
+    return dataclasses.replace(polyhedron, limb=judge.limb.name, A=normals, b=polyhedron.b + normals @ shift, grid=grid)

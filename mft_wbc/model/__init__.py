@@ -1,5 +1,7 @@
 """Descriptions in, closed-chain kinematics and dynamics out."""
 
+from mft_wbc.model._closed_chain import ClosedChain
+from mft_wbc.model._closure import Closure
 from mft_wbc.model._description import (
     Actuator,
     Contact,
@@ -11,23 +13,65 @@ from mft_wbc.model._description import (
     Shape,
 )
 from mft_wbc.model._dynamics import Dynamics
+from mft_wbc.model._falls import MAX_TILT, FallCriteria, lowest_height
 from mft_wbc.model._five_bar import FiveBarBiped
+from mft_wbc.model._kinematics import BASE, FIRST_CONTACT, Frames, Kinematics, Loops
+from mft_wbc.model._layout import Layout, joint_limits, joint_scales
+from mft_wbc.model._limb import LimbModel, LimbPosture, limbs_with_feet, posture_with_feet
 from mft_wbc.model._limb_description import Limb
-from mft_wbc.model._robot import Robot
-from mft_wbc.model.loading._settings import load_robot
+from mft_wbc.model._limb_frames import mount_frames
+from mft_wbc.model._motors import count_saturated, torque_range
+from mft_wbc.model._robot import Robot, base_motion
+from mft_wbc.model._tree import GRAVITY, Tree, se3
+from mft_wbc.model._walker import walks
+from mft_wbc.model.loading._keys import MotorChanges
+from mft_wbc.model.loading._load import load, own_mjcf
+from mft_wbc.model.loading._settings import RobotSettings, anchored, load_robot
 
 __all__ = [
+    "BASE",
+    "FIRST_CONTACT",
+    "GRAVITY",
     "Actuator",
     "Contact",
     "Dynamics",
     "FiveBarBiped",
+    "Frames",
     "Joint",
+    "Layout",
     "Limb",
     "Link",
     "Loop",
+    "Loops",
     "Placement",
     "Robot",
     "RobotDescription",
     "Shape",
     "load_robot",
+    "torque_range",
+]
+__internal__ = [
+    "ClosedChain",
+    "Closure",
+    "FallCriteria",
+    "Kinematics",
+    "LimbModel",
+    "LimbPosture",
+    "MAX_TILT",
+    "MotorChanges",
+    "RobotSettings",
+    "Tree",
+    "anchored",
+    "base_motion",
+    "count_saturated",
+    "joint_limits",
+    "joint_scales",
+    "limbs_with_feet",
+    "load",
+    "lowest_height",
+    "mount_frames",
+    "own_mjcf",
+    "posture_with_feet",
+    "se3",
+    "walks",
 ]

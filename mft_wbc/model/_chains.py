@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mft_wbc._kernels import Array, indices
+from mft_wbc.kernels import Array, indices
 from mft_wbc.model._kinematics import FIRST_CONTACT, Kinematics
 from mft_wbc.model._limb_description import Limb
 from mft_wbc.model._mechanism import Mechanism, Pair, Path
@@ -66,17 +66,17 @@ class ChainFinder:
             if step.pairs[-1] == pair and self._transmits(step)
         ]
         if not approaches:
-            raise self._limb._undefined(f"no chain has '{motor}' as its only motor and passes a wrench on from it")
+            raise self._limb.undefined(f"no chain has '{motor}' as its only motor and passes a wrench on from it")
         start, platforms = min(approaches, key=lambda path: len(self._centres(path))), mechanism.platforms()
         ends = list(self._ends(mechanism, start, platforms))
         ends = [path for path in ends if path.bodies[-1] in platforms] or ends
         chains = [chain for path in ends if (chain := self._chain(mechanism, path))]
         if not chains:
-            raise self._limb._undefined(
+            raise self._limb.undefined(
                 f"the passive joints in the chain of '{motor}' fix no unique transmission wrench"
             )
         if any(1 - abs(chain.wrench @ chains[0].wrench) > TOLERANCE**2 for chain in chains):
-            raise self._limb._undefined(f"the chain of '{motor}' forks, so it has no unique transmission wrench")
+            raise self._limb.undefined(f"the chain of '{motor}' forks, so it has no unique transmission wrench")
         return min(chains, key=lambda chain: len(chain.path.pairs))
 
     def table(self, chains: Sequence[Chain]) -> Chains:
@@ -109,7 +109,7 @@ class ChainFinder:
     def _ends(self, mechanism: Mechanism, path: Path, platforms: set[str]) -> Iterator[Path]:
         self._budget -= 1
         if self._budget < 0:
-            raise self._limb._undefined("its loops are too interwoven to be split into chains")
+            raise self._limb.undefined("its loops are too interwoven to be split into chains")
         arrived = path.bodies[-1] in platforms and self._chain(mechanism, path)
         steps = [] if arrived else [step for step in mechanism.steps(path) if not self._is_motor(step.pairs[-1])]
         if not (steps := list(filter(self._transmits, steps))):

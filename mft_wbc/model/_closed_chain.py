@@ -13,8 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mft_wbc._kernels import Array, Indices, bind, kernel
-from mft_wbc._linalg import accumulate, clear, copy, inner, row_reduce, solve_definite
+from mft_wbc.kernels import Array, Indices, accumulate, bind, clear, copy, inner, kernel, row_reduce, solve_definite
 from mft_wbc.model._dynamics import Dynamics
 from mft_wbc.model._kinematics import Loops
 
@@ -42,13 +41,13 @@ class ClosedChain:
 
     def __init__(self, dynamics: Dynamics) -> None:
         robot = dynamics.robot
-        nv, rank, driven = robot.nv, robot._loop_rank, len(robot.actuator_names)
+        nv, rank, driven = robot.nv, robot.loop_rank, len(robot.actuator_names)
         width = nv + len(robot.force_axis) + 1
         self.unactuated = np.zeros((robot.mobility - driven, width))
         self.torque = np.zeros((driven, width))
         rows = len(dynamics.loops.gap)
         work = _Work(
-            np.zeros((rows, len(robot._passive_v))),
+            np.zeros((rows, len(robot.layout.passive_v))),
             np.zeros(rows, dtype=np.int64),
             np.zeros(rank, dtype=np.int64),
             np.zeros((nv, nv + rank)),
@@ -60,7 +59,9 @@ class ClosedChain:
             np.zeros(driven, dtype=np.int64),
         )
         terms = dynamics.mass_matrix, dynamics.bias, dynamics.contact_jacobian, dynamics.loops
-        self.update = bind(_update, *terms, robot._driven_v, robot._passive_v, work, self.unactuated, self.torque)
+        self.update = bind(
+            _update, *terms, robot.layout.driven_v, robot.layout.passive_v, work, self.unactuated, self.torque
+        )
 
 
 @kernel

@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pinocchio as pin
 
-from mft_wbc._kernels import Array, Indices, bind, indices, kernel
-from mft_wbc._linalg import accumulate, inner, row_reduce
+from mft_wbc.kernels import Array, Indices, accumulate, bind, indices, inner, kernel, row_reduce
 from mft_wbc.model._kinematics import FIRST_CONTACT, Frames, Kinematics, Loops
 from mft_wbc.model._robot import Robot
 
@@ -52,7 +51,7 @@ class Closure:
             unknown,
             np.zeros((rows, len(unknown) + 2)),
             np.zeros(rows, dtype=np.int64),
-            np.zeros((robot._loop_rank if rank is None else rank) + len(axes), dtype=np.int64),
+            np.zeros((robot.loop_rank if rank is None else rank) + len(axes), dtype=np.int64),
             self._step,
             self.gaps,
             np.zeros(rows),

@@ -11,9 +11,9 @@ import numpy as np
 from pydantic import Field, model_validator
 from scipy.spatial.transform import Rotation
 
-from mft_wbc._kernels import Array
-from mft_wbc._settings import NonNegative, Number, Positive, Record, Vector3
-from mft_wbc.errors import _unknown_name
+from mft_wbc._io import NonNegative, Number, Positive, Record, Vector3
+from mft_wbc.errors import unknown_name
+from mft_wbc.kernels import Array
 from mft_wbc.model._limb_description import Limb
 
 MAX_JOINTS = 200
@@ -198,7 +198,7 @@ class RobotDescription(Record):
         _known("link", (contact.link for contact in self.contacts), links)
         _known("revolute or prismatic joint", driven, [j.name for j in self.joints if j.kind != "ball"])
         for limb in self.limbs:
-            limb._check(contacts, driven, links)
+            limb.check_names(contacts, driven, links)
         return self
 
 
@@ -213,4 +213,4 @@ def _unique(kind: str, names: Iterable[str]) -> list[str]:
 def _known(kind: str, names: Iterable[str], valid: Collection[str]) -> None:
     for name in names:
         if name not in valid:
-            raise _unknown_name(kind, name, valid)
+            raise unknown_name(kind, name, valid)

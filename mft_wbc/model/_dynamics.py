@@ -6,9 +6,8 @@ import numpy as np
 import pinocchio as pin
 from numpy.typing import ArrayLike
 
-from mft_wbc._kernels import Array, Flags, Indices, bind, kernel
-from mft_wbc._linalg import column, cross, dot, scaled
 from mft_wbc.errors import InputError
+from mft_wbc.kernels import Array, Flags, Indices, bind, column, cross, dot, kernel, scaled
 from mft_wbc.model._kinematics import FIRST_CONTACT, Frames, Kinematics
 from mft_wbc.model._robot import Robot
 
@@ -47,8 +46,8 @@ class Dynamics:
     def __init__(self, robot: Robot, ground_rotation: Array | None = None) -> None:
         """``ground_rotation``, (contacts, 3, 3), is read on every update. The default is level ground."""
         self.robot = robot
-        tree, description = robot._tree, robot.description
-        self._kinematics = kinematics = Kinematics(tree)
+        tree, description = robot.tree, robot.description
+        self.kinematics = kinematics = Kinematics(tree)
         self.q, self.v, self.data = kinematics.q, kinematics.v, kinematics.data
         self.frames, self.loops = kinematics.frames, kinematics.loops
         self.mass_matrix: Array = self.data.M.T  # symmetric; transposed so that rows are contiguous
@@ -83,11 +82,12 @@ class Dynamics:
         """Compute every term at this state."""
         self.q[:] = q
         self.v[:] = v
-        self._compute()
+        self.compute()
 
-    def _compute(self) -> None:
+    def compute(self) -> None:
+        """Compute every term at the state that is in ``q`` and ``v``."""
         pin.computeAllTerms(self.robot.model, self.data, self.q, self.v)
-        self._kinematics.refresh()
+        self.kinematics.refresh()
         self._fill()
 
 

@@ -2,7 +2,7 @@
 
 import math
 
-from mft_wbc._kernels import Array
+from mft_wbc.kernels import Array
 from mft_wbc.model._robot import Robot
 
 MAX_TILT = 0.8
@@ -23,7 +23,7 @@ class FallCriteria:
         self._knees = []
         for joint in robot.description.joints:
             if joint.straight_at is not None:
-                index = int(robot._tree.position_indices([joint.name])[0])
+                index = int(robot.layout.position_indices([joint.name])[0])
                 side = math.copysign(1.0, robot.home[index] - joint.straight_at)
                 self._knees.append((joint.name, index, joint.straight_at, side))
 

@@ -5,7 +5,7 @@ from typing import Self
 
 from pydantic import model_validator
 
-from mft_wbc._settings import NonNegative, Number, Positive, Record
+from mft_wbc._io import NonNegative, Number, Positive, Record
 from mft_wbc.model._description import (
     Actuator,
     Contact,

@@ -5,8 +5,22 @@ from typing import NamedTuple
 import numpy as np
 import pinocchio as pin
 
-from mft_wbc._kernels import Array, Flags, Indices, bind, indices, kernel
-from mft_wbc._linalg import add, column, cross, rotation_between, scaled, store, unrotate, vector
+from mft_wbc.kernels import (
+    Array,
+    Flags,
+    Indices,
+    add,
+    bind,
+    column,
+    cross,
+    indices,
+    kernel,
+    rotation_between,
+    scaled,
+    store,
+    unrotate,
+    vector,
+)
 from mft_wbc.model._description import Placement
 from mft_wbc.model._tree import Tree, joint_placements
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pinocchio as pin
 
-from mft_wbc._kernels import Array, Flags
 from mft_wbc.errors import InputError
+from mft_wbc.kernels import Array, Flags
 from mft_wbc.model._closure import Closure
 from mft_wbc.model._description import Joint
 from mft_wbc.model._kinematics import FIRST_CONTACT
@@ -52,8 +52,8 @@ def posture_with_feet(robot: Robot, feet: Sequence[Array]) -> Array:
         if np.abs(posture.foot - target).max() > 1e-6:
             name = model.limb.name
             raise InputError(f"limb '{name}' cannot reach {np.round(target, 3).tolist()} within its joint limits")
-        q[robot._tree.base_nq :] += (posture.q - model.home.q)[robot._tree.base_nq :]
-    q[robot._up] -= min(foot[2] for foot in feet) + robot.home_height
+        q[robot.layout.base_nq :] += (posture.q - model.home.q)[robot.layout.base_nq :]
+    q[robot.layout.height_index] -= min(foot[2] for foot in feet) + robot.home_height
     return q
 
 

@@ -5,8 +5,8 @@ from typing import Literal
 
 from pydantic import Field
 
-from mft_wbc._settings import Record
-from mft_wbc.errors import InputError, _unknown_name
+from mft_wbc._io import Record
+from mft_wbc.errors import InputError, unknown_name
 
 
 class Limb(Record):
@@ -20,15 +20,15 @@ class Limb(Record):
     axes: Literal["xy", "xz", "yz", "xyz"] | None = None
     """The axes of the base that give the end effector's position, one per driven joint. Null takes the best, if any."""
 
-    def _check(self, contacts: Collection[str], driven: Collection[str], links: Collection[str]) -> None:
+    def check_names(self, contacts: Collection[str], driven: Collection[str], links: Collection[str]) -> None:
         if self.contact is not None and self.contact not in contacts:
-            raise _unknown_name("contact", self.contact, contacts)
+            raise unknown_name("contact", self.contact, contacts)
         if unknown := [name for name in self.joints if name not in driven]:
-            raise _unknown_name("driven joint", unknown[0], driven)
+            raise unknown_name("driven joint", unknown[0], driven)
         if len(set(self.joints)) < len(self.joints):
             raise ValueError(f"limb '{self.name}' names a joint twice")
         if self.axes is not None and len(self.axes) != len(self.joints):
             raise ValueError(f"limb '{self.name}' needs as many axes as driven joints")
 
-    def _undefined(self, reason: str) -> InputError:
+    def undefined(self, reason: str) -> InputError:
         return InputError(f"limb '{self.name}' has no defined index: {reason}")

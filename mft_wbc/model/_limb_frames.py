@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from mft_wbc._kernels import Flags, bind, indices
+from mft_wbc.kernels import Flags, bind, indices
 from mft_wbc.model._dynamics import Dynamics
 from mft_wbc.model._kinematics import Frames, _Mounts, _refresh
 from mft_wbc.model._limb import LimbModel
@@ -16,7 +16,7 @@ def mount_frames(dynamics: Dynamics, limbs: Sequence[LimbModel]) -> tuple[Frames
 
     Also returns which entries of v move each, and a function that refreshes them after ``dynamics.update``.
     """
-    tree, data = dynamics.robot._tree, dynamics.data
+    tree, data = dynamics.robot.tree, dynamics.data
     frames = Frames(*(np.zeros((len(limbs), *array.shape[1:])) for array in dynamics.frames))
     inverses = [(limb.mount_placement[:3], limb.mount_placement[3]) for limb in limbs]
     table = _Mounts(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mft_wbc._kernels import Array
+from mft_wbc.kernels import Array
 from mft_wbc.model._chains import TOLERANCE
 from mft_wbc.model._kinematics import FIRST_CONTACT
 from mft_wbc.model._limb_structure import LimbStructure

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.linalg import null_space, qr
 
-from mft_wbc._kernels import Array, Indices, bind, indices
 from mft_wbc.errors import InputError
+from mft_wbc.kernels import Array, Indices, bind, indices
 from mft_wbc.model._chains import TOLERANCE, Chain, ChainFinder
 from mft_wbc.model._closure import Closure
 from mft_wbc.model._kinematics import FIRST_CONTACT, Kinematics
@@ -41,11 +41,11 @@ class LimbStructure:
         self._robot, self._limb, self.tree = robot, limb, (tree := Tree(description))
         self.kinematics = kinematics = Kinematics(tree)
         self.go_home()
-        idle = robot._idle_coordinates(kinematics)
-        self._held = {joint.name for joint in robot._springs if tree.velocity_indices([joint.name])[0] in idle}
+        idle = robot.idle_coordinates(kinematics)
+        self._held = {joint.name for joint in robot.springs if tree.velocity_indices([joint.name])[0] in idle}
         own = [m for m in mechanisms(description, self._held) if any(joint.name in limb.joints for joint in m.joints)]
         if not own:
-            raise limb._undefined("it is serial: none of its driven joints is in a loop")
+            raise limb.undefined("it is serial: none of its driven joints is in a loop")
         names = {joint.name for mechanism in own for joint in mechanism.joints} - self._held | set(limb.joints)
         self.joints = [joint for joint in description.joints if joint.name in names]
         if missing := [name for name in robot.actuator_names if name in names and name not in limb.joints]:
@@ -95,13 +95,13 @@ class LimbStructure:
     def _followers(self) -> Indices:
         """The passive coordinates, less one for each idle motion."""
         if not len(self._all_passive):
-            raise self._limb._undefined("its loops have no passive joint")
+            raise self._limb.undefined("its loops have no passive joint")
         idle = self._free_motions()
         return np.delete(self._all_passive, qr(idle.T, pivoting=True)[2][: idle.shape[1]] if idle.size else [])
 
     def _require_fixed(self, jacobian: Array) -> None:
         if np.abs(jacobian[:, self._all_passive] @ self._free_motions()).max(initial=0.0) > TOLERANCE * self.size:
-            raise self._limb._undefined("it can move with its motors locked")
+            raise self._limb.undefined("it can move with its motors locked")
 
     def _require_one_stage(self, chain: Chain) -> None:
         """A load that hangs on a further linkage, as in a Watt six-bar, is not reached by any transmission wrench."""
@@ -112,7 +112,7 @@ class LimbStructure:
         reached = {body for other in self.chains for body in other.path.bodies}
         for joint in [joint for joint in line if joint in mechanism.joints][-1:]:
             if mechanism.body_of[joint.child] not in reached:
-                raise self._limb._undefined(f"its chains reach '{joint.child}' only through a further linkage")
+                raise self._limb.undefined(f"its chains reach '{joint.child}' only through a further linkage")
 
     def _room(self, chains: int, twists: int) -> Transmission:
         rows, passive, driven = len(self.kinematics.loops.gap), len(self.passive_v), len(self.driven_v)
@@ -137,7 +137,7 @@ class LimbStructure:
             if self.forward.solve():
                 follow(self.kinematics.loops.jacobian, self.driven_v, self.passive_v, room)
                 return room.motion
-        raise self._limb._undefined("its loops do not stay closed when its motors leave the home posture")
+        raise self._limb.undefined("its loops do not stay closed when its motors leave the home posture")
 
     def _end_effector(self) -> int | None:
         contacts, named = self._robot.description.contacts, self._limb.contact

@@ -1,6 +1,6 @@
 """The torque-speed curve."""
 
-from mft_wbc._kernels import Array, kernel
+from mft_wbc.kernels import Array, kernel
 
 
 @kernel

@@ -6,10 +6,11 @@ import numpy as np
 import pinocchio as pin
 from scipy.linalg import null_space, qr
 
-from mft_wbc._kernels import Array, Indices, indices
-from mft_wbc.errors import InputError, _unknown_name
-from mft_wbc.model._description import Contact, RobotDescription
+from mft_wbc.errors import InputError, unknown_name
+from mft_wbc.kernels import Array, Indices, indices
+from mft_wbc.model._description import RobotDescription
 from mft_wbc.model._kinematics import FIRST_CONTACT, Kinematics
+from mft_wbc.model._layout import Layout
 from mft_wbc.model._tree import Tree
 
 RANK_TOLERANCE = 1e-7
@@ -19,8 +20,7 @@ _ASSEMBLY_TOLERANCE = 1e-12
 class Robot:
     """A closed-chain robot. It holds no state, so any number of objects may share one.
 
-    q and v follow Pinocchio. A planar base comes first as (x, z, pitch). A free base comes as
-    position and quaternion (x, y, z, w) in q, and linear and angular velocity in its own frame in v.
+    q and v follow Pinocchio, and ``layout`` says what lies where in them.
 
     With ``rigid``, the springs of passive joints hold their positions, and so do motions that move no foot, such as a
     rod's spin. That is the model to control with: motors cannot change a spring's force within a tick.
@@ -28,6 +28,8 @@ class Robot:
     Attributes:
         description: What it was built from.
         model: Pinocchio's model of the spanning tree.
+        layout: Where the base, each joint and each contact lie in q, v and f.
+        motors: A row (max_torque, corner_speed, max_speed) for each motor, as ``torque_range`` takes it.
         nq, nv: Lengths of q and v.
         mass: In kg.
         home: q of the standing posture, with the loops closed and the lowest contact on z = 0.
@@ -40,8 +42,8 @@ class Robot:
     """
 
     def __init__(self, description: RobotDescription, *, rigid: bool = False) -> None:
-        self.description, self._rigid = description, rigid
-        self._tree = tree = Tree(description)
+        self.description = description
+        self.tree = tree = Tree(description)
         self.model = tree.model
         self.nq: int = tree.model.nq
         self.nv: int = tree.model.nv
@@ -49,63 +51,43 @@ class Robot:
         self.actuator_names = tuple(actuator.joint for actuator in description.actuators)
         self.contact_names = tuple(contact.name for contact in description.contacts)
 
-        self._planar = description.base == "planar"
-        self._up = 1 if self._planar else 2  # the base's z, in q and in v
-        self._linear_axes = indices([0, 2] if self._planar else [0, 1, 2])
-        self._driven_q = tree.position_indices(list(self.actuator_names))
-        self._driven_v = tree.velocity_indices(list(self.actuator_names))
-        self._passive_v = tree.velocity_indices([name for name in tree.joint_ids if name not in self.actuator_names])
-        self._motors = np.array([(a.max_torque, a.corner_speed, a.max_speed) for a in description.actuators]).reshape(
-            -1, 3
-        )
-
-        entries = [
-            (index, axis)
-            for index, contact in enumerate(description.contacts)
-            for axis in [*self._linear_axes, *self._moment_axes(contact)]
-        ]
-        self.force_contact: Indices = indices([index for index, _ in entries])
-        self.force_axis: Indices = indices([axis for _, axis in entries])
+        self.layout = layout = Layout(tree, rigid)
+        self.force_contact: Indices = layout.force_contact
+        self.force_axis: Indices = layout.force_axis
+        curves = [(motor.max_torque, motor.corner_speed, motor.max_speed) for motor in description.actuators]
+        self.motors: Array = np.array(curves).reshape(-1, 3)
 
         kinematics = Kinematics(tree)
-        self._springs = [j for j in description.joints if j.stiffness and j.name not in self.actuator_names]
+        self.springs = [j for j in description.joints if j.stiffness and j.name not in self.actuator_names]
         self._assemble(kinematics)
         if rigid:
-            tree.locked, q = self._idle_coordinates(kinematics), kinematics.q
+            tree.locked, q = self.idle_coordinates(kinematics), kinematics.q
             kinematics = Kinematics(tree)
             kinematics.q[:] = q
             kinematics.place()
-        self._loop_rank = self._count_constraints(kinematics.loops.jacobian)
-        self.mobility = self.nv - self._loop_rank
+        self.loop_rank = self._count_constraints(kinematics.loops.jacobian)
+        self.mobility = self.nv - self.loop_rank
         heights = kinematics.frames.position[FIRST_CONTACT : FIRST_CONTACT + len(self.contact_names), 2]
         self.home_height = -float(heights.min()) if len(heights) else 0.0
         self.home: Array = kinematics.q
         if len(heights) and description.base != "fixed":
-            self.home[self._up] = max(np.array([c.radius for c in description.contacts]) - heights)
+            self.home[layout.height_index] = max(np.array([c.radius for c in description.contacts]) - heights)
         self.home.flags.writeable = False
 
     def contact_index(self, name: str) -> int:
         """The contact's place in per-contact arrays."""
         if name not in self.contact_names:
-            raise _unknown_name("contact", name, self.contact_names)
+            raise unknown_name("contact", name, self.contact_names)
         return self.contact_names.index(name)
-
-    def _moment_axes(self, contact: Contact) -> list[int]:
-        """A line takes no moment about itself, so a rigid model spends no variable on it."""
-        if contact.half_size is None:
-            return []
-        length, width = contact.half_size
-        taken = {4: length} if self._planar else {3: width, 4: length, 5: length + width}
-        return [axis for axis, lever in taken.items() if lever or not self._rigid]
 
     def _assemble(self, kinematics: Kinematics) -> None:
         """Close the loops from the home guess by damped Newton steps on the passive joints; on springs if need be."""
         gap, step = kinematics.loops.gap, np.zeros(self.nv)
         for joint in self.description.joints:
-            step[self._tree.velocity_indices([joint.name])] = joint.home_turn if joint.kind == "ball" else joint.home
+            step[self.layout.velocity_indices([joint.name])] = joint.home_turn if joint.kind == "ball" else joint.home
         kinematics.q[:] = pin.integrate(self.model, kinematics.q, step)
-        sprung = self._tree.velocity_indices([joint.name for joint in self._springs])
-        for moved in [np.setdiff1d(self._passive_v, sprung)] * 200 + [self._passive_v] * 200:
+        sprung = self.layout.velocity_indices([joint.name for joint in self.springs])
+        for moved in [np.setdiff1d(self.layout.passive_v, sprung)] * 200 + [self.layout.passive_v] * 200:
             kinematics.place()
             if np.abs(gap).max(initial=0.0) < _ASSEMBLY_TOLERANCE:
                 return
@@ -120,11 +102,11 @@ class Robot:
                 f"loop '{name}' cannot close at the joints' home positions: {abs(gap[worst]):.3g} m is left"
             )
 
-    def _idle_coordinates(self, kinematics: Kinematics) -> Indices:
+    def idle_coordinates(self, kinematics: Kinematics) -> Indices:
         """Each spring that the loops leave free with the motors locked, and a coordinate of each idle motion."""
-        passive, locked = self._passive_v, list[int]()
+        passive, locked = self.layout.passive_v, list[int]()
         held = kinematics.loops.jacobian[:, passive]
-        for index in self._tree.velocity_indices([joint.name for joint in self._springs]):
+        for index in self.layout.velocity_indices([joint.name for joint in self.springs]):
             row = 1.0 * (passive == index)
             if np.abs(row @ _free_motions(held)).max(initial=0.0) > RANK_TOLERANCE:
                 held, locked = np.r_[held, [row]], [*locked, index]
@@ -137,7 +119,7 @@ class Robot:
     def _count_constraints(self, jacobian: Array) -> int:
         rank, passive_rank = (
             int(np.linalg.matrix_rank(matrix, RANK_TOLERANCE)) if matrix.size else 0
-            for matrix in (jacobian, jacobian[:, self._passive_v])
+            for matrix in (jacobian, jacobian[:, self.layout.passive_v])
         )
         if passive_rank < rank:
             raise InputError(
@@ -153,7 +135,7 @@ def _free_motions(rows: Array) -> Array:
 
 def base_motion(robot: Robot, q: Array, v: Array) -> Array:
     """As odometry gives it: position, quaternion (x, y, z, w), and linear and angular velocity in the base's frame."""
-    if not robot._planar:
+    if not robot.layout.planar:
         return np.r_[q[:7], v[:6]]
     cos, sin = math.cos(q[2]), math.sin(q[2])
     pose = q[0], 0.0, q[1], 0.0, math.sin(q[2] / 2), 0.0, math.cos(q[2] / 2)

@@ -8,8 +8,10 @@ For a pure force the ratio is the cosine of the pressure angle. For a pure coupl
 import math
 from typing import NamedTuple
 
-from mft_wbc._kernels import Array, Flags, Indices, kernel
-from mft_wbc._linalg import (
+from mft_wbc.kernels import (
+    Array,
+    Flags,
+    Indices,
     Vector,
     accumulate,
     add,
@@ -17,6 +19,7 @@ from mft_wbc._linalg import (
     cross,
     dot,
     inner,
+    kernel,
     row_reduce,
     scaled,
     store,

@@ -3,8 +3,8 @@
 import numpy as np
 import pinocchio as pin
 
-from mft_wbc._kernels import Array, Flags, Indices, indices
 from mft_wbc.errors import MftWbcError
+from mft_wbc.kernels import Array, Flags, Indices, indices
 from mft_wbc.model._description import Joint, Placement, RobotDescription
 
 GRAVITY = 9.81

@@ -11,7 +11,7 @@ from mft_wbc.model._robot import Robot
 def walks(robot: Robot) -> bool:
     """It has two feet, each placed by a limb; and they are points, unless a boom holds it."""
     feet = robot.description.contacts
-    if len(feet) != 2 or not (robot._planar or all(foot.half_size is None for foot in feet)):
+    if len(feet) != 2 or not (robot.layout.planar or all(foot.half_size is None for foot in feet)):
         return False
     try:
         return {limb.contact for limb in limbs_with_feet(robot)} == {0, 1}

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 import pinocchio as pin
 
-from mft_wbc._kernels import Array, Flags
 from mft_wbc.feasibility import SupportArea, support_area
-from mft_wbc.model._tree import GRAVITY, se3
+from mft_wbc.kernels import Array, Flags
+from mft_wbc.model import GRAVITY, se3
 from mft_wbc.multi_contact._forces import CornerForces
 from mft_wbc.multi_contact._motion import Motion
 from mft_wbc.multi_contact._plan import Pose
@@ -64,7 +64,7 @@ def check_motion(motion: Motion, progress: Callable[[float], None] = lambda _: N
     forces, margin, error = np.zeros_like(corners), np.zeros(len(com)), np.zeros(len(com))
     for index, stance in enumerate(plan.stances):
         samples, limbs = np.flatnonzero(motion.stance == index), [plan.limbs.index(x) for x in stance.contacts]
-        held = [(motion._surfaces[limb], pose) for limb, pose in stance.contacts.items()]
+        held = [(motion.surfaces[limb], pose) for limb, pose in stance.contacts.items()]
         rotations = np.array([pose.rotation for _, pose in held])
         places = np.array([pose.pos + surface.corners @ pose.rotation.T for surface, pose in held])
         slips = [offset(motion, corners[samples], limb, pose) for limb, pose in stance.contacts.items()]
@@ -76,7 +76,7 @@ def check_motion(motion: Motion, progress: Callable[[float], None] = lambda _: N
             margin[k] = pendular_area(motion, k, com[k]).margin(zmp[k, :2])
             progress((k + 1) / len(com))
     feasible = ~np.isnan(forces).any(axis=(1, 2, 3)) & (np.maximum(error, loop_gap) <= settings.contact_tolerance)
-    driven = motion.q[:, motion.robot._driven_q]
+    driven = motion.q[:, motion.robot.layout.driven_q]
     speed = np.abs(np.diff(driven, axis=0, prepend=driven[:1])).max(axis=1, initial=0.0) / settings.sample_period
     miss, _, _ = worst_miss(motion, corners)
     return MotionCheck(com, wrench, zmp, margin, forces, corners, error, loop_gap, speed, miss, feasible)
@@ -94,26 +94,24 @@ def worst_miss(motion: Motion, corners: Array) -> tuple[float, int, str]:
 
 def offset(motion: Motion, corners: Array, limb: str, pose: Pose) -> Array:
     """From where ``pose`` puts a limb's corners to where they are. ``corners`` are of one sample, or of several."""
-    surface = motion._surfaces[limb]
+    surface = motion.surfaces[limb]
     target = surface.target(pose)
     return corners[..., motion.plan.limbs.index(limb), :, :] - surface.corners @ target.rotation.T - target.translation
 
 
 def pendular_area(motion: Motion, sample: int, com: Array) -> SupportArea:
     """In the plane of that sample's stance."""
-    segment = motion._segments[motion.stance[sample]]
+    segment = motion.segments[motion.stance[sample]]
     return support_area(segment.stance.model_copy(update={"com": tuple(com)}), "pendular", segment.plane_height)
 
 
 def _measure(motion: Motion) -> tuple[Array, Array, Array, Array]:
     """The CoM, the wrench, the limbs' corners and the loops' widest gap."""
     robot, period = motion.robot, motion.settings.sample_period
-    model, data, links = robot.model, robot.model.createData(), robot._tree.link_ids
+    model, data, links = robot.model, robot.model.createData(), robot.tree.link_ids
     padded = np.r_[motion.q[:1], motion.q, [motion.q_after]]
     steps = [pin.difference(model, a, b) / period for a, b in itertools.pairwise(padded)]
-    points = [
-        (x.joint, x.corners @ x.placement.rotation.T + x.placement.translation) for x in motion._surfaces.values()
-    ]
+    points = [(x.joint, x.corners @ x.placement.rotation.T + x.placement.translation) for x in motion.surfaces.values()]
     ends = [
         (links[x.link_a], se3(x.placement_a).translation, links[x.link_b], se3(x.placement_b).translation)
         for x in robot.description.loops

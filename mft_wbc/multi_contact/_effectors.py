@@ -5,12 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pinocchio as pin
 
-from mft_wbc._kernels import Array
-from mft_wbc.errors import InputError, _unknown_name
-from mft_wbc.model import Placement, Robot
-from mft_wbc.model._tree import se3
+from mft_wbc.config import MultiContactSettings
+from mft_wbc.errors import InputError, unknown_name
+from mft_wbc.kernels import Array
+from mft_wbc.model import Placement, Robot, se3
 from mft_wbc.multi_contact._plan import Plan, Pose
-from mft_wbc.multi_contact._settings import MultiContactSettings
 
 CORNERS = np.array([[1.0, 1.0, 0.0], [-1.0, 1.0, 0.0], [-1.0, -1.0, 0.0], [1.0, -1.0, 0.0]])
 
@@ -38,7 +37,7 @@ class Surface:
 
 def find_surfaces(plan: Plan, robot: Robot, settings: MultiContactSettings) -> dict[str, Surface]:
     """In the order of the plan's limbs."""
-    description, links = robot.description, robot._tree.link_ids
+    description, links = robot.description, robot.tree.link_ids
     known = dict.fromkeys((*robot.contact_names, *settings.effectors))
     missing = [limb for limb in plan.limbs if limb not in known]
     if description.base != "free" or missing:
@@ -53,7 +52,7 @@ def find_surfaces(plan: Plan, robot: Robot, settings: MultiContactSettings) -> d
     def surface(limb: str) -> Surface:
         if effector := settings.effectors.get(limb):
             if effector.link not in links:
-                raise InputError(f"multi_contact.effectors.{limb}: {_unknown_name('link', effector.link, links)}")
+                raise InputError(f"multi_contact.effectors.{limb}: {unknown_name('link', effector.link, links)}")
             link, place = effector.link, Placement(position=effector.position, rpy=effector.rpy)
             (length, width), radius = effector.half_size or (np.inf, np.inf), 0.0
         else:

@@ -5,8 +5,8 @@ import numpy as np
 from scipy.linalg import block_diag
 from scipy.optimize import linprog
 
-from mft_wbc._kernels import Array
-from mft_wbc.control.solvers._daqp import EQUALITY
+from mft_wbc.control import EQUALITY
+from mft_wbc.kernels import Array
 
 _TOLERANCE = 1e-7
 """In units of the robot's weight, and that times a metre."""

@@ -9,13 +9,12 @@ import pinocchio as pin
 from pink.limits import ConfigurationLimit, VelocityLimit
 from pink.tasks import ComTask, FrameTask, PostureTask, RelativeFrameTask, Task
 
-from mft_wbc._kernels import Array
+from mft_wbc.config import IkSettings
 from mft_wbc.errors import InputError
-from mft_wbc.model import Robot
-from mft_wbc.model._tree import Tree, se3
+from mft_wbc.kernels import Array
+from mft_wbc.model import Robot, Tree, se3
 from mft_wbc.multi_contact._effectors import Surface
 from mft_wbc.multi_contact._paths import Goal, heading
-from mft_wbc.multi_contact._settings import IkSettings
 
 _LOOP_WEIGHT = 100.0
 """Times a contact's."""
@@ -67,9 +66,9 @@ class WholeBodyIk:
         model.lowerPositionLimit, model.upperPositionLimit = lower, upper
         self._range = ConfigurationLimit(model, min(settings.limit_gain * period, 1.0))
         speeds = np.zeros(model.nv)
-        speeds[robot._driven_v] = np.minimum(robot._motors[:, 2], settings.max_joint_speed)
+        speeds[robot.layout.driven_v] = np.minimum(robot.motors[:, 2], settings.max_joint_speed)
         self._speed = VelocityLimit(model, speeds)
-        still = robot._tree.locked if robot.description.loops else robot._passive_v
+        still = robot.tree.locked if robot.description.loops else robot.layout.passive_v
         self._still = [_LinearTask(np.eye(model.nv)[still])] if len(still) else []
         self._configuration = pink.Configuration(model, model.createData(), robot.home)
 

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mft_wbc._kernels import Array, Indices
+from mft_wbc.config import MultiContactSettings
 from mft_wbc.errors import MftWbcError
+from mft_wbc.kernels import Array, Indices
 from mft_wbc.model import Robot
 from mft_wbc.multi_contact._effectors import Surface, find_surfaces
 from mft_wbc.multi_contact._paths import goal_after, unheld
 from mft_wbc.multi_contact._plan import Plan
 from mft_wbc.multi_contact._route import plan_route
 from mft_wbc.multi_contact._segment import Segment
-from mft_wbc.multi_contact._settings import MultiContactSettings
 
 
 @dataclass(frozen=True)
@@ -31,8 +31,8 @@ class Motion:
     plan: Plan
     robot: Robot
     settings: MultiContactSettings
-    _surfaces: Mapping[str, Surface]
-    _segments: tuple[Segment, ...]
+    surfaces: Mapping[str, Surface]
+    segments: tuple[Segment, ...]
     times: Array
     stance: Indices
     q: Array
@@ -43,12 +43,12 @@ class Motion:
     @property
     def plane_heights(self) -> list[float]:
         """The world z of each stance's virtual plane, once raised."""
-        return [float(segment.plane_height) for segment in self._segments]
+        return [float(segment.plane_height) for segment in self.segments]
 
     @property
     def moved(self) -> dict[int, float]:
         """The stances whose point ``com_margin`` moved, and how far (m)."""
-        pairs = zip(self.plan.stances, self._segments, strict=True)
+        pairs = zip(self.plan.stances, self.segments, strict=True)
         distances = [math.dist(planned.zmp[:2], segment.stance.com[:2]) for planned, segment in pairs]
         return {index: distance for index, distance in enumerate(distances) if distance}
 

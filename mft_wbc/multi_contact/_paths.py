@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pinocchio as pin
 
+from mft_wbc.config import IkSettings
 from mft_wbc.multi_contact._effectors import Surface
 from mft_wbc.multi_contact._plan import Plan
-from mft_wbc.multi_contact._settings import IkSettings
 
 _SLACK, _TAKEN_UP = 1e-5, 1.0
 """Times the posture's weight."""

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import daqp
 import numpy as np
 
-from mft_wbc._kernels import Array
-from mft_wbc.control.solvers._daqp import EQUALITY
-from mft_wbc.model._tree import GRAVITY
+from mft_wbc.control import EQUALITY
+from mft_wbc.kernels import Array
+from mft_wbc.model import GRAVITY
 
 
 @dataclass(frozen=True)

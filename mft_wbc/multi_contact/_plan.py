@@ -6,10 +6,8 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from mft_wbc._files import read_yaml
-from mft_wbc._paths import expand_path
-from mft_wbc._settings import Count, NonNegative, Number, Positive, Record, Vector3
-from mft_wbc.errors import InputError, _unknown_name
+from mft_wbc._io import Count, NonNegative, Number, Positive, Record, Vector3, expand_path, read_yaml
+from mft_wbc.errors import InputError, unknown_name
 from mft_wbc.model import Placement
 
 MAX_STANCES = 500
@@ -74,7 +72,7 @@ class Plan(Record):
             if not isinstance(value, str):
                 return value
             if named is not None and value not in named:
-                raise ValueError(f"{where}: {_unknown_name('contact', value, named)}")
+                raise ValueError(f"{where}: {unknown_name('contact', value, named)}")
             return named[value] if named else Pose(pos=(0, 0, 0))  # what is wrong with `contacts` is told there
 
         def resolved(index: int, stance: dict[str, Any]) -> dict[str, Any]:

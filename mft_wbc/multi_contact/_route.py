@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 import daqp
 import numpy as np
 
+from mft_wbc.config import MultiContactSettings
 from mft_wbc.errors import InputError
 from mft_wbc.feasibility import Stance, StanceContact, support_area
 from mft_wbc.multi_contact._plan import Plan
 from mft_wbc.multi_contact._segment import NoPlaneError, Segment, plan_segment
-from mft_wbc.multi_contact._settings import MultiContactSettings
 
 MAX_SAMPLES = 100_000
 

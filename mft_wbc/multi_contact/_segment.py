@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mft_wbc._kernels import Array
+from mft_wbc.config import MultiContactSettings
 from mft_wbc.errors import InputError
 from mft_wbc.feasibility import Stance, support_area
+from mft_wbc.kernels import Array
 from mft_wbc.multi_contact._pendulum import Preview, preview, shortest_duration
-from mft_wbc.multi_contact._settings import MultiContactSettings
 
 _CLOSE = 1e-9
 

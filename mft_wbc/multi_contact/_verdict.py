@@ -11,7 +11,7 @@ _FAR = 0.05
 
 def verdict(motion: Motion, check: MotionCheck) -> tuple[bool, str]:
     total, bad = len(motion.times), np.flatnonzero(~check.feasible)
-    text = f"Valid contact forces hold all {total} samples of {len(motion._segments)} stances."
+    text = f"Valid contact forces hold all {total} samples of {len(motion.segments)} stances."
     if len(bad):
         where = f"{motion.times[bad[0]]:.2f} s, in stance {motion.stance[bad[0]]}"
         text = f"{len(bad)} of {total} samples are infeasible. At the first, {where}, {_cause(motion, check, bad[0])}."

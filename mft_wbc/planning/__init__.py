@@ -1,10 +1,11 @@
 """Gait, foot placement, swing paths and balance: from a command to the references that the QP tracks."""
 
 from mft_wbc.planning._balance import BalancePlanner
+from mft_wbc.planning._crouch import CROUCH, Crouching
 from mft_wbc.planning._planner import WalkingPlanner
 from mft_wbc.planning._reference import Command, Reference
 from mft_wbc.planning._settings import PlannerSettings
-from mft_wbc.planning._support import SupportAnswer, SupportProvider, SupportQuery
+from mft_wbc.planning._support import SupportAnswer, SupportProvider, SupportQuery, answer_of
 
 __all__ = [
     "BalancePlanner",
@@ -16,3 +17,4 @@ __all__ = [
     "SupportQuery",
     "WalkingPlanner",
 ]
+__internal__ = ["CROUCH", "Crouching", "answer_of"]

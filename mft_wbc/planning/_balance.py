@@ -9,9 +9,7 @@ import pinocchio as pin
 from mft_wbc.errors import InputError
 from mft_wbc.estimation import State
 from mft_wbc.mft import Polyhedron
-from mft_wbc.model import Robot
-from mft_wbc.model._kinematics import FIRST_CONTACT, Kinematics
-from mft_wbc.model._tree import GRAVITY
+from mft_wbc.model import FIRST_CONTACT, GRAVITY, Kinematics, Robot
 from mft_wbc.planning._commands import HeightTracker, clamp
 from mft_wbc.planning._height_range import height_range
 from mft_wbc.planning._polygon import Point, Polygon
@@ -45,13 +43,13 @@ class BalancePlanner(SupportedPlanner):
             raise InputError(f"'{robot.description.name}' has no feet to stand on")
         super().__init__(robot, settings)
         self._radii = [contact.radius for contact in robot.description.contacts]
-        self._kinematics = Kinematics(robot._tree)
+        self._kinematics = Kinematics(robot.tree)
         self._kinematics.q[:] = robot.home
         self._kinematics.place()
         feet = self._kinematics.frames.position[FIRST_CONTACT : FIRST_CONTACT + len(self._radii), :2]
         self._footprint = (feet - feet.mean(axis=0)).tolist()
         self.height_range = height_range(robot)
-        self._preferred_heights = height_range(robot, polyhedra) if polyhedra else self.height_range
+        self.preferred_heights = height_range(robot, polyhedra) if polyhedra else self.height_range
         self.reset()
 
     def reset(self) -> None:
@@ -90,7 +88,7 @@ class BalancePlanner(SupportedPlanner):
 
     def _start(self, state: State, middle: Point, ground: float, lowest: float) -> None:
         self._started, self._lowest_foot = True, ground - lowest
-        self._base = HeightTracker(self._settings, self._preferred_heights, state.base_position.item(2), lowest)
+        self._base = HeightTracker(self._settings, self.preferred_heights, state.base_position.item(2), lowest)
         self._offset = state.com_position.item(0) - middle[0], state.com_position.item(1) - middle[1]
         roll, pitch, self._first_heading = pin.rpy.matrixToRpy(state.base_rotation).tolist()
         yaw = math.remainder(self._first_heading - self._heading(state.foot_position.tolist()), math.tau)

@@ -2,7 +2,7 @@
 
 import math
 
-from mft_wbc._kernels import Array
+from mft_wbc.kernels import Array
 from mft_wbc.planning._settings import PlannerSettings
 
 _HEIGHT_BANDWIDTH = 27.0

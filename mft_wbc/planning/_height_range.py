@@ -6,11 +6,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pinocchio as pin
 
-from mft_wbc._kernels import Array
+from mft_wbc.kernels import Array
 from mft_wbc.mft import Polyhedron
-from mft_wbc.model import Dynamics, Robot
-from mft_wbc.model._falls import lowest_height
-from mft_wbc.model._limb import LimbModel
+from mft_wbc.model import Dynamics, LimbModel, Robot, lowest_height
 
 _STEP = 0.005
 """As a share of the home height."""
@@ -40,25 +38,27 @@ def _holder(limb: LimbModel, polyhedron: Polyhedron) -> Callable[[Array], bool]:
 
 def _firmness(robot: Robot, dynamics: Dynamics) -> float:
     """How well the motors fix the passive joints. It is zero where a linkage goes flat."""
-    if not robot._loop_rank:
+    if not robot.loop_rank:
         return 1.0
-    return float(np.linalg.svd(dynamics.loops.jacobian[:, robot._passive_v], compute_uv=False)[robot._loop_rank - 1])
+    return float(
+        np.linalg.svd(dynamics.loops.jacobian[:, robot.layout.passive_v], compute_uv=False)[robot.loop_rank - 1]
+    )
 
 
 def _travel(robot: Robot, step: float, holds: Sequence[Callable[[Array], bool]]) -> float:
-    dynamics, tree, q = Dynamics(robot), robot._tree, robot.home
+    dynamics, tree, q = Dynamics(robot), robot.tree, robot.home
     limited = [joint for joint in robot.description.joints if joint.limits]
     in_q = tree.position_indices([joint.name for joint in limited])
     lower, upper = np.reshape([joint.limits for joint in limited], (-1, 2)).T
     lower, upper = np.minimum(lower + _LIMIT_MARGIN, q[in_q]), np.maximum(upper - _LIMIT_MARGIN, q[in_q])
-    up, motion, at_home = robot._up, np.zeros(robot.nv), 0.0
+    up, motion, at_home = robot.layout.height_index, np.zeros(robot.nv), 0.0
     motion[up], least_firmness = step, _firmness(robot, dynamics) / _NEAR_SINGULAR
     for count in range(round(1 / _STEP)):
         dynamics.update(q, dynamics.v)
         rows = np.r_[dynamics.contact_jacobian, _LOOP_WEIGHT * dynamics.loops.jacobian]
         errors = step * rows[:, up] + np.r_[np.zeros(len(robot.force_axis)), _LOOP_WEIGHT * dynamics.loops.gap]
         motion[tree.base_nv :] = -np.linalg.lstsq(rows[:, tree.base_nv :], errors, rcond=1e-9)[0]
-        q, turn = pin.integrate(robot.model, q, motion), float(np.abs(motion[robot._driven_v]).max())
+        q, turn = pin.integrate(robot.model, q, motion), float(np.abs(motion[robot.layout.driven_v]).max())
         at_home = at_home or turn
         singular = turn > _NEAR_SINGULAR * at_home or _firmness(robot, dynamics) < least_firmness
         limit = ((q[in_q] < lower - 1e-9) | (q[in_q] > upper + 1e-9)).any()

@@ -9,8 +9,7 @@ import math
 import numpy as np
 
 from mft_wbc.estimation import State
-from mft_wbc.model import Dynamics, Robot
-from mft_wbc.model._tree import GRAVITY
+from mft_wbc.model import GRAVITY, Dynamics, Robot
 from mft_wbc.planning._settings import PlannerSettings
 
 
@@ -76,7 +75,7 @@ def predict(offset: float, speed: float, omega: float, time: float) -> tuple[flo
 
 def _speed_ratio(robot: Robot) -> float:
     """The pendulum's speed over the CoM's when both feet are at rest, as they are at a touch-down."""
-    dynamics, base = Dynamics(robot), robot._tree.base_nv
+    dynamics, base = Dynamics(robot), robot.layout.base_nv
     held = np.r_[dynamics.contact_jacobian, dynamics.loops.jacobian]
     v = np.r_[1.0, np.zeros(base - 1), np.linalg.lstsq(held[:, base:], -held[:, 0], rcond=None)[0]]
     momentum = dynamics.data.Ag @ v

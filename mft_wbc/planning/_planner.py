@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from mft_wbc.errors import InputError
 from mft_wbc.estimation import State
 from mft_wbc.mft import Polyhedron
-from mft_wbc.model import Robot
-from mft_wbc.model._falls import lowest_height
+from mft_wbc.model import Robot, lowest_height
 from mft_wbc.planning._commands import HeightTracker, SpeedTracker, clamp
 from mft_wbc.planning._pendulum import Pendulum
 from mft_wbc.planning._reference import Command, Reference
@@ -79,7 +78,7 @@ class WalkingPlanner(SupportedPlanner):
         self._reach = self._workspace.reach
         self._feet = [foot.reshape(9) for foot in self._reference.feet]
         self.height_range = (round(1.25 * lowest_height(robot), 3), math.floor(1000 * self._workspace.tallest) / 1000)
-        self._preferred_heights = self.height_range  # while it steps, the QP alone stops it at the polyhedra
+        self.preferred_heights = self.height_range  # while it steps, the QP alone stops it at the polyhedra
         self.reset()
 
     def reset(self) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mft_wbc._kernels import Array
+from mft_wbc.kernels import Array
 from mft_wbc.model import Robot
 
 
@@ -47,16 +47,17 @@ class Reference:
     """(3, 3), for a base that turns in space."""
     posture: Array
     """The driven joints' positions, in the order of ``Robot.actuator_names``."""
-    _values: Array
+    buffer: Array
+    """All of the above as one array, for copying."""
 
     def __init__(self, robot: Robot) -> None:
         """Zero targets, but for the home posture, with every foot in stance on level ground."""
         count = len(robot.contact_names)
-        shapes = (3,), (3,), (2,), (count, 3, 3), (count,), (count, 3, 3), (3, 3), (3, 3), robot._driven_q.shape
+        shapes = (3,), (3,), (2,), (count, 3, 3), (count,), (count, 3, 3), (3, 3), (3, 3), robot.layout.driven_q.shape
         ends = np.cumsum([math.prod(shape) for shape in shapes])
         values = np.zeros(ends[-1])  # one buffer, so that the controller takes it in with one copy
         arrays = [part.reshape(shape) for part, shape in zip(np.split(values, ends[:-1]), shapes, strict=True)]
         for name, array in zip(self.__dataclass_fields__, (*arrays, values), strict=True):
             object.__setattr__(self, name, array)
-        self.support[:], self.posture[:] = 1.0, robot.home[robot._driven_q]
+        self.support[:], self.posture[:] = 1.0, robot.home[robot.layout.driven_q]
         self.ground_rotation[:] = self.base_rotation[:] = np.eye(3)

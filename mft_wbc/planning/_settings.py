@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from mft_wbc._settings import NonNegative, Positive, Record
+from mft_wbc._io import NonNegative, Positive, Record
 
 
 class PlannerSettings(Record):

@@ -2,11 +2,9 @@
 
 from dataclasses import dataclass
 
-from mft_wbc._linalg import Vector
-from mft_wbc.feasibility import Stance, StanceContact, support_area
-from mft_wbc.feasibility._limb_limits import LimbLimits
-from mft_wbc.model import Robot
-from mft_wbc.model._walker import walks
+from mft_wbc.feasibility import LimbLimits, Stance, StanceContact, support_area
+from mft_wbc.kernels import Vector
+from mft_wbc.model import Robot, walks
 
 
 @dataclass(frozen=True)

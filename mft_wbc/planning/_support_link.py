@@ -2,7 +2,7 @@
 
 import math
 
-from mft_wbc._linalg import Vector
+from mft_wbc.kernels import Vector
 from mft_wbc.model import Robot
 from mft_wbc.planning._reference import Reference
 from mft_wbc.planning._settings import PlannerSettings

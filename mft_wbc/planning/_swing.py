@@ -1,6 +1,6 @@
 """The swing foot's path. It stays smooth while its target and its remaining time change."""
 
-from mft_wbc._kernels import Array
+from mft_wbc.kernels import Array
 from mft_wbc.planning._settings import PlannerSettings
 
 SETTLE_TIME = 0.03

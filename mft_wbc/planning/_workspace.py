@@ -6,8 +6,7 @@ import numpy as np
 
 from mft_wbc.errors import InputError
 from mft_wbc.mft import Polyhedron
-from mft_wbc.model import Robot
-from mft_wbc.model._limb import LimbModel, LimbPosture, limbs_with_feet
+from mft_wbc.model import LimbModel, LimbPosture, Robot, limbs_with_feet
 
 _USABLE_REACH = 0.98
 _SAMPLES = 12
@@ -51,7 +50,7 @@ def _edge(limb: LimbModel, polyhedron: Polyhedron, offsets: np.ndarray, ceilings
 
     def inside(offset: float, height: float) -> LimbPosture | None:
         posture = limb.reach_for(np.r_[offset, limb.home.foot[1:-1], -height], start)
-        if posture is None or not polyhedron._holds(posture):
+        if posture is None or not polyhedron.holds(posture):
             return None
         return posture
 

@@ -11,7 +11,7 @@ from rclpy.exceptions import ParameterException
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
-from mft_wbc._settings import LARGEST
+from mft_wbc._io import LARGEST
 from mft_wbc.config import Config, load_config
 from mft_wbc.errors import InputError
 from mft_wbc.ros._parameters import NULL_TEXTS, accept_own_dump
@@ -88,7 +88,7 @@ class NodeBase:
         self.sensor_time: bool = self.lockstep or self.get_parameter("use_sim_time").value
         base = None
         if bag := self.declare("config_bag", "", "A bag whose recorded config is the starting point."):
-            from mft_wbc.recording._bag_inputs import recorded_config
+            from mft_wbc.bags import recorded_config
 
             base = recorded_config(Path(bag))
         path = self.declare("config", "", "A YAML file that overrides the keys that it names.")

@@ -11,10 +11,9 @@ from rclpy.event_handler import PublisherEventCallbacks
 from std_msgs.msg import Float64MultiArray
 
 from mft_wbc import msg  # type: ignore[attr-defined]
-from mft_wbc.drives import JointCommand
-from mft_wbc.drives._link_file import link_path
-from mft_wbc.errors import _unknown_name
-from mft_wbc.recording import _cdr
+from mft_wbc.bags import JointCommandWriter, write_torques
+from mft_wbc.drives import JointCommand, link_path
+from mft_wbc.errors import unknown_name
 
 TORQUES, JOINT_COMMANDS = "effort_controller/commands", "joint_commands"
 TO_SIMULATOR = "simulator/"
@@ -29,7 +28,7 @@ def declare_link(node: Any) -> str:
     """The name of the link that takes the topics' place, or nothing."""
     drive = node.declare("drive", "topics", "How sensors and commands travel: topics or link.")
     if drive not in ("topics", "link"):
-        raise _unknown_name("drive", drive, ("topics", "link"))
+        raise unknown_name("drive", drive, ("topics", "link"))
     name: str = node.declare("link", "robot", "The link's name.")
     if drive == "topics":
         return ""
@@ -47,8 +46,8 @@ class CommandTopics:
     def __init__(self, node: Any, command: JointCommand, *, five_field: bool, linked: bool) -> None:
         """``linked`` says that the drives get the command through the link, so that these topics are only a copy."""
         self._node, self._linked = node, linked
-        torques = Float64MultiArray, lambda: _cdr.write_torques(command.torque)
-        fields = msg.JointCommand, functools.partial(_cdr.JointCommandWriter(command.names).write, command)
+        torques = Float64MultiArray, lambda: write_torques(command.torque)
+        fields = msg.JointCommand, functools.partial(JointCommandWriter(command.names).write, command)
         allowed = [*_TOOLS, *node.listeners] if node.simulated else None
         self._public = [_Topic(node, TORQUES, *torques, allowed), _Topic(node, JOINT_COMMANDS, *fields, allowed)]
         self._needed: list[_Topic] = []

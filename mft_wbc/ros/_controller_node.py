@@ -11,21 +11,19 @@ from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 from std_srvs.srv import Trigger
 
 from mft_wbc import msg  # type: ignore[attr-defined]
-from mft_wbc._paths import new_run_folder
+from mft_wbc._io import new_run_folder
+from mft_wbc.bags import Event, Recorder, apply_event
 from mft_wbc.config import Config
 from mft_wbc.drives import LinkDrive
-from mft_wbc.errors import InputError, _unknown_name
+from mft_wbc.errors import InputError, unknown_name
 from mft_wbc.estimation import Sensors
 from mft_wbc.loop import ControlLoop, Tick
 from mft_wbc.planning import Command
-from mft_wbc.recording._events import Event, apply_event
-from mft_wbc.recording._recorder import Recorder
 from mft_wbc.ros._base import LATCHED, NodeBase
 from mft_wbc.ros._command_topics import CommandTopics
 from mft_wbc.ros._conversions import to_stamp
 from mft_wbc.ros._diagnostics import Diagnostics
-from mft_wbc.safety import FaultKind, Mode
-from mft_wbc.safety._supervisor import Supervisor
+from mft_wbc.safety import FaultKind, Mode, Supervisor
 
 _REPORT_PERIOD = 0.5
 _FIRST_ACTIONS = ("start", "home", "stop")
@@ -48,7 +46,7 @@ class ControllerNode(LifecycleNode, NodeBase):
         self._autostart = self.declare("autostart", False, "Activate at once, not on request.")
         self._first_action = self.declare("on_activation", "start", "What to do once active: start, home or stop.")
         if self._first_action not in _FIRST_ACTIONS:
-            raise _unknown_name("on_activation", self._first_action, _FIRST_ACTIONS)
+            raise unknown_name("on_activation", self._first_action, _FIRST_ACTIONS)
         self._dry_run = self.declare("dry_run", False, "Compute, but never send a command.")
         self.simulated = self.declare("simulated", False, "The robot is a simulator, so no real one may be driven.")
         listeners = self.declare("listeners", "", "Nodes that may hear a simulation's commands, with commas between.")

@@ -10,10 +10,9 @@ from geometry_msgs.msg import Point
 from nav_msgs.msg import Odometry
 
 from mft_wbc import msg  # type: ignore[attr-defined]
-from mft_wbc._kernels import Array
 from mft_wbc.estimation import Sensors, State
-from mft_wbc.model import Robot
-from mft_wbc.model._walker import walks
+from mft_wbc.kernels import Array
+from mft_wbc.model import Robot, walks
 from mft_wbc.planning import Command, Reference
 
 _STATE_ARRAYS = [field.name for field in dataclasses.fields(State) if field.name != "in_contact"]

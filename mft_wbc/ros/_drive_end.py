@@ -5,12 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from mft_wbc._kernels import Array
 from mft_wbc.config import Config
 from mft_wbc.drives import JointCommand
 from mft_wbc.errors import InputError
-from mft_wbc.model import Robot
-from mft_wbc.model._driven import driven_joints, joint_limits
+from mft_wbc.kernels import Array
+from mft_wbc.model import Robot, joint_limits
 
 RELEASED, FOLLOWING, LATE, TRIPPED = range(4)
 
@@ -36,7 +35,7 @@ class DriveEnd:
         c.mft_link_wait.argtypes = ctypes.c_void_p, ctypes.c_int64
         c.mft_link_close.argtypes = (ctypes.c_void_p,)
         names, error = [joint.encode() for joint in robot.actuator_names], ctypes.create_string_buffer(512)
-        rows = zip(joint_limits(robot), robot.description.actuators, driven_joints(robot), strict=True)
+        rows = zip(joint_limits(robot.layout), robot.description.actuators, robot.layout.driven_joints, strict=True)
         limits = np.array(
             [
                 (*ends, motor.max_speed, motor.max_torque, config.supervisor.damping, joint.kind == "revolute")

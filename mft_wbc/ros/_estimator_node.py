@@ -7,11 +7,10 @@ from rclpy.node import Node
 from sensor_msgs.msg import Imu, JointState
 
 from mft_wbc import msg  # type: ignore[attr-defined]
-from mft_wbc._assembly import configured_robot
-from mft_wbc.errors import _unknown_name
+from mft_wbc.bags import JointStateReader, SensorAssembler, read_imu, renamings
+from mft_wbc.config import configured_robot
+from mft_wbc.errors import unknown_name
 from mft_wbc.estimation import Sensors, State
-from mft_wbc.recording import _cdr
-from mft_wbc.recording._inputs import SensorAssembler, renamings
 from mft_wbc.ros._base import NodeBase
 from mft_wbc.ros._conversions import fill_state
 
@@ -34,12 +33,12 @@ class EstimatorNode(Node, NodeBase):
             self.declare("joints", "", "Joints under other names: THEIRS:=OURS, with commas between.").split(",")
         )
         if unknown := [ours for ours in aliases.values() if ours not in names]:
-            raise _unknown_name("joint", unknown[0], names)
+            raise unknown_name("joint", unknown[0], names)
         exact = self.declare("same_stamps", False, "Wait for the IMU message that is stamped like the joint states.")
         timeout = self.declare_sensor_timeout(self.config)
         self.config = self.config.override({"supervisor": {"sensor_timeout": timeout}})
         self._assembler, self.listens = SensorAssembler(names, timeout, exact or self.lockstep, aliases), True
-        self._reader, self._message = _cdr.JointStateReader(), msg.State()
+        self._reader, self._message = JointStateReader(), msg.State()
         self._last_stamp_ns: int | None = None
         self.on_sample: Callable[[int, Sensors], None] = lambda *_: None
         self._publisher = self.create_publisher(msg.State, "state", self.sending_qos())
@@ -70,7 +69,7 @@ class EstimatorNode(Node, NodeBase):
 
     def _on_imu(self, data: bytes) -> None:
         try:
-            sample = self._assembler.add_imu(_cdr.read_imu(data), self.now_ns(0))
+            sample = self._assembler.add_imu(read_imu(data), self.now_ns(0))
         except struct.error:
             return
         if sample is not None:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from mft_wbc.errors import InputError, _unknown_name
+from mft_wbc.errors import InputError, unknown_name
 
 _Arguments = dict[str, Any]
 LAUNCHER = "_MFT_WBC_LAUNCHER"
@@ -37,14 +37,14 @@ class Graph:
         """Each argument in the type of its default."""
         for name in given:
             if name not in self.arguments:
-                raise _unknown_name("argument", name, self.arguments)
+                raise unknown_name("argument", name, self.arguments)
         values = {
             name: _typed(name, given[name], default) if name in given else default
             for name, (default, _) in self.arguments.items()
         }
         for name, choices in _CHOICES.items():
             if name in values and values[name] not in choices:
-                raise _unknown_name(name, values[name], choices)
+                raise unknown_name(name, values[name], choices)
         if values.get("drive") == "link" and values["split"]:
             raise InputError("drive:=link needs the nodes in one process; leave out split:=true, or use drive:=topics")
         return {
@@ -61,7 +61,7 @@ class Graph:
         for name in sorted(set(names) - set(self.arguments)):
             for nearest in difflib.get_close_matches(name.lower(), self.arguments, n=1, cutoff=0.75):
                 if nearest == "dry_run":
-                    raise _unknown_name("argument", name, self.arguments)
+                    raise unknown_name("argument", name, self.arguments)
                 warnings.append(f"'{name}' is no argument of mft_wbc; did you mean '{nearest}'?")
         return warnings
 

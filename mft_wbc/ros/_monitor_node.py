@@ -15,16 +15,14 @@ from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import Marker, MarkerArray
 
 from mft_wbc import msg  # type: ignore[attr-defined]
-from mft_wbc._assembly import configured_polyhedra, configured_robot
+from mft_wbc.config import configured_polyhedra, configured_robot
+from mft_wbc.export import fixed_frames, to_urdf
 from mft_wbc.mft import Polyhedron
-from mft_wbc.model import Limb
-from mft_wbc.model._limb import LimbModel
-from mft_wbc.model._robot import base_motion
+from mft_wbc.model import Limb, LimbModel, base_motion
 from mft_wbc.ros._base import LATCHED, NodeBase
 from mft_wbc.ros._conversions import plan_of, plan_topic, to_odometry, to_point
 from mft_wbc.ros._description import DescriptionPublisher
 from mft_wbc.ros._realtime import yield_cpu
-from mft_wbc.simulation.export._urdf import fixed_frames, to_urdf
 
 _PERIOD = 1 / 30
 _SPACES_EVERY = 30
@@ -74,7 +72,7 @@ class MonitorNode(Node, NodeBase):
                 self._publish_plan(plan_of(message), np.reshape(getattr(message, "support_area", ()), (-1, 2)))
 
     def _publish_state(self, state: Any) -> None:
-        robot, q, ids = self._robot, np.array(state.q), self._robot._tree.link_ids
+        robot, q, ids = self._robot, np.array(state.q), self._robot.tree.link_ids
         self._odometry.publish(
             to_odometry(state.stamp, self._frame, self._base, base_motion(robot, q, np.array(state.v)))
         )
@@ -101,9 +99,9 @@ class MonitorNode(Node, NodeBase):
 
     def _space_marker(self, limb: Limb, polyhedron: Polyhedron) -> Marker:
         """Where the foot may be, in the base's frame."""
-        model, grid = LimbModel(self._robot, limb), polyhedron._grid
+        model, grid = LimbModel(self._robot, limb), polyhedron.grid
         assert grid is not None
-        held = grid.within_limits & polyhedron._holds(grid)
+        held = grid.within_limits & polyhedron.holds(grid)
         points = model.in_space(grid.foot[held]) if model.axes else np.zeros((0, 3))
         marker = _marker(
             self._base, f"mft_space/{limb.name}", Marker.POINTS, points[:: len(points) // 300 + 1], 0.005, _GREEN

@@ -10,10 +10,10 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Bool, Float64
 
-from mft_wbc._assembly import configured_robot
-from mft_wbc.model._walker import walks
+from mft_wbc.bags import COMMAND_TIMEOUT, CommandInput
+from mft_wbc.config import configured_robot
+from mft_wbc.model import walks
 from mft_wbc.planning import BalancePlanner, Command, Reference, WalkingPlanner
-from mft_wbc.recording._inputs import COMMAND_TIMEOUT, CommandInput
 from mft_wbc.ros._base import NodeBase
 from mft_wbc.ros._conversions import fill_reference, plan_of, plan_topic
 
@@ -69,7 +69,7 @@ class PlannerNode(Node, NodeBase):
         plan = self.message
         plan.run, plan.warning = run if reference else 0, warning
         plan.speed, plan.stand = command.speed, command.stand
-        plan.height = planner._home_height if command.height is None else command.height
+        plan.height = self.robot.home_height if command.height is None else command.height
         plan.standing, plan.foothold, plan.support_margin = planner.standing, planner.foothold, planner.support_margin
         plan.support_span[:] = array.array("d", planner.support_span or ())
         if reference is not None:

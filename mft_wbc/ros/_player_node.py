@@ -14,16 +14,11 @@ from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Bool, Float64
 
 from mft_wbc import msg  # type: ignore[attr-defined]
+from mft_wbc.bags import BagInputs, Difference, RecordedTick, SampleWriter, renamings
 from mft_wbc.control import FaultKind
 from mft_wbc.errors import InputError
-from mft_wbc.model import Robot
-from mft_wbc.model._walker import walks
+from mft_wbc.model import Robot, walks
 from mft_wbc.planning import Command
-from mft_wbc.recording import _cdr
-from mft_wbc.recording._bag_clock import RecordedTick
-from mft_wbc.recording._bag_inputs import BagInputs
-from mft_wbc.recording._inputs import renamings
-from mft_wbc.recording._replay import Difference
 from mft_wbc.ros._base import LATCHED, NodeBase
 from mft_wbc.ros._conversions import from_stamp
 
@@ -46,7 +41,7 @@ class PlayerNode(Node, NodeBase):
         self._ticks = (
             item for item in inputs.play(config, self._robot.actuator_names) if isinstance(item, RecordedTick)
         )
-        self._writer, self._difference = _cdr.SampleWriter(self._robot.actuator_names), Difference()
+        self._writer, self._difference = SampleWriter(self._robot.actuator_names), Difference()
         self._tick: RecordedTick | None = None
         self._command: Command | None = None
         self._timeout_ns, self._fault = config.supervisor.sensor_timeout * 1e9, ""

@@ -7,10 +7,9 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from mft_wbc._assembly import configured_polyhedra, configured_robot
-from mft_wbc.config import Config, load_config
-from mft_wbc.errors import InputError, MftWbcError, _unknown_name
-from mft_wbc.recording._inputs import renamings
+from mft_wbc.bags import renamings
+from mft_wbc.config import Config, configured_polyhedra, configured_robot, load_config
+from mft_wbc.errors import InputError, MftWbcError, unknown_name
 from mft_wbc.ros._graphs import GRAPHS, split_pairs
 
 
@@ -18,7 +17,7 @@ def check(arguments: dict[str, Any]) -> None:
     """Read all that more than one process reads. What only one node reads, that node reports."""
     config = Config()
     if arguments.get("bag"):
-        from mft_wbc.recording._bag_inputs import recorded_config
+        from mft_wbc.bags import recorded_config
 
         config = recorded_config(Path(arguments["bag"])) or config
     if arguments["config"]:
@@ -30,13 +29,13 @@ def check(arguments: dict[str, Any]) -> None:
         raise InputError(f"{arguments['config']}: {error}" if arguments["config"] else str(error)) from None
     for ours in renamings(arguments.get("joints", "").split(",")).values():
         if ours not in robot.actuator_names:
-            raise _unknown_name("joint", ours, robot.actuator_names)
+            raise unknown_name("joint", ours, robot.actuator_names)
 
 
 def main(graph: str = "", *pairs: str) -> int:
     try:
         if graph not in GRAPHS:
-            raise _unknown_name("launch file", graph, GRAPHS)
+            raise unknown_name("launch file", graph, GRAPHS)
         check(GRAPHS[graph].read(split_pairs(pairs)))
     except (MftWbcError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)

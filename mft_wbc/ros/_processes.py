@@ -16,7 +16,7 @@ from typing import Any, Self
 
 from ament_index_python.packages import get_package_prefix
 
-from mft_wbc.errors import InputError, MftWbcError, _unknown_name
+from mft_wbc.errors import InputError, MftWbcError, unknown_name
 from mft_wbc.ros._graphs import GRAPHS, LAUNCHER, Process, node_environment, split_pairs
 
 
@@ -90,7 +90,7 @@ def main(graph: str = "", *pairs: str) -> int:
         signal.signal(number, lambda number, _: signals.append(number))
     try:
         if graph not in GRAPHS:
-            raise _unknown_name("launch file", graph, GRAPHS)
+            raise unknown_name("launch file", graph, GRAPHS)
         given = split_pairs(pairs)
         arguments = GRAPHS[graph].read(given)
         plan, environment = GRAPHS[graph].processes(arguments), {**os.environ, **node_environment(arguments)}

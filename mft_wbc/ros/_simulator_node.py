@@ -15,20 +15,16 @@ from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import Trigger
 
 from mft_wbc import msg, srv  # type: ignore[attr-defined]
+from mft_wbc.bags import SampleWriter, read_torques
 from mft_wbc.drives import JointCommand
 from mft_wbc.errors import InputError, MftWbcError
-from mft_wbc.model import Robot
-from mft_wbc.model._robot import base_motion
-from mft_wbc.recording import _cdr
+from mft_wbc.model import Robot, base_motion
 from mft_wbc.ros._base import LATCHED, NodeBase
 from mft_wbc.ros._command_topics import JOINT_COMMANDS, TO_SIMULATOR, TORQUES, declare_link
 from mft_wbc.ros._conversions import to_odometry, to_stamp
 from mft_wbc.ros._drive_end import DriveEnd, installed_library
-from mft_wbc.simulation import Push, Scenario
-from mft_wbc.simulation._hardware import START_NS
-from mft_wbc.simulation._scenario import MAX_DURATION, TICK, TICK_NS
-from mft_wbc.simulation._terrain_file import named_terrain
-from mft_wbc.simulation._world import World
+from mft_wbc.scene import TICK, TICK_NS, named_terrain
+from mft_wbc.simulation import MAX_DURATION, START_NS, Push, Scenario, World
 
 _SLOW_TOPICS_EVERY = 10
 _DRIVE_TIMEOUT_TICKS = 50
@@ -57,7 +53,7 @@ class SimulatorNode(Node, NodeBase):
         )
         self._world, self._writer = (
             World(robot, self._config, self._scenario, self._gui),
-            _cdr.SampleWriter(robot.actuator_names),
+            SampleWriter(robot.actuator_names),
         )
         self._command = JointCommand(robot.actuator_names, 0, False, *np.zeros((6, len(robot.actuator_names))))
         self._tick = self._commanded_tick = self._held_run = self._run = self._offset_ns = 0
@@ -118,7 +114,7 @@ class SimulatorNode(Node, NodeBase):
                 self._world.plant.idle()
 
     def _on_torques(self, data: bytes) -> None:
-        torques, count = _cdr.read_torques(data), len(self._command.names)
+        torques, count = read_torques(data), len(self._command.names)
         if len(torques) != count or not np.isfinite(torques).all():
             self.get_logger().error(f"expected {count} finite torques", throttle_duration_sec=1.0)
             return

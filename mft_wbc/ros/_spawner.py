@@ -19,16 +19,16 @@ from rclpy.node import Node
 from rclpy.parameter import parameter_value_to_python
 from rclpy.signals import SignalHandlerOptions
 
-from mft_wbc.errors import InputError, MftWbcError, _unknown_name
-from mft_wbc.recording._inputs import renamings
-from mft_wbc.ros._base import NodeBase
-from mft_wbc.ros._graphs import LAUNCHER
-from mft_wbc.simulation.export._ros2_control import (
+from mft_wbc.bags import renamings
+from mft_wbc.errors import InputError, MftWbcError, unknown_name
+from mft_wbc.export import (
     COMMANDING,
     controller_parameters,
     needed_controllers,
     to_parameter_file,
 )
+from mft_wbc.ros._base import NodeBase
+from mft_wbc.ros._graphs import LAUNCHER
 
 _PATIENCE = 2.0
 """A service is asked again after this long: DDS can lose the answer to a new client (s)."""
@@ -43,9 +43,11 @@ class SpawnerNode(Node, NodeBase):
         link = self.declare("link", "robot", "The link's name.")
         drive = self.declare("drive", "topics", "topics or link.")
         if drive not in COMMANDING:
-            raise _unknown_name("drive", drive, COMMANDING)
+            raise unknown_name("drive", drive, COMMANDING)
         self.parameters = controller_parameters(config, renamings(joints.split(",")), link)
-        self._needed = needed_controllers(config, drive, self.declare("dry_run", False, "Leave out the effort controller."))
+        self._needed = needed_controllers(
+            config, drive, self.declare("dry_run", False, "Leave out the effort controller.")
+        )
 
     def inactive(self, states: Mapping[str, str]) -> list[str]:
         """The needed controllers that are not yet active. ``states`` gives the state of each loaded controller."""

@@ -8,11 +8,10 @@ from rcl_interfaces.msg import ParameterEvent
 from rclpy.parameter import parameter_value_to_python
 
 from mft_wbc import msg  # type: ignore[attr-defined]
-from mft_wbc._assembly import configured_planner, configured_polyhedra
+from mft_wbc.config import configured_planner, configured_polyhedra
 from mft_wbc.errors import InputError
 from mft_wbc.estimation import Sensors, State, StateEstimator
-from mft_wbc.planning import Reference
-from mft_wbc.planning._crouch import CROUCH
+from mft_wbc.planning import CROUCH, Reference
 from mft_wbc.ros import _conversions
 from mft_wbc.ros._base import LATCHED
 from mft_wbc.ros._command_topics import declare_link
@@ -22,7 +21,7 @@ from mft_wbc.ros._estimator_node import EstimatorNode
 from mft_wbc.ros._planner_node import PlannerNode
 from mft_wbc.ros._realtime import in_real_time
 from mft_wbc.ros._support_client import SupportClient
-from mft_wbc.safety._supervisor import Supervisor
+from mft_wbc.safety import Supervisor
 
 
 class _Planning:

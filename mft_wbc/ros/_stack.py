@@ -3,9 +3,8 @@
 import time
 from typing import Any
 
-from mft_wbc._rows import copy_sensors
 from mft_wbc.drives import LinkDrive
-from mft_wbc.estimation import Sensors, StateEstimator
+from mft_wbc.estimation import Sensors, StateEstimator, copy_sensors
 from mft_wbc.planning import SupportAnswer
 from mft_wbc.ros import _conversions
 from mft_wbc.ros._command_topics import declare_link

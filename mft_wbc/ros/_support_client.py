@@ -7,8 +7,7 @@ from typing import Any
 
 from mft_wbc import srv  # type: ignore[attr-defined]
 from mft_wbc.model import Robot
-from mft_wbc.planning import SupportAnswer, SupportQuery
-from mft_wbc.planning._support import answer_of
+from mft_wbc.planning import SupportAnswer, SupportQuery, answer_of
 from mft_wbc.ros._support_messages import blank_request, fill_request
 
 _WARNING_TIME = 2.0

@@ -7,10 +7,8 @@ from geometry_msgs.msg import Point, Vector3
 
 from mft_wbc import msg, srv  # type: ignore[attr-defined]
 from mft_wbc.errors import InputError
-from mft_wbc.feasibility import Stance, SupportArea
-from mft_wbc.feasibility._stance import MAX_CONTACTS, MAX_FORCE_LIMITS
-from mft_wbc.model import Robot
-from mft_wbc.model._walker import walks
+from mft_wbc.feasibility import MAX_CONTACTS, MAX_FORCE_LIMITS, Stance, SupportArea
+from mft_wbc.model import Robot, walks
 from mft_wbc.planning import SupportQuery
 from mft_wbc.ros._conversions import to_point
 

@@ -6,8 +6,7 @@ from rclpy.node import Node
 
 from mft_wbc import srv  # type: ignore[attr-defined]
 from mft_wbc.errors import InputError
-from mft_wbc.feasibility import Stance, StanceContact, support_area
-from mft_wbc.feasibility._limb_limits import LimbLimits
+from mft_wbc.feasibility import LimbLimits, Stance, StanceContact, support_area
 from mft_wbc.model import Robot
 from mft_wbc.ros._base import NodeBase
 from mft_wbc.ros._realtime import yield_cpu

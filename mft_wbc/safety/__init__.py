@@ -2,5 +2,7 @@
 
 from mft_wbc.safety._faults import Fault, FaultKind, Mode
 from mft_wbc.safety._settings import SupervisorSettings
+from mft_wbc.safety._supervisor import Supervisor
 
 __all__ = ["Fault", "FaultKind", "Mode", "SupervisorSettings"]
+__internal__ = ["Supervisor"]

@@ -5,9 +5,8 @@ A signal that does not change is no evidence by itself, since the robot may be q
 
 import math
 
-from mft_wbc._kernels import kernel
-from mft_wbc._linalg import add, cross, dot, scaled, store, vector
-from mft_wbc.model._tree import GRAVITY
+from mft_wbc.kernels import add, cross, dot, kernel, scaled, store, vector
+from mft_wbc.model import GRAVITY
 from mft_wbc.safety._signals import ACCELEROMETER, BRIEF, GYRO, ORIENTATION, Records, Rows, Verdict
 
 MOVING_SPEED = 1.0

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from mft_wbc.model._tree import GRAVITY
+from mft_wbc.model import GRAVITY
 from mft_wbc.safety._evidence import LEAST_LIFT, MOST_LIFT
 from mft_wbc.safety._faults import Fault, FaultKind
 from mft_wbc.safety._signals import BRIEF, Records, Rows, Verdict

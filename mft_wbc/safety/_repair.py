@@ -2,9 +2,8 @@
 
 import math
 
-from mft_wbc._kernels import kernel
-from mft_wbc._linalg import add, dot, inner, scaled, store, vector
-from mft_wbc.model._tree import GRAVITY
+from mft_wbc.kernels import add, dot, inner, kernel, scaled, store, vector
+from mft_wbc.model import GRAVITY
 from mft_wbc.safety._signals import ACCELEROMETER, GYRO, ORIENTATION, Records, Rows, Verdict
 
 _SPEED_FILTER_TIME = 0.003

@@ -4,12 +4,9 @@ import math
 
 import numpy as np
 
-from mft_wbc._kernels import Array, bind, kernel
-from mft_wbc._rows import unpack_sensors
-from mft_wbc.estimation import Sensors
-from mft_wbc.model import Robot
-from mft_wbc.model._driven import driven_joints, joint_scales
-from mft_wbc.model._tree import GRAVITY
+from mft_wbc.estimation import Sensors, unpack_sensors
+from mft_wbc.kernels import Array, bind, kernel
+from mft_wbc.model import GRAVITY, Robot, joint_scales
 from mft_wbc.safety._evidence import LEAST_LIFT, MOST_LIFT, MOVING_SPEED, note_change, watch_imu, watch_joint
 from mft_wbc.safety._faults import Fault
 from mft_wbc.safety._findings import FIELDS, Findings
@@ -108,12 +105,12 @@ class SampleCheck:
 
 
 def _new_drives(robot: Robot, settings: SupervisorSettings) -> Records:
-    joints, motors = driven_joints(robot), robot.description.actuators
+    joints, motors = robot.layout.driven_joints, robot.description.actuators
     drives = np.zeros(len(joints), DRIVE).view(np.recarray)
     drives.centre = [sum(joint.limits) / 2 if joint.limits else joint.home for joint in joints]
     drives.revolute = [joint.kind == "revolute" for joint in joints]
     drives.limited = [joint.limits is not None for joint in joints]
-    drives.scale = joint_scales(robot)
+    drives.scale = joint_scales(robot.layout)
     drives.top_speed = [settings.overspeed * motor.max_speed for motor in motors]
     drives.max_torque = [motor.max_torque for motor in motors]
     drives.lag = [motor.lag for motor in motors]
@@ -121,7 +118,7 @@ def _new_drives(robot: Robot, settings: SupervisorSettings) -> Records:
 
 
 def _new_signals(robot: Robot, drives: Records) -> Records:
-    low, high = np.array([joint.limits or (-_UNLIMITED, _UNLIMITED) for joint in driven_joints(robot)]).T
+    low, high = np.array([joint.limits or (-_UNLIMITED, _UNLIMITED) for joint in robot.layout.driven_joints]).T
     margin = _PAST_LIMIT * (high - low)
     largest = np.r_[10 * drives.top_speed, 5 * drives.max_torque, [2.0] * 4, [_MAX_SPIN] * 3, [_MAX_ACCELERATION] * 3]
     signals = np.zeros(len(low) + len(largest), SIGNAL).view(np.recarray)

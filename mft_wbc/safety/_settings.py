@@ -4,8 +4,8 @@ import math
 
 from pydantic import Field
 
-from mft_wbc._settings import Count, NonNegative, Positive, Record
-from mft_wbc.model._falls import MAX_TILT
+from mft_wbc._io import Count, NonNegative, Positive, Record
+from mft_wbc.model import MAX_TILT
 
 
 class SupervisorSettings(Record):

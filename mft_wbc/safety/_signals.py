@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mft_wbc._kernels import Array
+from mft_wbc.kernels import Array
 
 Records = Any
 """A NumPy record array of one of the types below. Kernels read and write its fields by name."""

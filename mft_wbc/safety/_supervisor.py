@@ -1,10 +1,9 @@
 """The checks around every tick."""
 
-from mft_wbc._kernels import Array
 from mft_wbc.errors import InputError
 from mft_wbc.estimation import Sensors, State
-from mft_wbc.model import Robot
-from mft_wbc.model._falls import FallCriteria, lowest_height
+from mft_wbc.kernels import Array
+from mft_wbc.model import FallCriteria, Robot, lowest_height
 from mft_wbc.safety._faults import Fault, FaultKind
 from mft_wbc.safety._sample_check import SampleCheck
 from mft_wbc.safety._settings import SupervisorSettings

@@ -4,14 +4,11 @@ import math
 
 import numpy as np
 
-from mft_wbc._kernels import Array, Indices, bind, kernel
-from mft_wbc._linalg import add, cross, dot, scaled, store, vector
-from mft_wbc._rows import unpack_sensors
-from mft_wbc.config import _SimulationSettings
-from mft_wbc.estimation import Sensors
-from mft_wbc.model import Robot
-from mft_wbc.model._motors import torque_range
-from mft_wbc.simulation._scenario import TICK, TICK_NS
+from mft_wbc.config import SimulationSettings
+from mft_wbc.estimation import Sensors, unpack_sensors
+from mft_wbc.kernels import Array, Indices, add, bind, cross, dot, kernel, scaled, store, vector
+from mft_wbc.model import Robot, torque_range
+from mft_wbc.scene import TICK, TICK_NS
 
 
 class Actuators:
@@ -23,7 +20,7 @@ class Actuators:
         gains = np.array(
             [-math.expm1(-TICK / motor.lag) if motor.lag else 1.0 for motor in robot.description.actuators]
         )
-        self._respond = bind(_respond, robot._motors, gains, v, robot._driven_v, self._command, self.torques)
+        self._respond = bind(_respond, robot.motors, gains, v, robot.layout.driven_v, self._command, self.torques)
 
     def update(self, command: Array) -> Array:
         """The torques over the coming tick."""
@@ -35,7 +32,7 @@ class Actuators:
 class SensorModel:
     """Adds seeded noise and bias to the truth, and hands it over some ticks late."""
 
-    def __init__(self, robot: Robot, settings: _SimulationSettings, seed: int, truth: tuple[Array, ...]) -> None:
+    def __init__(self, robot: Robot, settings: SimulationSettings, seed: int, truth: tuple[Array, ...]) -> None:
         """``truth`` is the plant's q, v and imu and the actuators' torques, read on every sample."""
         self._random = np.random.default_rng(seed)
         count = len(robot.actuator_names)
@@ -46,7 +43,7 @@ class SensorModel:
         self._noise = np.zeros(len(sigma))
         self._rows = np.zeros((settings.delay_ticks + 1, 3 * count + 10))
         self._samples = [unpack_sensors(row, 0) for row in self._rows]
-        measure = robot._driven_q, robot._driven_v, *truth, self._noise, sigma, bias, self._rows
+        measure = robot.layout.driven_q, robot.layout.driven_v, *truth, self._noise, sigma, bias, self._rows
         self._measure = bind(_measure, *measure, then=(0,))
         self._tick = 0
         for slot in range(1, len(self._rows)):  # the robot was at rest before the run

@@ -5,15 +5,14 @@ import math
 import mujoco
 import numpy as np
 
-from mft_wbc._kernels import Array, indices
 from mft_wbc.errors import InputError, MftWbcError
+from mft_wbc.export import QPOS_ORDER, to_mjcf
+from mft_wbc.kernels import Array, indices
 from mft_wbc.model import Robot
-from mft_wbc.model.loading._mjcf_motors import driven_joint
+from mft_wbc.model.loading.mjcf import driven_joint
+from mft_wbc.scene import TICK, Scene
 from mft_wbc.simulation._own_mjcf import PREFIX, compile_own
 from mft_wbc.simulation._plant import Plant
-from mft_wbc.simulation._scenario import TICK
-from mft_wbc.simulation._scene import Scene
-from mft_wbc.simulation.export._mjcf import QPOS_ORDER, to_mjcf
 
 
 class MujocoPlant(Plant):
@@ -37,7 +36,7 @@ class MujocoPlant(Plant):
         body = model.body(description.links[0].name).id
         self.base_position: Array = data.xpos[body]
         self.base_rotation: Array = data.xmat[body].reshape(3, 3)
-        self.base_velocity: Array = data.qvel[model.body_dofadr[body] :][:3] if robot._tree.base_nv else np.zeros(3)
+        self.base_velocity: Array = data.qvel[model.body_dofadr[body] :][:3] if robot.layout.base_nv else np.zeros(3)
         self._push = data.xfrc_applied[body]
         self._sites = data.site_xpos
         self._feet = [model.site(f"{ours}{name}/contact").id for name in robot.contact_names]
@@ -118,7 +117,7 @@ def _layout(robot: Robot, model: mujoco.MjModel) -> tuple[np.ndarray, np.ndarray
     in_qpos, in_qvel = [], []
     base = iter(np.flatnonzero(model.jnt_bodyid == model.body(robot.description.links[0].name).id))
     for name, joint in zip(list(robot.model.names)[1:], list(robot.model.joints)[1:], strict=True):
-        own = model.joint(next(base) if joint.idx_v < robot._tree.base_nv else name)
+        own = model.joint(next(base) if joint.idx_v < robot.layout.base_nv else name)
         in_qpos += [own.qposadr[0] + k for k in np.argsort(QPOS_ORDER[joint.nq])]
         in_qvel += [own.dofadr[0] + k for k in range(joint.nv)]
     return indices(in_qpos), indices(in_qvel)

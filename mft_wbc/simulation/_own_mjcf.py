@@ -6,12 +6,10 @@ import mujoco
 import numpy as np
 import pinocchio as pin
 
-from mft_wbc.model._tree import se3
-from mft_wbc.model.loading._mjcf_file import MjcfFile, refusals
-from mft_wbc.model.loading._mjcf_motors import driven_joint, is_motor
-from mft_wbc.simulation._scenario import TICK
-from mft_wbc.simulation._scene import Scene
-from mft_wbc.simulation.export._parts import foot
+from mft_wbc.export import foot
+from mft_wbc.model import se3
+from mft_wbc.model.loading.mjcf import MjcfFile, driven_joint, is_motor, refusals
+from mft_wbc.scene import TICK, Scene
 
 PREFIX = "mft_wbc/"
 """Of every name that is added. The rest of each is as in an export."""

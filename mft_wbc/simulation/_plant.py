@@ -5,8 +5,8 @@ import math
 from abc import ABC, abstractmethod
 from types import ModuleType
 
-from mft_wbc._kernels import Array
-from mft_wbc.errors import _unknown_name
+from mft_wbc.errors import unknown_name
+from mft_wbc.kernels import Array
 
 _EXTERNAL = {"dart": "_dart", "gazebo-classic": "_classic", "gazebo": "_harmonic", "webots": "_webots"}
 SIMULATORS = ("mujoco", *_EXTERNAL)
@@ -62,7 +62,7 @@ class Plant(ABC):
 def external_simulator(name: str) -> ModuleType:
     """The module that starts it. Raises, saying how to get it, if it is not installed."""
     if name not in _EXTERNAL:
-        raise _unknown_name("simulator", name, SIMULATORS)
+        raise unknown_name("simulator", name, SIMULATORS)
     module = importlib.import_module(f"mft_wbc.simulation.external.{_EXTERNAL[name]}")
     module.require()
     return module

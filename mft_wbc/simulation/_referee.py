@@ -4,12 +4,10 @@ import math
 from collections import deque
 from collections.abc import Sequence
 
-from mft_wbc.model import Robot
-from mft_wbc.model._falls import MAX_TILT, FallCriteria, lowest_height
-from mft_wbc.model._walker import walks
+from mft_wbc.model import MAX_TILT, FallCriteria, Robot, lowest_height, walks
+from mft_wbc.scene import TICK, Terrain
 from mft_wbc.simulation._plant import Plant
-from mft_wbc.simulation._scenario import TICK, Push
-from mft_wbc.simulation._terrain import Terrain
+from mft_wbc.simulation._scenario import Push
 
 _PUSH_TICKS = 10
 _STEPS_BEFORE_PUSH = 6
@@ -37,7 +35,7 @@ class Referee:
     def __init__(self, robot: Robot, plant: Plant, terrain: Terrain, pushes: Sequence[Push]) -> None:
         self._plant, self._terrain = plant, terrain
         self._criteria = FallCriteria(robot, lowest_height(robot), MAX_TILT)
-        self._walks, self._planar = walks(robot), robot._planar
+        self._walks, self._planar = walks(robot), robot.layout.planar
         self._waiting = list(pushes)
         self._acting: list[tuple[int, float, float]] = []
         self._air_ticks = [0] * len(robot.contact_names)

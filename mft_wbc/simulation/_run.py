@@ -10,8 +10,9 @@ from mft_wbc.config import Config
 from mft_wbc.control import FaultKind, WholeBodyController
 from mft_wbc.loop import ControlLoop, paused_gc
 from mft_wbc.planning import SupportProvider
+from mft_wbc.scene import TICK, TICK_NS
 from mft_wbc.simulation._hardware import START_NS
-from mft_wbc.simulation._scenario import TICK, TICK_NS, Scenario
+from mft_wbc.simulation._scenario import Scenario
 from mft_wbc.simulation._summary import Summary
 from mft_wbc.simulation._tally import Tally
 from mft_wbc.simulation._trace import BLOCK_TICKS, Block, trace_type

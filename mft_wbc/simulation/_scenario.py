@@ -4,13 +4,11 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from mft_wbc.errors import InputError, _unknown_name
+from mft_wbc.errors import InputError, unknown_name
 from mft_wbc.planning import Command
+from mft_wbc.scene import TICK, Terrain
 from mft_wbc.simulation._plant import SIMULATORS
-from mft_wbc.simulation._terrain import Terrain
 
-TICK_NS = 1_000_000
-TICK = TICK_NS * 1e-9
 MAX_DURATION = 86_400.0
 MAX_IMPULSE = 1000.0
 
@@ -57,4 +55,4 @@ class Scenario:
         if self.seed < 0:
             raise InputError(f"the seed must not be negative (got {self.seed})")
         if self.simulator not in SIMULATORS:
-            raise _unknown_name("simulator", self.simulator, SIMULATORS)
+            raise unknown_name("simulator", self.simulator, SIMULATORS)

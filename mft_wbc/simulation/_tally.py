@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from mft_wbc._kernels import Array
-from mft_wbc.mft._indices import lti
-from mft_wbc.model import Robot
-from mft_wbc.model._limb import LimbModel
-from mft_wbc.model._motors import count_saturated
-from mft_wbc.simulation._scenario import TICK
+from mft_wbc.kernels import Array
+from mft_wbc.mft import lti
+from mft_wbc.model import LimbModel, Robot, count_saturated
+from mft_wbc.scene import TICK
 from mft_wbc.simulation._trace import Block
 
 _LTI_EVERY = 10
@@ -63,7 +61,7 @@ class Tally:
         self._checkpoints: Array = np.zeros((0, 3))  # ticks, x, sum of heights
         self._latest = np.zeros(3)
         self._every = 1
-        count_saturated(robot._motors, *np.zeros((2, 1, len(robot.actuator_names))))  # compile before the run
+        count_saturated(robot.motors, *np.zeros((2, 1, len(robot.actuator_names))))  # compile before the run
 
     def add(self, block: Block) -> None:
         ticks = self.ticks + np.arange(len(block))
@@ -83,9 +81,11 @@ class Tally:
             self.min_lti = min(self.min_lti, float(lowest.min()))
             self.ticks_outside += _LTI_EVERY * int((lowest < self._preferred_lti).sum())
         count = len(self._robot.actuator_names)
-        self.peak_joint_speed = max(self.peak_joint_speed, float(np.abs(block["v"][:, self._robot._driven_v]).max()))
+        self.peak_joint_speed = max(
+            self.peak_joint_speed, float(np.abs(block["v"][:, self._robot.layout.driven_v]).max())
+        )
         self.ticks_at_limit += count_saturated(
-            self._robot._motors, block["sensors"][:, count : 2 * count].copy(), block["torques"].copy()
+            self._robot.motors, block["sensors"][:, count : 2 * count].copy(), block["torques"].copy()
         )
 
     def motion(self) -> tuple[float, float, float]:

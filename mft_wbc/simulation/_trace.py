@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mft_wbc._rows import tick_type
+from mft_wbc.bags import tick_type
 from mft_wbc.model import Robot
 
 BLOCK_TICKS = 500

@@ -7,9 +7,9 @@ import time
 from collections.abc import Callable, Iterator
 
 from mft_wbc.errors import InputError
+from mft_wbc.scene import TICK
 from mft_wbc.simulation._mujoco_plant import MujocoPlant
 from mft_wbc.simulation._run import Simulation
-from mft_wbc.simulation._scenario import TICK
 
 FRAME_TICKS = 16
 

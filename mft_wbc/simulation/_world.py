@@ -1,17 +1,15 @@
 """Everything on the robot's side of the sensors and torques."""
 
-from mft_wbc._kernels import Array
 from mft_wbc.config import Config
-from mft_wbc.control._output import JointCommand
+from mft_wbc.control import JointCommand
+from mft_wbc.kernels import Array
 from mft_wbc.model import Robot
-from mft_wbc.model.loading._load import own_mjcf
+from mft_wbc.scene import scene_of
 from mft_wbc.simulation._hardware import Actuators, SensorModel
 from mft_wbc.simulation._mujoco_plant import MujocoPlant
 from mft_wbc.simulation._plant import Plant, external_simulator
 from mft_wbc.simulation._referee import Referee
 from mft_wbc.simulation._scenario import Scenario
-from mft_wbc.simulation._scene import Scene
-from mft_wbc.simulation._terrain import Terrain
 from mft_wbc.simulation.external._linked_plant import LinkedPlant
 
 
@@ -50,9 +48,3 @@ class World:
 
     def advance(self, torques: Array) -> None:
         self.plant.step(self._actuators.update(torques), self.referee.force, self.referee.sideways_force)
-
-
-def scene_of(robot: Robot, config: Config, terrain: Terrain) -> Scene:
-    settings = config.simulation
-    mjcf = own_mjcf(config.robot, robot.description)
-    return Scene(robot, terrain, settings.friction, settings.payload, settings.com_offset, mjcf)

@@ -6,9 +6,9 @@ import pytest
 from numpy.testing import assert_allclose
 from support.runs import cli
 
-from mft_wbc._files import read_yaml
+from mft_wbc._io._files import read_yaml
+from mft_wbc.scene._scene import Scene
 from mft_wbc.simulation import Terrain
-from mft_wbc.simulation._scene import Scene
 
 
 @pytest.fixture

@@ -3,9 +3,9 @@ from pathlib import Path
 import pytest
 from support.runs import cli
 
-from mft_wbc._files import read_yaml
+from mft_wbc._io._files import read_yaml
 from mft_wbc.config import Config
-from mft_wbc.simulation.export._ros2_control import needed_controllers
+from mft_wbc.export._ros2_control import needed_controllers
 
 ROOT = Path(__file__).parents[2]
 

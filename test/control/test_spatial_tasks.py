@@ -51,7 +51,12 @@ def test_each_error_is_the_real_acceleration_less_the_wanted(seed):
         q, v = pin.integrate(robot.model, state.q, time * state.v), state.v + time * acceleration
         dynamics.update(q, v)
         momentum = pin.computeCentroidalMomentum(robot.model, data, q, v)
-        return momentum.linear / robot.mass, momentum.angular, v[robot._driven_v], *dynamics.frames.velocity[:3, 3:]
+        return (
+            momentum.linear / robot.mass,
+            momentum.angular,
+            v[robot.layout.driven_v],
+            *dynamics.frames.velocity[:3, 3:],
+        )
 
     now, real = (
         rates(0.0),
@@ -64,7 +69,7 @@ def test_each_error_is_the_real_acceleration_less_the_wanted(seed):
     pulls = (
         reference.com[2] + 3 * reference.com[1] + 7 * (reference.com[0] - com),
         0.0,
-        7 * (reference.posture - state.q[robot._driven_q]),
+        7 * (reference.posture - state.q[robot.layout.driven_q]),
         7 * pin.log3(reference.base_rotation @ base.T),
         0.0,
         7 * pin.log3(reference.ground_rotation[1] @ right.T),

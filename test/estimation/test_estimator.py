@@ -8,15 +8,15 @@ from support.oracle import Oracle
 from support.robots import at, biped, changed, free_biped
 from support.runs import traced
 
-from mft_wbc._rows import unpack_sensors
 from mft_wbc.config import Config
 from mft_wbc.estimation import StateEstimator
+from mft_wbc.estimation._state import unpack_sensors
 from mft_wbc.model import Robot
 from mft_wbc.planning import Command
+from mft_wbc.scene._scene import Scene
 from mft_wbc.simulation import Push, Terrain
 from mft_wbc.simulation._hardware import SensorModel
 from mft_wbc.simulation._mujoco_plant import MujocoPlant
-from mft_wbc.simulation._scene import Scene
 
 
 @pytest.fixture(scope="module")
@@ -91,10 +91,12 @@ def test_a_free_base_that_topples_is_followed_in_space():
     robot = Robot(free_biped())
     plant, torques = MujocoPlant(Scene(robot, Terrain(), 1.0)), np.zeros(4)
     sensors = SensorModel(robot, Config().simulation, 0, (plant.q, plant.v, plant.imu, torques))
-    estimator, targets = StateEstimator(robot), robot.home[robot._driven_q] + [0.1, -0.1, 0, 0]
+    estimator, targets = StateEstimator(robot), robot.home[robot.layout.driven_q] + [0.1, -0.1, 0, 0]
     for _ in range(500):
         before = plant.q.copy(), plant.v.copy()
-        torques[:] = np.clip(300 * (targets - plant.q[robot._driven_q]) - 5 * plant.v[robot._driven_v], -40, 40)
+        torques[:] = np.clip(
+            300 * (targets - plant.q[robot.layout.driven_q]) - 5 * plant.v[robot.layout.driven_v], -40, 40
+        )
         state = estimator.update(sensors.sample()[0])
         plant.step(torques, 10.0)
     assert np.abs(before[1][:6]).max() > 0.3

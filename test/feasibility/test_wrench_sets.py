@@ -19,7 +19,7 @@ class RawDynamics:
     """An LP over q̈, torques, loop forces and the raw point forces, on MuJoCo's terms."""
 
     def __init__(self, stance, q, v, friction, limits, opening=()):
-        robot, self.axes = stance.robot, [0, 2, 4] if stance.robot._planar else slice(None)
+        robot, self.axes = stance.robot, [0, 2, 4] if stance.robot.layout.planar else slice(None)
         self.oracle = oracle = Oracle(robot, q, v)
         com, rows, drifts, cones, grasp, lifts = oracle.data.subtree_com[1], [], [], [], [], []
         for point in stance._points:
@@ -35,14 +35,14 @@ class RawDynamics:
             if point.name in opening:
                 lifts.append((frame[:, 2] @ jacobian, frame[:, 2] @ drift))
                 continue
-            mu = friction / (1 if robot._planar else np.sqrt(2))
+            mu = friction / (1 if robot.layout.planar else np.sqrt(2))
             rows.append(jacobian)
             drifts.append(drift)
             cones.append(np.array([[1, 0, -mu], [-1, 0, -mu], [0, 1, -mu], [0, -1, -mu]]) @ frame.T)
             grasp.append(np.r_[np.eye(3), np.cross(point.position - com, np.eye(3)).T])
         loops = oracle.loops() if robot.description.loops else (np.zeros((0, robot.nv)), np.zeros(0))
         self.held, self.drift = np.concatenate([*rows, loops[0]]), np.concatenate([*drifts, loops[1]])
-        self.select, self.forces = np.eye(robot.nv)[:, robot._driven_v], 3 * len(rows)
+        self.select, self.forces = np.eye(robot.nv)[:, robot.layout.driven_v], 3 * len(rows)
         self.dynamics = np.block(
             [
                 [oracle.mass, -self.select, -self.held.T],

@@ -25,7 +25,7 @@ def test_indices_with_the_foot_below_the_hips(judge, height, expected):
 
 
 def test_the_grid_agrees_with_the_closed_form(hexagons):
-    grid = hexagons[0]._grid
+    grid = hexagons[0].grid
     hips, _, input_index, output_index = solve_leg(FiveBarBiped(), grid.foot)
     np.testing.assert_allclose(grid.driven, hips, atol=1e-5)
     np.testing.assert_allclose(grid.lti, np.minimum(input_index, output_index), atol=1e-5)
@@ -55,7 +55,7 @@ def test_raci_of_any_limb_is_the_worst_torque_over_sampled_accelerations(name, a
     model, dynamics = judge.model, Dynamics(robot)
     posture = model.drive_to(model.home.driven + 0.1, model.home)
     dynamics.update(posture.q, np.zeros(robot.nv))
-    held = np.eye(robot.nv)[[*range(6), *np.setdiff1d(robot._driven_v, model.driven_v)]]
+    held = np.eye(robot.nv)[[*range(6), *np.setdiff1d(robot.layout.driven_v, model.driven_v)]]
     motions = null_space(np.r_[dynamics.loops.jacobian, held], 1e-8)
     motions = motions @ np.linalg.inv(motions[model.driven_v])
     output = dynamics.frames.jacobian[1, slice(3) if asked == 60 else slice(3, 6)] @ motions

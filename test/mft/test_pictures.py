@@ -7,8 +7,8 @@ from support.limbs import LIMBS, wander
 from mft_wbc.mft import preferable_polyhedra
 from mft_wbc.model import Robot
 from mft_wbc.model._limb import LimbModel
-from mft_wbc.recording._figures import save_png
-from mft_wbc.recording._space_plot import path_figure, space_figure
+from mft_wbc.reports._figures import save_png
+from mft_wbc.reports._space_plot import path_figure, space_figure
 
 
 def _labels(figure):

@@ -37,7 +37,7 @@ def test_the_hexagon_is_conservative_and_covers_nine_tenths(lengths):
 
 def test_shortfall_is_the_distance_of_the_farthest_point_left_out(hexagons):
     hexagon = hexagons[0]
-    corners, grid = hexagon.vertices(), hexagon._grid
+    corners, grid = hexagon.vertices(), hexagon.grid
     boundary = np.linspace(corners, np.roll(corners, 1, axis=0), 4000).reshape(-1, 2)
     left_out = grid.driven[grid.preferable & ~hexagon.contains(grid.driven)]
     assert max(np.linalg.norm(boundary - point, axis=1).min() for point in left_out) == pytest.approx(
@@ -57,7 +57,7 @@ def test_a_spatial_limb_gets_a_polyhedron():
         Robot(tripod()), MftSettings(space="cartesian", resolution=0.025, faces=12, min_lti=0.6)
     )
     assert solid.A.shape == (12, 3)
-    assert solid._grid.lti[solid.contains(solid._grid.foot)].min() >= 0.6
+    assert solid.grid.lti[solid.contains(solid.grid.foot)].min() >= 0.6
     assert solid.coverage > 0.6
 
 
@@ -79,7 +79,7 @@ def _lowest_lti_inside(robot, polyhedron, index=0):
 def test_a_deltas_default_polyhedron_meets_both_conditions(delta):
     robot, solid = delta
     assert (solid.space, solid.A.shape) == ("cartesian", (20, 3))
-    assert solid._grid.passes[solid.contains(solid._grid.foot)].all()
+    assert solid.grid.passes[solid.contains(solid.grid.foot)].all()
     assert 0.7 - 2e-3 < _lowest_lti_inside(robot, solid) < 0.72
     assert solid.coverage > 0.65
     assert solid.shortfall < 0.05
@@ -108,7 +108,7 @@ def test_a_mirror_image_is_not_gridded_again(space, tmp_path, monkeypatch):
     assert len(built) == 1
     assert not np.allclose(first.A, second.A)
     assert 0.5 - 1e-3 < _lowest_lti_inside(robot, second, 1) < 0.52
-    model, grid = LimbModel(robot, robot.description.limbs[1]), second._grid
+    model, grid = LimbModel(robot, robot.description.limbs[1]), second.grid
     for row in range(0, 100, 10):
         np.testing.assert_allclose(model.reach_for(grid.foot[row], model.home).driven, grid.driven[row], atol=1e-6)
 
@@ -119,7 +119,7 @@ def test_limbs_that_differ_only_in_a_limit_are_no_twins():
         joint.model_copy(update={"limits": (-0.3, 0.3)}) if joint.name == "knee0'" else joint for joint in pair.joints
     ]
     first, second = preferable_polyhedra(Robot(changed(pair, joints=joints)), MftSettings(resolution=0.02, min_lti=0.5))
-    assert second._grid.preferable.sum() < 0.7 * first._grid.preferable.sum()
+    assert second.grid.preferable.sum() < 0.7 * first.grid.preferable.sum()
 
 
 def test_six_motors_have_indices_but_no_polyhedron():
@@ -129,7 +129,7 @@ def test_six_motors_have_indices_but_no_polyhedron():
 
 def test_weak_motors_make_raci_bind(hexagons):
     weak = preferable_polyhedra(Robot(FiveBarBiped(max_torque=25).describe()))[0]
-    grid = hexagons[0]._grid
+    grid = hexagons[0].grid
     assert (
         grid.raci[weak.contains(grid.driven)].max()
         <= 25 / np.sqrt(0.0525)

@@ -63,7 +63,7 @@ def test_eliminated_equations_recover_the_torques_of_forward_dynamics(robot, mov
     torques, forces = random.normal(0, 10, len(robot.actuator_names)), random.normal(0, 30, len(robot.force_axis))
     oracle, rows = Oracle(robot, moving.q, moving.v), len(moving.loops.gap)
     applied = oracle.contact_jacobian().T @ forces - oracle.bias
-    applied[robot._driven_v] += torques
+    applied[robot.layout.driven_v] += torques
     j_h = oracle.loops()[0]
     system = np.block([[oracle.mass, -j_h.T], [j_h, np.zeros((rows, rows))]])  # (17)
     accelerations = np.linalg.lstsq(system, np.r_[applied, -moving.loops.drift], rcond=1e-11)[0][: robot.nv]

@@ -13,17 +13,16 @@ from scipy.linalg import null_space
 from support.robots import ROBOTS, random_state
 from support.runs import cli
 
-from mft_wbc._files import read_yaml
+from mft_wbc._io._files import read_yaml
 from mft_wbc.config import Config, load_config
 from mft_wbc.errors import InputError
+from mft_wbc.export._mjcf import to_mjcf
+from mft_wbc.export._urdf import urdf_files
 from mft_wbc.model import Dynamics, Robot, load_robot
+from mft_wbc.scene._scene import Scene, scene_of
 from mft_wbc.simulation import Terrain
 from mft_wbc.simulation._hardware import Actuators
 from mft_wbc.simulation._mujoco_plant import MujocoPlant, _layout
-from mft_wbc.simulation._scene import Scene
-from mft_wbc.simulation._world import scene_of
-from mft_wbc.simulation.export._mjcf import to_mjcf
-from mft_wbc.simulation.export._urdf import urdf_files
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "robots"
 LEGGED = ("cassie", "battobot", "minitaur")
@@ -83,8 +82,8 @@ def plant_of(config, terrain=None):
 
 def hold_home(robot, plant, stiffness, ticks):
     for _ in range(ticks):
-        error = (robot.home - plant.q)[robot._driven_q]
-        plant.step(stiffness * (error - 0.01 * plant.v[robot._driven_v]), 0.0)
+        error = (robot.home - plant.q)[robot.layout.driven_q]
+        plant.step(stiffness * (error - 0.01 * plant.v[robot.layout.driven_v]), 0.0)
 
 
 def mujocos_urdf(path, free, anchors=None):
@@ -121,13 +120,13 @@ def disagreement(robot, model):
     if robot.description.loops:
         q, v = random_state(robot, random, spread=0.1)
     dynamics.update(q, v)
-    in_qpos, in_qvel = _layout(robot, model) if robot._tree.base_nv else fixed_layout(robot, model)
+    in_qpos, in_qvel = _layout(robot, model) if robot.layout.base_nv else fixed_layout(robot, model)
     turn, offset = np.eye(robot.nv)[:, in_qvel], np.zeros(robot.nv)
     if robot.description.base == "free":  # MuJoCo has the base's linear velocity in the world
         turn[:3, :3] = pin.XYZQUATToSE3(q[:7]).rotation
         offset[:3] = turn[:3, :3] @ np.cross(v[3:6], v[:3])
     force = np.zeros(robot.nv)
-    force[robot._driven_v] = random.normal(size=len(robot._driven_v))
+    force[robot.layout.driven_v] = random.normal(size=len(robot.layout.driven_v))
     data.qpos[in_qpos], data.qvel, data.qfrc_applied = q, turn @ v, turn @ force
     model.opt.disableflags |= mujoco.mjtDisableBit.mjDSBL_CONTACT | mujoco.mjtDisableBit.mjDSBL_LIMIT
     model.opt.jacobian = mujoco.mjtJacobian.mjJAC_DENSE
@@ -265,7 +264,7 @@ def test_full_torque_steps_leave_the_loops_closed(name, bound, example):
     robot, plant = plant_of(example(name))
     random, motors, widest = np.random.default_rng(0), Actuators(robot, plant.v), 0.0
     for _ in range(30):
-        torques = random.choice([-1, 1], len(robot._motors)) * robot._motors[:, 0]
+        torques = random.choice([-1, 1], len(robot.motors)) * robot.motors[:, 0]
         for _ in range(10):
             plant.step(motors.update(torques), 0.0)
             widest = max(widest, plant.loop_gap())
@@ -312,7 +311,7 @@ def test_a_files_servos_odd_gears_and_long_step_still_give_the_torques_asked_for
     assert plant.loop_gap() < 1e-9
     assert_allclose(plant.data.site("mft_wbc/imu").xmat, plant.data.site("chip").xmat, atol=1e-12)
     plant.step(torques := np.array([30.0, -2.0, 0.5, 4.0]), 0.0)
-    assert_allclose(plant.data.qfrc_actuator[plant._in_qvel][robot._driven_v], torques)
+    assert_allclose(plant.data.qfrc_actuator[plant._in_qvel][robot.layout.driven_v], torques)
     assert (plant.data.time, plant.model.joint("lift").damping) == pytest.approx((0.001, 0.7))
 
 

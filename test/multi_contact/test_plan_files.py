@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from support.runs import cli
 
-from mft_wbc._files import read_yaml
+from mft_wbc._io._files import read_yaml
 from mft_wbc.multi_contact import load_plan
 
 EXAMPLES = Path(__file__).parents[2] / "examples"

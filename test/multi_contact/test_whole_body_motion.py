@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 from support.raw_forces import RawForces
 from support.runs import cli
 
-from mft_wbc._files import read_yaml
+from mft_wbc._io._files import read_yaml
 from mft_wbc.config import load_config
 from mft_wbc.model import Robot
 from mft_wbc.model._kinematics import Kinematics
@@ -104,7 +104,7 @@ def test_jvrc1_takes_the_long_stride(data, monkeypatch):
     assert_mujoco_agrees(data / "robots/jvrc1/jvrc1.xml", config, plan, motion.times, joints, motion.q, check.forces)
 
     # The point was moved because no round cone holds it either, and by no more than the margin takes.
-    given = motion._segments[15].stance.model_copy(update={"sides": 64, "pyramid": "outer"})
+    given = motion.segments[15].stance.model_copy(update={"sides": 64, "pyramid": "outer"})
     assert not RawForces(given).allows("static", plan.stances[15].zmp[:2], 0.0)
     assert motion.moved[15] < 0.025
 
@@ -148,7 +148,7 @@ def test_a_hurried_plan_exits_1_and_its_report_escapes_names(tmp_path):
 def test_the_check_judges_the_joint_angles_and_not_the_pendulum():
     motion, check = moved(Plan(**sway(1.5)), load_config(SPRIG))
     assert check.feasible.all()
-    motion.q[80, motion.robot._tree.position_indices(["waist"])] += 0.02
+    motion.q[80, motion.robot.layout.position_indices(["waist"])] += 0.02
     assert np.flatnonzero(~check_motion(motion).feasible).tolist() == [79, 80, 81]
 
 
@@ -191,7 +191,7 @@ def test_closed_chains_sway_with_their_loops_shut(data, monkeypatch, name):
     height = pin.centerOfMass(model, placed, robot.home)[2]
     feet = {}
     for foot in robot.description.contacts:
-        x, y, _ = placed.oMi[robot._tree.link_ids[foot.link]].act(np.array(foot.placement.position))
+        x, y, _ = placed.oMi[robot.tree.link_ids[foot.link]].act(np.array(foot.placement.position))
         feet[foot.name] = {"pos": [x, y, 0]}
     stances = [{"contacts": feet, "zmp": [x, y, 1.6], "step_duration": t} for y, t in ((0, 0.05), (0.03, 1.5))]
     motion, check = moved(Plan(**sway(1.0, stances=stances, com_height=height, contact_length=0.3)), config)

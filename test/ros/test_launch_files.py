@@ -6,7 +6,7 @@ import pytest
 from ament_index_python.packages import get_package_share_directory
 
 from mft_wbc import __version__
-from mft_wbc._files import read_yaml
+from mft_wbc._io._files import read_yaml
 from mft_wbc.errors import InputError
 from mft_wbc.ros._graphs import GRAPHS
 from mft_wbc.ros._processes import planned

@@ -16,10 +16,10 @@ from std_srvs.srv import Trigger
 from support.runs import cli, traced
 
 from mft_wbc import msg, srv
+from mft_wbc.bags._bag_reader import Bag
+from mft_wbc.bags._cdr import read_torques
 from mft_wbc.config import Config
 from mft_wbc.planning import Command
-from mft_wbc.recording._bag_reader import Bag
-from mft_wbc.recording._cdr import read_torques
 from mft_wbc.ros._drive_end import FOLLOWING, RELEASED, TRIPPED, DriveEnd, installed_library
 
 CORE = ("stack", "state_estimator", "planner", "controller", "support_area", "simulator")

@@ -13,9 +13,9 @@ from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
 
 from mft_wbc import msg, srv
+from mft_wbc.bags._bag_reader import Bag
+from mft_wbc.bags._cdr import read_torques
 from mft_wbc.planning import Command
-from mft_wbc.recording._bag_reader import Bag
-from mft_wbc.recording._cdr import read_torques
 from mft_wbc.ros._base import LATCHED
 from mft_wbc.ros._conversions import from_stamp
 

@@ -128,7 +128,7 @@ def test_nothing_moves_while_a_fault_is_latched():
 def test_another_robot_comes_home_with_the_same_settings(name, example):
     config = load_config(example(name)).override({"mft": {"enabled": False}})
     loop, drive = ControlLoop(config), SimulatedDrive(config)
-    plant, driven = drive._world.plant, loop.robot._driven_q
+    plant, driven = drive._world.plant, loop.robot.layout.driven_q
     plant.q[2] += 0.5
     plant.hold()
     place, mass = plant.q[:3].copy(), loop.robot.mass

@@ -11,10 +11,10 @@ from support.robots import ROBOTS, changed
 from mft_wbc.errors import InputError
 from mft_wbc.model import Robot
 from mft_wbc.planning import Command
+from mft_wbc.scene._scene import Scene
 from mft_wbc.simulation import Push, Scenario, Terrain, simulate
 from mft_wbc.simulation._mujoco_plant import MujocoPlant
 from mft_wbc.simulation._plant import external_simulator
-from mft_wbc.simulation._scene import Scene
 from mft_wbc.simulation.external import _dart
 from mft_wbc.simulation.external._linked_plant import LinkedPlant
 

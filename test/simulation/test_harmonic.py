@@ -12,12 +12,12 @@ from support import harmonic
 from support.robots import ROBOTS, changed
 
 from mft_wbc.errors import InputError, MftWbcError
+from mft_wbc.export._sdf_classic import classic_files
+from mft_wbc.export._sdf_harmonic import harmonic_files
 from mft_wbc.model import Robot
+from mft_wbc.scene._scene import Scene
 from mft_wbc.simulation import Terrain
 from mft_wbc.simulation._plant import external_simulator
-from mft_wbc.simulation._scene import Scene
-from mft_wbc.simulation.export._sdf_classic import classic_files
-from mft_wbc.simulation.export._sdf_harmonic import harmonic_files
 from mft_wbc.simulation.external import _plugins
 from mft_wbc.simulation.external._link import Link
 

@@ -16,11 +16,11 @@ from support import mujoco_adapter
 from support.robots import ROBOTS
 
 from mft_wbc.errors import InputError, MftWbcError
+from mft_wbc.export._mjcf import to_mjcf
 from mft_wbc.model import Robot
+from mft_wbc.scene._scene import Scene
 from mft_wbc.simulation import Terrain
 from mft_wbc.simulation._mujoco_plant import MujocoPlant
-from mft_wbc.simulation._scene import Scene
-from mft_wbc.simulation.export._mjcf import to_mjcf
 from mft_wbc.simulation.external._link import Link, Program
 from mft_wbc.simulation.external._linked_plant import LinkedPlant
 from mft_wbc.simulation.external._plugins import ADAPTERS

@@ -8,14 +8,14 @@ import pytest
 from numpy.testing import assert_allclose
 from support.runs import cli
 
-from mft_wbc._files import read_yaml, to_yaml
+from mft_wbc._io._files import read_yaml, to_yaml
 from mft_wbc.config import Config, load_config
+from mft_wbc.experiments._exercise import exercise_routine
+from mft_wbc.experiments._sweep import _key
 from mft_wbc.planning import Command
-from mft_wbc.recording._run_plots import standing_posture
+from mft_wbc.reports._run_plots import standing_posture
 from mft_wbc.simulation import Push, Scenario, simulate
 from mft_wbc.simulation._run import Simulation
-from mft_wbc.simulation.experiments._exercise import exercise
-from mft_wbc.simulation.experiments._sweep import _key
 
 
 @pytest.mark.parametrize(
@@ -25,7 +25,7 @@ from mft_wbc.simulation.experiments._sweep import _key
 def test_it_stands_30_s_squats_shifts_its_weight_and_takes_a_push(example, name, squat, sideways, forward, impulse):
     config = load_config(example(name))
     home = Simulation(Scenario(0.01), config).loop.robot.home_height
-    simulation = Simulation(Scenario(32.0, exercise(home), [Push(impulse, 26.0, math.radians(60))]), config)
+    simulation = Simulation(Scenario(32.0, exercise_routine(home), [Push(impulse, 26.0, math.radians(60))]), config)
     trace = np.concatenate([block[::100].copy() for block in simulation.blocks()])
     summary, ends = simulation.summary(), trace[29::30]  # of each move
     assert (summary.cause, summary.recovered, summary.qp_failures) == (None, True, 0)

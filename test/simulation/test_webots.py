@@ -16,14 +16,14 @@ from support import robots, webots_files
 from support.webots_files import find, read_world, to_mujoco
 
 from mft_wbc.errors import InputError, MftWbcError
+from mft_wbc.export import _webots as export
+from mft_wbc.export._parts import inertia_with_armature
 from mft_wbc.model import Loop, Robot
 from mft_wbc.model._tree import se3
 from mft_wbc.planning import Command
+from mft_wbc.scene._scene import Scene
 from mft_wbc.simulation import Scenario, Terrain, simulate
 from mft_wbc.simulation._mujoco_plant import MujocoPlant
-from mft_wbc.simulation._scene import Scene
-from mft_wbc.simulation.export import _webots as export
-from mft_wbc.simulation.export._parts import inertia_with_armature
 from mft_wbc.simulation.external import _webots
 from mft_wbc.simulation.external._linked_plant import LinkedPlant
 
@@ -104,7 +104,7 @@ def test_the_proto_has_the_models_masses_axes_and_loops(describe, tmp_path):
             assert found.pos == pytest.approx(0, abs=1e-9)
         if joint.kind != "ball":
             assert found.axis == pytest.approx(joint.axis, abs=1e-9)
-            assert found.qpos0 == pytest.approx(scene.start[scene.robot._tree.position_indices([joint.name])])
+            assert found.qpos0 == pytest.approx(scene.start[scene.robot.layout.position_indices([joint.name])])
     limits = {unquote(model.actuator(k).name): model.actuator_ctrlrange[k, 1] for k in range(model.nu)}
     assert limits == {actuator.joint: actuator.max_torque for actuator in description.actuators}
 

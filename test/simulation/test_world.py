@@ -8,14 +8,14 @@ from support.runs import traced
 
 from mft_wbc.config import Config
 from mft_wbc.errors import InputError
+from mft_wbc.export._urdf import to_urdf
 from mft_wbc.model import Dynamics, Robot
+from mft_wbc.scene._scene import Scene
 from mft_wbc.simulation import Push, Scenario, Terrain
 from mft_wbc.simulation._hardware import Actuators, SensorModel
 from mft_wbc.simulation._mujoco_plant import MujocoPlant
 from mft_wbc.simulation._run import Simulation
-from mft_wbc.simulation._scene import Scene
 from mft_wbc.simulation._tally import Timings
-from mft_wbc.simulation.export._urdf import to_urdf
 
 
 def test_actuators_settle_in_25_ms_and_weaken_with_speed(biped):

@@ -27,7 +27,7 @@ class Outcome(NamedTuple):
 
 
 def assert_within_limits(loop):
-    command, motors = loop.joint_command, loop.robot._motors
+    command, motors = loop.joint_command, loop.robot.motors
     fields = command.position, command.velocity, command.stiffness, command.damping, command.feedforward, command.torque
     assert np.isfinite(fields).all()
     assert (np.abs([command.torque, command.feedforward]) <= motors[:, 0]).all()

@@ -234,10 +234,10 @@ class Places(dict):
     def __init__(self, robot, q):
         self._robot, self._data = robot, robot.model.createData()
         pinocchio.forwardKinematics(robot.model, self._data, q)
-        super().__init__({name: self._data.oMi[k].translation for name, k in robot._tree.joint_ids.items()})
+        super().__init__({name: self._data.oMi[k].translation for name, k in robot.tree.joint_ids.items()})
 
     def _on(self, link, placement):
-        return self._data.oMi[self._robot._tree.link_ids[link]].act(np.array(placement.position))
+        return self._data.oMi[self._robot.tree.link_ids[link]].act(np.array(placement.position))
 
     @property
     def foot(self):
@@ -251,7 +251,7 @@ class Places(dict):
 
     def axis(self, name):
         (axis,) = (joint.axis for joint in self._robot.description.joints if joint.name == name)
-        return self._data.oMi[self._robot._tree.joint_ids[name]].rotation @ axis / np.linalg.norm(axis)
+        return self._data.oMi[self._robot.tree.joint_ids[name]].rotation @ axis / np.linalg.norm(axis)
 
     def turning(self, hinge, point, force):
         """The cosine between a force and the velocity of a point that turns about a hinge."""

@@ -3,9 +3,9 @@
 import mujoco
 import numpy as np
 
+from mft_wbc.scene._scene import Scene
 from mft_wbc.simulation import Terrain
 from mft_wbc.simulation._mujoco_plant import MujocoPlant
-from mft_wbc.simulation._scene import Scene
 
 
 class Oracle:

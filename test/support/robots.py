@@ -164,7 +164,7 @@ def random_state(robot: Robot, random, spread=0.25, speed=1.0):
     """q and v near home with the loops closed, by plain least squares."""
     dynamics = Dynamics(robot)
     step = spread * random.uniform(-1, 1, robot.nv)
-    step[robot._tree.per_velocity("stiffness") > 0] *= 0.02
+    step[robot.tree.per_velocity("stiffness") > 0] *= 0.02
     q = pin.integrate(robot.model, robot.home, step)
     for _ in range(30):
         dynamics.update(q, np.zeros(robot.nv))

@@ -7,10 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mft_wbc._kernels import Array, Indices, bind, indices, kernel
 from mft_wbc.control._terms import Context, Limit, LimitRows, require
-from mft_wbc.model import Contact, Robot
-from mft_wbc.model._tree import GRAVITY
+from mft_wbc.kernels import Array, Indices, bind, indices, kernel
+from mft_wbc.model import GRAVITY, Contact, Robot
 
 _NORMAL = "normal force"
 
@@ -50,15 +49,15 @@ class FrictionPyramid(Limit):
 
     def _faces(self, robot: Robot, contact: Contact) -> Iterator[tuple[str, list[float]]]:
         """Each face as a row on the wrench (f_x, f_y, f_n, m_x, m_y, m_z)."""
-        mu = self.mu if robot._planar else self.mu / math.sqrt(2)
+        mu = self.mu if robot.layout.planar else self.mu / math.sqrt(2)
         yield _NORMAL, [0, 0, 1, 0, 0, 0]
         for sign in (1, -1):
             yield "friction", [sign, 0, -mu, 0, 0, 0]
-            if not robot._planar:
+            if not robot.layout.planar:
                 yield "friction", [0, sign, -mu, 0, 0, 0]
         if contact.half_size is None:
             return
-        (x, y), moments = contact.half_size, robot._moment_axes(contact)
+        (x, y), moments = contact.half_size, robot.layout.moment_axes(contact)
         for sign in (1, -1):
             if 4 in moments:
                 yield "centre of pressure", [0, 0, -x, 0, sign, 0]

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mft_wbc._kernels import Array, Indices, bind, kernel
 from mft_wbc.control._terms import Context, Limit, LimitRows, require
+from mft_wbc.kernels import Array, Indices, bind, kernel
 from mft_wbc.model import Robot
 
 
@@ -25,7 +25,7 @@ class JointLimits(Limit):
     def bind(self, rows: LimitRows, context: Context) -> Callable[[], None]:
         robot, dynamics = context.robot, context.dynamics
         names = self.row_names(robot)
-        in_q, in_v = robot._tree.position_indices(names), robot._tree.velocity_indices(names)
+        in_q, in_v = robot.layout.position_indices(names), robot.layout.velocity_indices(names)
         rows.matrix[np.arange(len(names)), in_v] = 1.0
         limits = np.array([joint.limits for joint in robot.description.joints if joint.limits]).reshape(-1, 2)
         return bind(_fill, rows, dynamics.q, dynamics.v, in_q, in_v, limits, float(self.horizon))

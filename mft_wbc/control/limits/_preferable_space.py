@@ -4,15 +4,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from mft_wbc._kernels import Array, Flags, Indices, bind, indices, kernel
-from mft_wbc._linalg import add, column, cross, dot, inner, rotate, vector
 from mft_wbc.control._terms import Context, Limit, LimitRows, require
-from mft_wbc.errors import InputError, _unknown_name
+from mft_wbc.errors import InputError, unknown_name
+from mft_wbc.kernels import Array, Flags, Indices, add, bind, column, cross, dot, indices, inner, kernel, rotate, vector
 from mft_wbc.mft import Polyhedron
-from mft_wbc.model import Limb, Robot
-from mft_wbc.model._kinematics import Frames
-from mft_wbc.model._limb import LimbModel
-from mft_wbc.model._limb_frames import mount_frames
+from mft_wbc.model import Frames, Limb, LimbModel, Robot, mount_frames
 
 
 class PreferableSpace(Limit):
@@ -61,7 +57,7 @@ class PreferableSpace(Limit):
         offsets: Array,
         context: Context,
     ) -> list[Callable[[], None]]:
-        tree, dynamics = context.robot._tree, context.dynamics
+        tree, dynamics = context.robot.tree, context.dynamics
         on_q = np.zeros((len(chosen), context.robot.nq))
         for face, (limb, normal) in enumerate(zip(limbs, normals, strict=True)):
             on_q[face, tree.position_indices(list(limb.joints))] = normal
@@ -99,7 +95,7 @@ def _faces(robot: Robot, polyhedron: Polyhedron) -> list[tuple[Array, float]]:
 def _limb(robot: Robot, polyhedron: Polyhedron) -> Limb:
     limbs = {limb.name: limb for limb in robot.description.limbs}
     if polyhedron.limb not in limbs:
-        raise _unknown_name("limb", polyhedron.limb, limbs)
+        raise unknown_name("limb", polyhedron.limb, limbs)
     return limbs[polyhedron.limb]
 
 

@@ -3,11 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from mft_wbc._kernels import Array, Indices, bind, kernel
-from mft_wbc._linalg import copy
 from mft_wbc.control._terms import Context, Limit, LimitRows
-from mft_wbc.model import Robot
-from mft_wbc.model._motors import torque_range
+from mft_wbc.kernels import Array, Indices, bind, copy, kernel
+from mft_wbc.model import Robot, torque_range
 
 
 @dataclass(frozen=True)
@@ -19,7 +17,7 @@ class TorqueLimits(Limit):
 
     def bind(self, rows: LimitRows, context: Context) -> Callable[[], None]:
         robot = context.robot
-        return bind(_fill, rows, context.torque_map, robot._motors, context.dynamics.v, robot._driven_v)
+        return bind(_fill, rows, context.torque_map, robot.motors, context.dynamics.v, robot.layout.driven_v)
 
 
 @kernel

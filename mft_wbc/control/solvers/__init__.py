@@ -2,10 +2,10 @@
 
 from typing import Protocol
 
-from mft_wbc._kernels import Array
 from mft_wbc.control._problem import Problem
 from mft_wbc.control.solvers._daqp import DaqpSolver
-from mft_wbc.errors import _unknown_name
+from mft_wbc.errors import unknown_name
+from mft_wbc.kernels import Array
 
 __all__: list[str] = []
 
@@ -23,7 +23,7 @@ def _check_solver(name: str) -> str:
         from mft_wbc.control.solvers._others import installed_solvers  # slow to import
 
         if name not in installed_solvers():
-            raise _unknown_name("solver", name, installed_solvers())
+            raise unknown_name("solver", name, installed_solvers())
     return name
 
 

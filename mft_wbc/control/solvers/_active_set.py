@@ -9,9 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mft_wbc._kernels import Array, Indices, bind, kernel
-from mft_wbc._linalg import accumulate, cholesky, copy, inner, solve_lower, solve_lower_transposed
 from mft_wbc.control._problem import Problem
+from mft_wbc.kernels import (
+    Array,
+    Indices,
+    accumulate,
+    bind,
+    cholesky,
+    copy,
+    inner,
+    kernel,
+    solve_lower,
+    solve_lower_transposed,
+)
 
 _ATTEMPTS = 6
 """After each one but the last, one row is taken in or let go."""

@@ -3,9 +3,9 @@
 import daqp
 import numpy as np
 
-from mft_wbc._kernels import Array
 from mft_wbc.control._problem import Problem
 from mft_wbc.control.solvers._active_set import ActiveSet
+from mft_wbc.kernels import Array
 
 EQUALITY, _SOFT = 5, 8
 _SETTINGS = {"iter_limit": 200, "primal_tol": 1e-9}

@@ -11,8 +11,8 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
 
-from mft_wbc._kernels import Array
 from mft_wbc.control._problem import Problem
+from mft_wbc.kernels import Array
 
 _TOLERANCE = 1e-9
 _FAR = 1e20

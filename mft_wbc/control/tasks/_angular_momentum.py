@@ -3,9 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from mft_wbc._kernels import Array, bind, kernel
-from mft_wbc._linalg import copy, inner
 from mft_wbc.control._terms import Context, Task, TaskRows, require
+from mft_wbc.kernels import Array, bind, copy, inner, kernel
 from mft_wbc.model import Robot
 
 

@@ -4,11 +4,9 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from mft_wbc._kernels import Array, bind, kernel
-from mft_wbc._linalg import column, copy, dot, vector
 from mft_wbc.control._terms import Context, Task, TaskRows, require
-from mft_wbc.model import Robot
-from mft_wbc.model._kinematics import BASE, Frames
+from mft_wbc.kernels import Array, bind, column, copy, dot, kernel, vector
+from mft_wbc.model import BASE, Frames, Robot
 
 
 @dataclass(frozen=True)

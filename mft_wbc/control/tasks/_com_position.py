@@ -3,10 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from mft_wbc._kernels import Array, Indices, bind, indices, kernel
-from mft_wbc._linalg import inner
 from mft_wbc.control._terms import Context, Task, TaskRows, require
 from mft_wbc.errors import InputError
+from mft_wbc.kernels import Array, Indices, bind, indices, inner, kernel
 from mft_wbc.model import Robot
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mft_wbc._kernels import Array, bind, kernel
 from mft_wbc.control._terms import Context, Task, TaskRows, require
+from mft_wbc.kernels import Array, bind, kernel
 from mft_wbc.model import Robot
 
 

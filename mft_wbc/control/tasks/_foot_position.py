@@ -3,11 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from mft_wbc._kernels import Array, Indices, bind, kernel
-from mft_wbc._linalg import copy
 from mft_wbc.control._terms import Context, Task, TaskRows, require
-from mft_wbc.model import Robot
-from mft_wbc.model._kinematics import FIRST_CONTACT, Frames
+from mft_wbc.kernels import Array, Indices, bind, copy, kernel
+from mft_wbc.model import FIRST_CONTACT, Frames, Robot
 
 
 @dataclass(frozen=True)
@@ -33,13 +31,13 @@ class FootPosition(Task):
         return f"FootPosition({self.contact})"
 
     def weights(self, robot: Robot) -> list[float]:
-        return [self.stance_weight] * len(robot._linear_axes)
+        return [self.stance_weight] * len(robot.layout.linear_axes)
 
     def bind(self, rows: TaskRows, context: Context) -> Callable[[], None]:
         foot, reference = context.robot.contact_index(self.contact), context.reference
         swing = float(self.swing_weight), float(self.kp), float(self.kd)
         stance = float(self.stance_weight), float(self.stance_kd)
-        frames, axes = context.dynamics.frames, context.robot._linear_axes
+        frames, axes = context.dynamics.frames, context.robot.layout.linear_axes
         return bind(_fill, rows, frames, axes, foot, reference.feet[foot], reference.support, swing, stance)
 
 

@@ -3,11 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from mft_wbc._kernels import bind, kernel
-from mft_wbc._linalg import copy
 from mft_wbc.control._terms import Context, Task, TaskRows, require
-from mft_wbc.model import Robot
-from mft_wbc.model._kinematics import Loops
+from mft_wbc.kernels import bind, copy, kernel
+from mft_wbc.model import Loops, Robot
 
 
 @dataclass(frozen=True)
@@ -20,7 +18,7 @@ class LoopClosure(Task):
         require(self, positive=True, weight=self.weight)
 
     def weights(self, robot: Robot) -> list[float]:
-        return [self.weight] * (sum(loop.rows for loop in robot.description.loops) + len(robot._tree.locked))
+        return [self.weight] * (sum(loop.rows for loop in robot.description.loops) + len(robot.tree.locked))
 
     def bind(self, rows: TaskRows, context: Context) -> Callable[[], None]:
         return bind(_fill, rows, context.dynamics.loops)

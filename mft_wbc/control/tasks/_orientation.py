@@ -3,11 +3,22 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from mft_wbc._kernels import Array, Indices, bind, indices, kernel
-from mft_wbc._linalg import Vector, add, column, dot, rotation_between, scaled, vector
 from mft_wbc.control._terms import Context, Task, TaskRows, require
-from mft_wbc.model import Robot
-from mft_wbc.model._kinematics import BASE, FIRST_CONTACT, Frames
+from mft_wbc.kernels import (
+    Array,
+    Indices,
+    Vector,
+    add,
+    bind,
+    column,
+    dot,
+    indices,
+    kernel,
+    rotation_between,
+    scaled,
+    vector,
+)
+from mft_wbc.model import BASE, FIRST_CONTACT, Frames, Robot
 
 
 @dataclass(frozen=True)

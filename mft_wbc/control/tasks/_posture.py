@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mft_wbc._kernels import Array, Indices, bind, kernel
 from mft_wbc.control._terms import Context, Task, TaskRows, require
+from mft_wbc.kernels import Array, Indices, bind, kernel
 from mft_wbc.model import Robot
 
 
@@ -29,8 +29,8 @@ class Posture(Task):
 
     def bind(self, rows: TaskRows, context: Context) -> Callable[[], None]:
         robot, dynamics = context.robot, context.dynamics
-        rows.matrix[np.arange(len(rows.target)), robot._driven_v] = 1.0
-        joints = dynamics.q, dynamics.v, robot._driven_q, robot._driven_v
+        rows.matrix[np.arange(len(rows.target)), robot.layout.driven_v] = 1.0
+        joints = dynamics.q, dynamics.v, robot.layout.driven_q, robot.layout.driven_v
         return bind(_fill, rows.target, *joints, context.reference.posture, float(self.kp), float(self.kd))
 
 

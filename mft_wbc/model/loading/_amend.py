@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from fnmatch import fnmatchcase
 
-from mft_wbc.errors import InputError, _unknown_name
+from mft_wbc.errors import InputError, unknown_name
 from mft_wbc.model._description import Actuator
 from mft_wbc.model.loading._draft import Draft, Frame
 from mft_wbc.model.loading._keys import Mount
@@ -80,4 +80,4 @@ def build_actuators(draft: Draft) -> list[Actuator]:
 def _matching(key: str, pattern: str, names: Collection[str], kind: str = "joint") -> list[str]:
     if found := [pattern] if pattern in names else [name for name in names if fnmatchcase(name, pattern)]:
         return found
-    raise InputError(f"{key}: {_unknown_name(kind, pattern, names)}")
+    raise InputError(f"{key}: {unknown_name(kind, pattern, names)}")

@@ -6,8 +6,8 @@ import numpy as np
 import pinocchio as pin
 from scipy.sparse.csgraph import connected_components
 
-from mft_wbc._kernels import Array, Flags
 from mft_wbc.errors import InputError
+from mft_wbc.kernels import Array, Flags
 from mft_wbc.model._description import RobotDescription
 from mft_wbc.model._kinematics import Kinematics
 from mft_wbc.model._tree import Tree

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pinocchio as pin
 
-from mft_wbc._kernels import Array
-from mft_wbc.errors import InputError, _unknown_name
+from mft_wbc.errors import InputError, unknown_name
+from mft_wbc.kernels import Array
 from mft_wbc.model._description import MAX_JOINTS, Loop, Placement
 from mft_wbc.model.loading._keys import Mount
 from mft_wbc.model.loading._solids import Primitive
@@ -77,7 +77,7 @@ class Draft:
 
     def frame(self, name: str) -> Frame:
         if name not in self.frames:
-            raise _unknown_name("link or frame", name, self.frames)
+            raise unknown_name("link or frame", name, self.frames)
         return self.frames[name]
 
     def locate(self, mount: Mount) -> Frame:

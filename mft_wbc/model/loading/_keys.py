@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from mft_wbc._settings import NonNegative, Number, Positive, Record, Vector3
+from mft_wbc._io import NonNegative, Number, Positive, Record, Vector3
 
 
 class Mount(Record):

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pinocchio as pin
 
-from mft_wbc._paths import resolve_path
-from mft_wbc._xml import read_xml
+from mft_wbc._io import read_xml, resolve_path
 from mft_wbc.errors import InputError
 from mft_wbc.model._description import Contact, Joint, Placement, RobotDescription
 from mft_wbc.model._tree import Tree
@@ -24,7 +23,7 @@ from mft_wbc.model.loading._urdf import read_urdf
 from mft_wbc.model.loading._xacro import expand_xacro, is_xacro
 
 if TYPE_CHECKING:
-    from mft_wbc.model.loading._mjcf_file import MjcfFile
+    from mft_wbc.model.loading.mjcf import MjcfFile
 
 MAX_LOOPS = 100
 _UNEVEN = 0.002
@@ -119,8 +118,7 @@ def _read(path: Path, settings: RobotSettings) -> tuple[Draft, "MjcfFile | None"
     if is_xacro(root):
         root, files = expand_xacro(path, settings.xacro_args, settings.packages)
     if root.tag == "mujoco":
-        from mft_wbc.model.loading._mjcf import read_mjcf
-        from mft_wbc.model.loading._mjcf_file import open_mjcf
+        from mft_wbc.model.loading.mjcf import open_mjcf, read_mjcf
 
         if settings.loop_file:
             raise InputError("loop_file goes with a URDF; an MJCF declares its loops as equalities")

@@ -7,9 +7,8 @@ from typing import Any, Self
 
 from pydantic import model_validator
 
-from mft_wbc._files import read_text, read_yaml
-from mft_wbc._settings import Record
-from mft_wbc.errors import InputError, _unknown_name
+from mft_wbc._io import Record, read_text, read_yaml
+from mft_wbc.errors import InputError, unknown_name
 from mft_wbc.model.loading._draft import Draft
 
 _LOOP_KINDS = {"3d": "point", "6d": "weld"}
@@ -32,13 +31,13 @@ class LoopFile(Record):
                 raise ValueError(f"'{names}' has {count} entries but '{kinds}' has {len(getattr(self, kinds))}")
             for kind in getattr(self, kinds):
                 if kind.lower() not in valid:
-                    raise _unknown_name(kinds, kind, valid)
+                    raise unknown_name(kinds, kind, valid)
         return self
 
     def joint_types(self, joints: Collection[str]) -> dict[str, str]:
         for name in self.joint_name:
             if name not in joints:
-                raise InputError(f"joint_name in its YAML: {_unknown_name('joint', name, joints)}")
+                raise InputError(f"joint_name in its YAML: {unknown_name('joint', name, joints)}")
         return {name: kind.lower() for name, kind in zip(self.joint_name, self.joint_type, strict=True)}
 
     def apply(self, draft: Draft) -> None:
@@ -51,7 +50,7 @@ class LoopFile(Record):
                 raise InputError(f"closed_loop in its YAML: {error}") from None
         for name in self.name_mot:  # some of those files give only a part of the names
             if not (found := [name] if name in draft.ratings else [j for j in draft.ratings if name in j]):
-                raise InputError(f"name_mot in its YAML: {_unknown_name('joint', name, draft.ratings)}")
+                raise InputError(f"name_mot in its YAML: {unknown_name('joint', name, draft.ratings)}")
             draft.motors |= {joint: {} for joint in found}
         draft.keys = self.mft_wbc or {}
 

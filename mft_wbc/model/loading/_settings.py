@@ -6,8 +6,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from mft_wbc._paths import expand_path
-from mft_wbc._settings import Number, Record, Vector3
+from mft_wbc._io import Number, Record, Vector3, expand_path
 from mft_wbc.errors import InputError
 from mft_wbc.model._description import RobotDescription
 from mft_wbc.model._five_bar import FiveBarBiped
@@ -70,7 +69,7 @@ class RobotSettings(Record):
 
         return self.description or (self.five_bar.describe() if self.file is None else load(self).description)
 
-    def _unless_stale(self, section: dict[str, Any]) -> dict[str, Any]:
+    def unless_stale(self, section: dict[str, Any]) -> dict[str, Any]:
         """``section`` replaces these settings. It loses their description if it changes what that came from."""
         rest = {key: value for key, value in section.items() if key != "description"}
         kept = self.description and section.get("description") == self.description.model_dump(exclude_unset=True)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pinocchio as pin
 
-from mft_wbc._kernels import Array
+from mft_wbc.kernels import Array
 from mft_wbc.model._description import Shape
 
 

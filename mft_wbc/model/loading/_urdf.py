@@ -9,9 +9,9 @@ from xml.etree.ElementTree import Element
 import numpy as np
 import pinocchio as pin
 
-from mft_wbc._kernels import Array
-from mft_wbc._settings import LARGEST
-from mft_wbc.errors import InputError, _unknown_name
+from mft_wbc._io import LARGEST
+from mft_wbc.errors import InputError, unknown_name
+from mft_wbc.kernels import Array
 from mft_wbc.model.loading._draft import Draft, Frame, Part, pose
 from mft_wbc.model.loading._loop_file import LoopFile
 from mft_wbc.model.loading._solids import Primitive
@@ -77,7 +77,7 @@ def _end(joint: Element, tag: str, links: dict[str, Element]) -> str:
     if (end := joint.find(f"{tag}[@link]")) is None:
         raise InputError(f"joint '{joint.get('name')}' has no <{tag} link=...>")
     if (name := end.attrib["link"]) not in links:
-        raise InputError(f"joint '{joint.get('name')}': {_unknown_name('link', name, links)}")
+        raise InputError(f"joint '{joint.get('name')}': {unknown_name('link', name, links)}")
     return name
 
 

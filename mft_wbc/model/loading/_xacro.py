@@ -8,8 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from mft_wbc._files import read_text
-from mft_wbc._xml import MAX_XML_BYTES, parse_xml
+from mft_wbc._io import MAX_XML_BYTES, parse_xml, read_text
 from mft_wbc.errors import InputError
 
 CPU_SECONDS = 5

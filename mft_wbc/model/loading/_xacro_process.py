@@ -26,9 +26,7 @@ def _expand(job: dict[str, Any]) -> dict[str, Any]:
     import xacro
     from xacro import substitution_args
 
-    from mft_wbc._files import read_text
-    from mft_wbc._paths import find_package, resolve_path
-    from mft_wbc._xml import MAX_XML_BYTES, read_xml
+    from mft_wbc._io import MAX_XML_BYTES, find_package, read_text, read_xml, resolve_path
 
     path, evaluate, absolute = Path(job["path"]), xacro.safe_eval, xacro.abs_filename_spec
 

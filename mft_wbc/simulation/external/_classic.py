@@ -4,8 +4,8 @@ import shutil
 from pathlib import Path
 
 from mft_wbc.errors import InputError
-from mft_wbc.simulation._scene import Scene
-from mft_wbc.simulation.export._sdf_classic import classic_world
+from mft_wbc.export import classic_world
+from mft_wbc.scene import Scene
 from mft_wbc.simulation.external._link import Program, free_port
 from mft_wbc.simulation.external._plugins import compiled_plugin, has_package
 

@@ -5,8 +5,8 @@ import sys
 from pathlib import Path
 
 from mft_wbc.errors import InputError
-from mft_wbc.simulation._scene import Scene
-from mft_wbc.simulation.export._sdf_harmonic import harmonic_world
+from mft_wbc.export import harmonic_world
+from mft_wbc.scene import Scene
 from mft_wbc.simulation.external._link import Program
 from mft_wbc.simulation.external._plugins import ADAPTERS
 

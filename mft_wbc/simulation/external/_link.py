@@ -29,9 +29,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mft_wbc._kernels import Array
 from mft_wbc.errors import InputError, MftWbcError
-from mft_wbc.simulation._scenario import TICK
+from mft_wbc.kernels import Array
+from mft_wbc.scene import TICK
 from mft_wbc.simulation.external.adapters.link import PER_LINK, QUIT, STEP, WAIT
 
 _START_PATIENCES = 4

@@ -8,11 +8,10 @@ from pathlib import Path
 import numpy as np
 import pinocchio as pin
 
-from mft_wbc._kernels import Array, indices
-from mft_wbc.model._tree import GRAVITY
+from mft_wbc.kernels import Array, indices
+from mft_wbc.model import GRAVITY
+from mft_wbc.scene import TICK, Scene
 from mft_wbc.simulation._plant import Plant
-from mft_wbc.simulation._scenario import TICK
-from mft_wbc.simulation._scene import Scene
 from mft_wbc.simulation.external._link import Link, Program
 
 _TOUCHING = 2e-4
@@ -40,8 +39,8 @@ class LinkedPlant(Plant):
         self._mount_position = np.array([joint.placement.position for joint in joints])
         self._axes = np.array([np.divide(joint.axis, np.linalg.norm(joint.axis)) for joint in joints])
         self._slides = np.array([joint.kind == "prismatic" for joint in joints])
-        self._in_q = robot._tree.position_indices([joint.name for joint in joints])
-        self._in_v = indices([robot._tree.velocity_indices([joint.name])[0] for joint in joints])
+        self._in_q = robot.layout.position_indices([joint.name for joint in joints])
+        self._in_v = indices([robot.layout.velocity_indices([joint.name])[0] for joint in joints])
         self._balls = [k for k, joint in enumerate(joints) if joint.kind == "ball"]
 
         mounts = [(contact.link, contact.placement) for contact in description.contacts]
@@ -91,7 +90,7 @@ class LinkedPlant(Plant):
     def _observe(self) -> None:
         self._observe_joints()
         rotation, spin = self.base_rotation, self._angular[0]
-        if self._robot._planar:
+        if self._robot.layout.planar:
             self.q[:3] = *self.base_position[::2], self.pitch_and_speed()[0]
             self.v[:3] = *self.base_velocity[::2], spin[1]
         else:

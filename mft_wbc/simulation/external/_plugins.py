@@ -8,8 +8,8 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from mft_wbc._kernels import cache_folder
 from mft_wbc.errors import InputError
+from mft_wbc.kernels import cache_folder
 
 ADAPTERS = Path(__file__).with_name("adapters")
 

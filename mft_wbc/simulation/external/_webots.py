@@ -7,8 +7,8 @@ import sys
 from pathlib import Path
 
 from mft_wbc.errors import InputError
-from mft_wbc.simulation._scene import Scene
-from mft_wbc.simulation.export._webots import WORLD, webots_files
+from mft_wbc.export import WORLD, webots_files
+from mft_wbc.scene import Scene
 from mft_wbc.simulation.external._link import Program, free_port
 from mft_wbc.simulation.external._plugins import ADAPTERS
 

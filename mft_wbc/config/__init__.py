@@ -1,0 +1,23 @@
+"""Every setting, the file that overrides them, and the parts of the loop that they stand for."""
+
+from mft_wbc.config._assembly import (
+    configured_controller,
+    configured_planner,
+    configured_polyhedra,
+    configured_robot,
+    configured_tasks,
+)
+from mft_wbc.config._config import Config, SimulationSettings, load_config
+from mft_wbc.config._multi_contact import IkSettings, MultiContactSettings
+
+__all__ = ["Config", "load_config"]
+__internal__ = [
+    "IkSettings",
+    "MultiContactSettings",
+    "SimulationSettings",
+    "configured_controller",
+    "configured_planner",
+    "configured_polyhedra",
+    "configured_robot",
+    "configured_tasks",
+]

@@ -1,0 +1,106 @@
+"""Every setting, and the YAML file that overrides them."""
+
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import Field, model_validator
+
+from mft_wbc._io import Count, NonNegative, Number, Positive, Record, read_yaml
+from mft_wbc.config._multi_contact import MultiContactSettings
+from mft_wbc.control import ControllerSettings, DriveSettings, SupervisorSettings
+from mft_wbc.errors import InputError
+from mft_wbc.estimation import EstimatorSettings
+from mft_wbc.mft import MftSettings
+from mft_wbc.model import RobotSettings, anchored
+from mft_wbc.planning import PlannerSettings
+
+_FORMAT = 1
+
+
+class SimulationSettings(Record):
+    """The simulated world. The controller is told none of it."""
+
+    friction: Positive = Field(0.8, le=10)
+    """Of the ground, as `--friction` sets it."""
+    payload: Number = 0.0
+    """Mass added at the base's CoM, as `--payload` sets it; it may be negative (kg)."""
+    com_offset: Number = Field(0.0, ge=-1, le=1)
+    """How far forward the base's CoM is moved (m)."""
+    delay_ticks: Count = Field(1, ge=0, le=100)
+    """How many ticks late the sensors are."""
+    joint_position_noise: NonNegative = 0.0002
+    """Standard deviation (rad)."""
+    joint_velocity_noise: NonNegative = 0.02
+    """Standard deviation (rad/s)."""
+    joint_torque_noise: NonNegative = 0.2
+    """Standard deviation (N·m)."""
+    orientation_noise: NonNegative = 0.002
+    """Standard deviation (rad)."""
+    gyro_noise: NonNegative = 0.005
+    """Standard deviation (rad/s)."""
+    gyro_bias: NonNegative = 0.002
+    """On each axis, with a sign drawn from the seed (rad/s)."""
+    accelerometer_noise: NonNegative = 0.05
+    """Standard deviation (m/s²)."""
+    accelerometer_bias: NonNegative = 0.02
+    """On each axis, with a sign drawn from the seed (m/s²)."""
+    link_timeout: Positive = Field(30.0, ge=0.1, le=86_400)
+    """A simulator in another process and the controller each end after this long a silence of the other (s)."""
+
+
+class Config(Record):
+    """The defaults are the reference robot, its sensors and its tuning."""
+
+    format: Count = Field(_FORMAT, ge=1, le=_FORMAT)
+    """The version of this file format."""
+    robot: RobotSettings = Field(default_factory=RobotSettings)
+    mft: MftSettings = Field(default_factory=MftSettings)
+    estimator: EstimatorSettings = Field(default_factory=EstimatorSettings)
+    planner: PlannerSettings = Field(default_factory=PlannerSettings)
+    controller: ControllerSettings = Field(default_factory=ControllerSettings)
+    supervisor: SupervisorSettings = Field(default_factory=SupervisorSettings)
+    drive: DriveSettings = Field(default_factory=DriveSettings)
+    simulation: SimulationSettings = Field(default_factory=SimulationSettings)
+    multi_contact: MultiContactSettings = Field(default_factory=MultiContactSettings)
+
+    @model_validator(mode="after")
+    def _torso_has_mass(self) -> Self:
+        if self.simulation.payload < 0 and self.robot.describe().links[0].mass + self.simulation.payload <= 0:
+            raise ValueError(f"simulation.payload: {self.simulation.payload:g} kg leaves the torso with no mass")
+        return self
+
+    def override(self, values: dict[str, Any]) -> Self:
+        """A copy in which only the named keys differ, as in ``override({"mft": {"enabled": False}})``."""
+        touched = _merged(self.model_dump(include=set(values), exclude_unset=True), values)
+        if self.robot.file and self.robot.description and isinstance(robot := touched.get("robot"), dict):
+            touched["robot"] = self.robot.unless_stale(robot)
+        return type(self)(**{**{key: getattr(self, key) for key in self.model_fields_set}, **touched})
+
+    def self_contained(self) -> Self:
+        """A copy that holds the robot's description, and so needs none of its files."""
+        if self.robot.file is None:
+            return self
+        return self.model_copy(update={"robot": self.robot.model_copy(update={"description": self.robot.describe()})})
+
+
+def load_config(path: str | Path, base: Config | None = None) -> Config:
+    """Read a YAML or JSON file that overrides only the keys that it names, of ``base`` or of the defaults."""
+    if Path(path).suffix.lower() in (".urdf", ".xacro", ".xml", ".mjcf"):
+        raise InputError(f"{path}: is a robot's file, not a config; name it in one, as 'robot: {{file: ...}}'")
+    values = read_yaml(Path(path))
+    if values is not None and not isinstance(values, dict):
+        raise InputError(f"{path}: expected sections of keys and values, such as 'mft: {{min_lti: 0.7}}'")
+    if values and "robot" in values:
+        values["robot"] = anchored(values["robot"], Path(path).parent)
+    try:
+        return (base or Config()).override({str(key): value for key, value in (values or {}).items()})
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for key, value in changes.items():
+        nested = isinstance(value, dict | None) and isinstance(base.get(key), dict)
+        merged[key] = _merged(base[key], value or {}) if nested else value
+    return merged

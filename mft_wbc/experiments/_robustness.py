@@ -1,0 +1,89 @@
+"""Walks in worlds that differ at random from the controller's model."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from mft_wbc.config import Config
+from mft_wbc.errors import InputError, unknown_name
+from mft_wbc.experiments._sweep import sweep
+from mft_wbc.planning import Command
+from mft_wbc.simulation import Push, Scenario, simulate
+
+Ranges = Mapping[str, tuple[float, float]]
+RANGES: Ranges = {
+    "mass": (0.8, 1.2),
+    "com_offset": (-0.02, 0.02),
+    "friction": (0.5, 1.0),
+    "delay": (1, 4),
+    "noise": (0.5, 3.0),
+    "push": (-15.0, 15.0),
+    "push_phase": (0.0, 1.0),
+}
+LABELS = {
+    "mass": "torso mass (×)",
+    "com_offset": "CoM offset (m)",
+    "friction": "friction",
+    "delay": "delay (ms)",
+    "noise": "noise (×)",
+    "push": "push (N·s)",
+    "push_phase": "push phase (of two steps)",
+}
+MAX_RUNS = 100_000
+
+
+def robustness(
+    config: Config, ranges: Ranges, runs: int, speed: float, duration: float, seed: int, **options: Any
+) -> list[dict[str, Any]]:
+    """A row per run: what was drawn, and how it went. Run k is the same whatever the number of runs."""
+    for name, (low, high) in ranges.items():
+        if name not in RANGES:
+            raise unknown_name("quantity", name, RANGES)
+        if not (np.isfinite([low, high]).all() and low <= high) or (name == "delay" and (low % 1 or high % 1)):
+            raise InputError(
+                f"{name}: expected a lower and a higher {'whole ' * (name == 'delay')}number (got {low:g}:{high:g})"
+            )
+    if "push_phase" in ranges and "push" not in ranges:
+        raise InputError("push_phase needs a push: vary push too")
+    if not 1 <= runs <= MAX_RUNS:
+        raise InputError(f"the number of runs must be from 1 to {MAX_RUNS} (got {runs})")
+    for end in (0, 1):  # refuse a bad range now, not when it is drawn
+        _world(config, {name: bounds[end] for name, bounds in ranges.items()}, speed, duration, seed)
+    draws = [_draw(ranges, seed + index) for index in range(runs)]
+    common = {"config": config.model_dump(mode="json"), "speed": speed, "duration": duration}
+    jobs = [{**common, "drawn": drawn, "seed": seed + index} for index, drawn in enumerate(draws)]
+    return [{**drawn, **result} for drawn, result in zip(draws, sweep(perturbed_walk, jobs, **options), strict=True)]
+
+
+def perturbed_walk(
+    config: dict[str, Any], drawn: dict[str, float], speed: float, duration: float, seed: int
+) -> dict[str, Any]:
+    summary = simulate(*_world(Config(**config), drawn, speed, duration, seed))
+    return {
+        "seed": seed,
+        "finished": summary.cause is None,
+        "mean_speed_m_s": summary.mean_speed_m_s,
+        "cause": summary.cause,
+    }
+
+
+def _draw(ranges: Ranges, seed: int) -> dict[str, float]:
+    shares = dict(zip(RANGES, np.random.default_rng([seed, 1]).random(len(RANGES)).tolist(), strict=True))
+    return {
+        name: int(low + shares[name] * (high + 1 - low)) if name == "delay" else low + shares[name] * (high - low)
+        for name, (low, high) in ranges.items()
+    }
+
+
+def _world(
+    config: Config, drawn: dict[str, float], speed: float, duration: float, seed: int
+) -> tuple[Scenario, Config]:
+    world = config.simulation.model_dump()
+    world |= {key: value * drawn.get("noise", 1.0) for key, value in world.items() if key.endswith(("_noise", "_bias"))}
+    world["payload"] += (drawn.get("mass", 1.0) - 1) * config.robot.describe().links[0].mass
+    keys = {"com_offset": "com_offset", "friction": "friction", "delay": "delay_ticks"}
+    world |= {key: drawn[name] for name, key in keys.items() if name in drawn}
+    time = duration / 2 + 2 * config.planner.step_time * drawn.get("push_phase", 0.0)
+    pushes = [Push(drawn["push"], time)] if "push" in drawn else []
+    return Scenario(duration, Command(speed), pushes, seed=seed), config.override({"simulation": world})

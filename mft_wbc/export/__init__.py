@@ -1,0 +1,39 @@
+"""The robot and its world in other programs' formats."""
+
+from collections.abc import Callable
+
+from mft_wbc.export._mjcf import QPOS_ORDER, to_mjcf
+from mft_wbc.export._parts import foot
+from mft_wbc.export._ros2_control import COMMANDING, controller_parameters, needed_controllers, to_parameter_file
+from mft_wbc.export._sdf_classic import classic_files, classic_world
+from mft_wbc.export._sdf_harmonic import harmonic_files, harmonic_world
+from mft_wbc.export._urdf import fixed_frames, to_urdf, urdf_files
+from mft_wbc.export._webots import WORLD, webots_files
+from mft_wbc.scene import Scene
+
+FORMATS: dict[str, Callable[[Scene], dict[str, str]]] = {
+    "mjcf": lambda scene: {"robot.xml": to_mjcf(scene)},
+    "urdf": urdf_files,
+    "sdf-classic": classic_files,
+    "sdf": harmonic_files,
+    "webots": webots_files,
+}
+"""Each gives its files' relative paths and texts."""
+
+__all__: list[str] = []
+__internal__ = [
+    "COMMANDING",
+    "FORMATS",
+    "QPOS_ORDER",
+    "WORLD",
+    "classic_world",
+    "controller_parameters",
+    "fixed_frames",
+    "foot",
+    "harmonic_world",
+    "needed_controllers",
+    "to_mjcf",
+    "to_parameter_file",
+    "to_urdf",
+    "webots_files",
+]

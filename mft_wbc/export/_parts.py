@@ -1,0 +1,72 @@
+"""Bodies that a description leaves implicit, for simulators that need them spelt out."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pinocchio as pin
+
+from mft_wbc.errors import InputError
+from mft_wbc.kernels import Array
+from mft_wbc.model import Contact, Link, Shape, se3
+from mft_wbc.scene import Scene
+
+CARRIAGE_SHARE = 0.002
+"""Of the base's mass, for each of the boom's two carriages. It is taken from the base."""
+LINK_COLOUR, FOOT_COLOUR, GROUND_COLOUR = (0.25, 0.45, 0.7), (0.85, 0.4, 0.1), (0.75, 0.75, 0.72)
+_SOLE_THICKNESS, _SMALLEST = 0.01, 1e-4
+
+
+class Solid(NamedTuple):
+    """A sphere (radius), a cylinder along z (radius, length), a box (its edges) or a plane (its extent)."""
+
+    kind: str
+    pose: pin.SE3
+    size: tuple[float, ...]
+
+
+def capsule(shape: Shape) -> list[Solid]:
+    (x, y, z), ends = np.subtract(shape.end, shape.start), np.array([shape.start, shape.end])
+    tilt = pin.rpy.rpyToMatrix(0.0, math.atan2(math.hypot(x, y), z), math.atan2(y, x))
+    solids = [Solid("sphere", pin.SE3(np.eye(3), end), (shape.radius,)) for end in ends]
+    if length := math.hypot(x, y, z):
+        solids.append(Solid("cylinder", pin.SE3(tilt, ends.mean(axis=0)), (shape.radius, length)))
+    return solids
+
+
+def foot(contact: Contact) -> Solid:
+    if contact.half_size is None:
+        return Solid("sphere", se3(contact.placement), (max(contact.radius, _SMALLEST),))
+    above = pin.SE3(np.eye(3), np.array([0.0, 0.0, _SOLE_THICKNESS / 2]))
+    edges = (2 * max(half, _SMALLEST) for half in contact.half_size)
+    return Solid("box", se3(contact.placement) * above, (*edges, _SOLE_THICKNESS))
+
+
+def ground(scene: Scene) -> list[Solid]:
+    solids = [Solid("plane", pin.SE3(np.eye(3), np.array([0.0, 0.0, scene.floor])), (200.0, 200.0))]
+    for slab in scene.slabs():
+        solids.append(Solid("box", pin.SE3(pin.rpy.rpyToMatrix(0, slab.pitch, 0), np.array(slab.centre)), slab.size))
+    return solids
+
+
+def require_exportable(scene: Scene, simulator: str) -> None:
+    """Refuse what its format would silently change."""
+    if scene.description.base == "fixed":
+        raise InputError(f"{simulator} gets robots that can move; set robot.base to free or planar")
+    for joint in scene.description.joints:
+        if joint.kind == "prismatic" and joint.armature:
+            raise InputError(f"{simulator} has no armature, which the sliding joint '{joint.name}' needs")
+
+
+def inertia_with_armature(scene: Scene, link: Link) -> Array:
+    """For simulators that have no armature: the link gets it, about its joint's axis.
+
+    It then also resists the parent's turning. So that the inertia stays one that a body can have, the link gets half as
+    much about the other two axes, as a disc would.
+    """
+    inertia = link.inertia_matrix
+    for joint in scene.description.joints:
+        if joint.child == link.name and joint.kind != "prismatic":
+            axis = np.divide(joint.axis, np.linalg.norm(joint.axis))
+            inertia += joint.armature * (np.eye(3) if joint.kind == "ball" else (np.eye(3) + np.outer(axis, axis)) / 2)
+    return inertia

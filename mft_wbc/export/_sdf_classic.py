@@ -1,0 +1,38 @@
+"""SDF for Gazebo Classic 11, whose engine takes a loop as one more joint."""
+
+from pathlib import Path
+from xml.etree.ElementTree import Element, SubElement
+
+from mft_wbc.export._sdf import add, add_joint, add_pose, document, robot_model, world
+from mft_wbc.model import se3
+from mft_wbc.scene import Scene
+
+_VERSION = "1.6"
+
+
+def classic_files(scene: Scene) -> dict[str, str]:
+    return {"model.sdf": document(_model(scene), _VERSION), "robot.world": classic_world(scene)}
+
+
+def classic_world(scene: Scene, plugin: Path | None = None) -> str:
+    root, model = world(scene, "ode"), _model(scene)
+    physics = root.find("physics")
+    assert physics is not None
+    add(physics, "real_time_update_rate", 0 if plugin else 1000)
+    # The direct solver: the default one leaves the light links' joints soft under the heavy base.
+    add(physics, "ode/solver/type", "world")
+    add(physics, "ode/constraints/cfm", 1e-9)
+    if plugin:
+        SubElement(model, "plugin", name="mft_wbc_link", filename=str(plugin))
+    root.append(model)
+    return document(root, _VERSION)
+
+
+def _model(scene: Scene) -> Element:
+    model = robot_model(scene)
+    add(model, "allow_auto_disable", "false")
+    for loop in scene.description.loops:
+        kind = "ball" if loop.kind == "point" else "fixed"
+        joint = add_joint(model, f"{loop.name}_loop", kind, loop.link_a, loop.link_b)
+        add_pose(joint, se3(loop.placement_b))
+    return model

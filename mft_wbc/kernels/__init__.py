@@ -1,0 +1,58 @@
+"""How code is compiled and bound to its arrays, and small linear algebra. With these, a task can be as fast as ours."""
+
+from mft_wbc.kernels._compile import Array, Flags, Indices, allocating_kernel, bind, cache_folder, indices, kernel
+from mft_wbc.kernels._linalg import (
+    Vector,
+    accumulate,
+    add,
+    cholesky,
+    clear,
+    column,
+    copy,
+    cross,
+    dot,
+    inner,
+    rotate,
+    rotation_between,
+    row_reduce,
+    scaled,
+    solve_definite,
+    solve_lower,
+    solve_lower_transposed,
+    store,
+    unrotate,
+    vector,
+)
+
+__all__ = [
+    "Array",
+    "Flags",
+    "Indices",
+    "Vector",
+    "accumulate",
+    "add",
+    "bind",
+    "clear",
+    "column",
+    "copy",
+    "cross",
+    "dot",
+    "indices",
+    "inner",
+    "kernel",
+    "rotate",
+    "rotation_between",
+    "scaled",
+    "store",
+    "unrotate",
+    "vector",
+]
+__internal__ = [
+    "allocating_kernel",
+    "cache_folder",
+    "cholesky",
+    "row_reduce",
+    "solve_definite",
+    "solve_lower",
+    "solve_lower_transposed",
+]

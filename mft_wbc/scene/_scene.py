@@ -1,0 +1,96 @@
+"""What a simulator is given: the robot as it really is, standing on its ground."""
+
+import functools
+import itertools
+import math
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import pinocchio as pin
+
+from mft_wbc.config import Config
+from mft_wbc.kernels import Array
+from mft_wbc.model import Robot, RobotDescription, own_mjcf
+from mft_wbc.scene._terrain import Terrain
+
+if TYPE_CHECKING:
+    from mft_wbc.model.loading.mjcf import MjcfFile
+
+TICK_NS = 1_000_000
+TICK = TICK_NS * 1e-9
+"""Every simulator advances by this much for each command (s)."""
+_WIDTH, _DEPTH, _RUN_OUT = 2.0, 0.1, 1000.0
+
+
+class Slab(NamedTuple):
+    """A box whose top is one straight piece of the terrain."""
+
+    centre: tuple[float, float, float]
+    pitch: float
+    size: tuple[float, float, float]
+
+
+@dataclass(frozen=True)
+class Scene:
+    """``payload`` and ``com_offset`` change the base, as the ``simulation`` section of a config does."""
+
+    robot: Robot
+    terrain: Terrain = field(default_factory=Terrain)
+    friction: float = 0.8
+    payload: float = 0.0
+    com_offset: float = 0.0
+    mjcf: "MjcfFile | None" = None
+    """The robot's own file, which MuJoCo runs in place of an export."""
+
+    @functools.cached_property
+    def description(self) -> RobotDescription:
+        base, *others = self.robot.description.links
+        changes = {"mass": base.mass + self.payload, "com": (base.com[0] + self.com_offset, *base.com[1:])}
+        return self.robot.description.model_copy(update={"links": (base.model_copy(update=changes), *others)})
+
+    @functools.cached_property
+    def start(self) -> Array:
+        """q: the home posture, on the ground at x = 0."""
+        q = self.robot.home.copy()
+        if self.robot.description.base != "fixed":
+            q[self.robot.layout.height_index] += self.terrain.height(0.0)
+        return q
+
+    @functools.cached_property
+    def poses(self) -> dict[str, pin.SE3]:
+        """Of each link in the world, at the start."""
+        data = self.robot.model.createData()
+        pin.forwardKinematics(self.robot.model, data, self.start)
+        return {link: data.oMi[index].copy() for link, index in self.robot.tree.link_ids.items()}
+
+    @property
+    def floor(self) -> float:
+        """z of the plane that lies under all of the terrain."""
+        return float(self.terrain.points[:, 1].min())
+
+    def pieces(self) -> list[tuple[Array, Array]]:
+        """The ends (x, z) of each straight piece of the terrain that rises above the floor."""
+        points = self.terrain.points
+        points = np.r_[[points[0] - (_RUN_OUT, 0.0)], points, [points[-1] + (_RUN_OUT, 0.0)]]
+        return [
+            (start, end)
+            for start, end in itertools.pairwise(points)
+            if end[0] - start[0] >= 1e-4 and not start[1] == end[1] == self.floor
+        ]
+
+    def slabs(self) -> list[Slab]:
+        """Those pieces, for simulators that are surest with boxes. A level one reaches below the floor."""
+        slabs = []
+        for start, end in self.pieces():
+            (run, rise), (x, z) = (end - start).tolist(), ((start + end) / 2).tolist()
+            pitch, depth = -math.atan2(rise, run), _DEPTH if rise else z - self.floor + _DEPTH
+            centre = x - math.sin(pitch) * depth / 2, 0.0, z - math.cos(pitch) * depth / 2
+            slabs.append(Slab(centre, pitch, (math.hypot(run, rise), _WIDTH, depth)))
+        return slabs
+
+
+def scene_of(robot: Robot, config: Config, terrain: Terrain) -> Scene:
+    settings = config.simulation
+    mjcf = own_mjcf(config.robot, robot.description)
+    return Scene(robot, terrain, settings.friction, settings.payload, settings.com_offset, mjcf)

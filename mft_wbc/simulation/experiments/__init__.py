@@ -1,1 +1,0 @@
-"""The paper's experiments and ours, as sweeps of independent runs."""

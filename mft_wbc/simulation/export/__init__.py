@@ -1,3 +1,0 @@
-"""A scene in each simulator's own format."""
-
-__all__: list[str] = []
