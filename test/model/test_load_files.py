@@ -1,12 +1,15 @@
 """Small descriptions: what each format can say, how it may be saved, and how it can be wrong."""
 
+import inspect
 import math
+import re
 import subprocess
 import sys
 
 import numpy as np
 import pinocchio as pin
 import pytest
+import xacro
 from numpy.testing import assert_allclose
 
 from mft_wbc.config import Config, load_config
@@ -152,6 +155,30 @@ def test_xacro_takes_arguments_packages_and_includes_in_any_encoding(load):
     files = {"parts/package.xml": "<package/>", "parts/leg.xacro": macro.encode("utf-16"), "parts/size.xacro": size}
     description = load(text, files, xacro_args={"size": 0.25})
     assert {joint.name: joint.placement.position[0] for joint in description.joints} == {"leg1": 0.25, "leg2": 0.5}
+
+
+def test_a_xacro_argument_may_find_a_package_and_be_evaluated(load, tmp_path):
+    text = XACRO.format(f'<xacro:include filename="$(arg folder)/leg.xacro"/><link name="base">{INERTIAL}</link>')
+    files = {"elsewhere/leg.xacro": XACRO.format(member("leg", "base", "$(eval size * pi) 0 0"))}
+    keys = {"packages": {"parts": str(tmp_path / "elsewhere")}, "xacro_args": {"folder": "$(find parts)", "size": 2}}
+    (joint,) = load(text.replace("<link", '<xacro:arg name="size" default="1"/><link'), files, **keys).joints
+    assert joint.placement.position[0] == pytest.approx(2 * math.pi)
+
+
+@pytest.mark.parametrize(
+    ("caller", "name"),
+    [
+        ("process_file", "parse"),
+        ("process_include", "parse"),
+        ("get_include_files", "abs_filename_spec"),
+        ("load_yaml", "abs_filename_spec"),
+        ("load_yaml", "open"),
+        ("eval_text", "safe_eval"),
+    ],
+)
+def test_xacro_still_calls_the_functions_that_we_replace(caller, name):
+    calls = re.search(rf"(?<![\w.]){name}\(", inspect.getsource(getattr(xacro, caller)))
+    assert calls, f"xacro.{caller} no longer calls {name}; adapt model/loading/_xacro_process.py"
 
 
 def test_a_mesh_is_read_only_where_an_inertia_depends_on_it(load):

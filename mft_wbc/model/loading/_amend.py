@@ -6,14 +6,13 @@ from fnmatch import fnmatchcase
 from mft_wbc.errors import InputError, unknown_name
 from mft_wbc.model._description import Actuator
 from mft_wbc.model.loading._draft import Draft, Frame
-from mft_wbc.model.loading._keys import Mount
-from mft_wbc.model.loading._settings import RobotSettings
+from mft_wbc.model.loading._keys import Mount, RobotKeys
 
 _ASSUMED = {"max_torque": 1000.0, "max_speed": 100.0}
 _CORNER_SHARE, _MOTOR_INERTIA = 0.9, 0.01
 
 
-def amend(draft: Draft, settings: RobotSettings) -> None:
+def amend(draft: Draft, settings: RobotKeys) -> None:
     draft.base = settings.base or draft.base
     for name, loop in settings.loops.items():
         a, b = (locate(draft, end, f"loops.{name}") for end in (loop.a, loop.b))
@@ -37,13 +36,14 @@ def amend(draft: Draft, settings: RobotSettings) -> None:
             raise InputError(f"imu: '{settings.imu.link}' is not fixed to the base, '{draft.root}'")
 
 
-def _amend_motors(draft: Draft, settings: RobotSettings) -> None:
-    """Commands carry no names, so their order must not hang on that of the config's keys."""
+def _amend_motors(draft: Draft, settings: RobotKeys) -> None:
+    """Order the motors by the file, never by the config's keys: commands carry no names, only this order."""
     own = list(draft.motors)
     for pattern, motor in settings.motors.items():
         known = [name for name in draft.motors if name == pattern or fnmatchcase(name, pattern)]
-        adds = not (known if pattern == "*" else set(known) & set(own))
-        for name in _matching("motors", pattern, draft.ratings) if adds else known:
+        changes_only = bool(known) if pattern == "*" else any(name in own for name in known)
+        names = known if changes_only else _matching("motors", pattern, draft.ratings)
+        for name in names:
             draft.motors[name] = draft.motors.get(name, {}) | motor.model_dump(exclude_none=True)
     draft.motors = {name: draft.motors[name] for name in (*own, *draft.ratings) if name in draft.motors}
 
@@ -78,6 +78,8 @@ def build_actuators(draft: Draft) -> list[Actuator]:
 
 
 def _matching(key: str, pattern: str, names: Collection[str], kind: str = "joint") -> list[str]:
-    if found := [pattern] if pattern in names else [name for name in names if fnmatchcase(name, pattern)]:
+    if pattern in names:
+        return [pattern]
+    if found := [name for name in names if fnmatchcase(name, pattern)]:
         return found
     raise InputError(f"{key}: {unknown_name(kind, pattern, names)}")

@@ -1,8 +1,13 @@
-"""What a config can say about a robot that its file does not."""
+"""The keys of a config's ``robot`` section: which robot it is, and what its file does not say."""
 
-from typing import Literal
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
 
 from mft_wbc._io import NonNegative, Number, Positive, Record, Vector3
+from mft_wbc.model._description import RobotDescription
+from mft_wbc.model._five_bar import FiveBarBiped
+from mft_wbc.model._limb_description import Limb
 
 
 class Mount(Record):
@@ -66,3 +71,49 @@ class MotorChanges(Record):
     """Normalises the torque in RACI. By default the joint's armature, or 0.01 (kg·m²)."""
     lag: NonNegative | None = None
     """The time constant of the torque's response. By default 0 (s)."""
+
+
+class RobotKeys(Record):
+    """The whole section, as the loader reads it. ``RobotSettings`` adds the methods that call the loader."""
+
+    five_bar: FiveBarBiped = Field(default_factory=FiveBarBiped)
+    file: str | None = None
+    """MJCF, URDF or xacro. Paths are relative to the config file; `~`, `${VAR}` and `package://` expand."""
+    loop_file: str | None = None
+    """A URDF's YAML of loops and motors. By default it is looked for beside the URDF."""
+    packages: dict[str, str] = Field(default_factory=dict)
+    """The folder of each ROS package that is not found by itself."""
+    xacro_args: dict[str, bool | int | float | str] = Field(default_factory=dict)
+    """Values for `$(arg NAME)`."""
+    base: Literal["planar", "free", "fixed"] | None = None
+    """`free`, `planar` or `fixed`. By default the file's."""
+    inertias: Literal["file", "shapes"] = "file"
+    """With `shapes`, each link's mass is spread evenly through its collision primitives."""
+    loops: dict[str, Anchors] = Field(default_factory=dict)
+    """By name, beside those of the file."""
+    home: dict[str, Number | Vector3] = Field(default_factory=dict)
+    """The standing posture, by joint or glob pattern. For a passive joint, the guess that picks the assembly; for a
+    ball joint, a rotation vector. By default an MJCF's keyframe."""
+    joints: dict[str, JointChanges] = Field(default_factory=dict)
+    """By joint or glob pattern; a later entry wins."""
+    motors: dict[str, MotorChanges] = Field(default_factory=dict)
+    """By joint or glob pattern. One that matches none of the file's motors puts a motor on each joint that it does;
+    but `"*"` means the motors so far, if there are any. Added motors follow the file's own, in the joints' order."""
+    feet: dict[str, Foot] = Field(default_factory=dict)
+    """By name."""
+    imu: Mount | None = None
+    """On the base. By default the site of the file's gyro, a frame named `imu` or `imu_link`, or the base's frame."""
+    limbs: tuple[Limb, ...] = ()
+    """The parallel mechanisms whose transmissibility matters."""
+    description: RobotDescription | None = None
+    """What the other keys came to, as a bag stores it. It stands in for the files."""
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.file is None:
+            for key in type(self).model_fields:
+                if key not in ("five_bar", "description", "inertias") and getattr(self, key):
+                    raise ValueError(f"'{key}' adds to a robot's file, but no 'file' is named")
+        if (self.file or self.description) and self.five_bar != FiveBarBiped():
+            raise ValueError("'five_bar' is the built-in robot; it cannot go with a 'file' or a 'description'")
+        return self

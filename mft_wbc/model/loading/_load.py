@@ -15,10 +15,10 @@ from mft_wbc.model._tree import Tree
 from mft_wbc.model.loading._amend import amend, build_actuators, locate
 from mft_wbc.model.loading._assembly import assemble
 from mft_wbc.model.loading._draft import Draft, placement
+from mft_wbc.model.loading._keys import RobotKeys
 from mft_wbc.model.loading._links import build_links
 from mft_wbc.model.loading._loop_file import LoopFile, find_loop_file, read_loop_file
 from mft_wbc.model.loading._planar import flatten_loops
-from mft_wbc.model.loading._settings import RobotSettings
 from mft_wbc.model.loading._urdf import read_urdf
 from mft_wbc.model.loading._xacro import expand_xacro, is_xacro
 
@@ -41,7 +41,7 @@ class Loaded(NamedTuple):
 _cache: dict[tuple[Path, str], Loaded] = {}
 
 
-def load(settings: RobotSettings) -> Loaded:
+def load(settings: RobotKeys) -> Loaded:
     """Warnings are logged when the files are read, so once in a process."""
     path = resolve_path(settings.file or "", Path.cwd() / "config", settings.packages)
     key = path, settings.model_dump_json(exclude={"description"})
@@ -58,13 +58,17 @@ def load(settings: RobotSettings) -> Loaded:
     return _cache[key]
 
 
-def own_mjcf(settings: RobotSettings, description: RobotDescription) -> "MjcfFile | None":
+def own_mjcf(settings: RobotKeys, description: RobotDescription) -> "MjcfFile | None":
     """The robot's own MJCF, unless it is gone or no longer says what ``description`` does."""
-    if settings.file is not None:
-        with contextlib.suppress(*([InputError] if settings.description else [])):
-            loaded = load(settings)
-            return loaded.mjcf if loaded.description == description else None
-    return None
+    if settings.file is None:
+        return None
+    try:
+        loaded = load(settings)
+    except InputError:
+        if settings.description:  # a bag's config works without the robot's files
+            return None
+        raise
+    return loaded.mjcf if loaded.description == description else None
 
 
 def _stamp(path: Path) -> tuple[int, int] | None:
@@ -73,13 +77,13 @@ def _stamp(path: Path) -> tuple[int, int] | None:
     return None
 
 
-def _load(path: Path, settings: RobotSettings) -> Loaded:
+def _load(path: Path, settings: RobotKeys) -> Loaded:
     draft, mjcf = _read(path, settings)
     if mjcf and (settings.loops or settings.inertias != "file" or settings.base not in (None, draft.base)):
         draft.warn("the config changes its loops, inertias or base, so MuJoCo runs an export in place of the file")
         mjcf = None
     try:
-        layers = [RobotSettings(**{**draft.keys, "file": str(path)}), settings]
+        layers = [RobotKeys(**{**draft.keys, "file": str(path)}), settings]
     except InputError as error:
         raise InputError(f"mft_wbc in its YAML: {error}") from None
     for layer in layers:
@@ -94,7 +98,9 @@ def _load(path: Path, settings: RobotSettings) -> Loaded:
         return RobotDescription(**{"name": draft.name, "joints": joints, "loops": draft.loops, **fixed, **rest})
 
     flatten_loops(draft, describe(base="fixed"))
-    poses, contacts, heights = assemble(draft, tree := describe(base="fixed")), [], []
+    tree = describe(base="fixed")
+    poses = assemble(draft, tree)
+    contacts, heights = [], []
     for name, foot in feet.items():
         link, pose = locate(draft, foot, f"feet.{name}")
         if foot.rpy is None:
@@ -112,7 +118,7 @@ def _load(path: Path, settings: RobotSettings) -> Loaded:
     return Loaded(description, draft.warnings(), mjcf, {file: _stamp(file) for file in draft.files})
 
 
-def _read(path: Path, settings: RobotSettings) -> tuple[Draft, "MjcfFile | None"]:
+def _read(path: Path, settings: RobotKeys) -> tuple[Draft, "MjcfFile | None"]:
     """The content tells the format, since ``.xml`` may be any of them."""
     root, files = read_xml(path), [path]
     if is_xacro(root):

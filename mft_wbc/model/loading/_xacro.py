@@ -17,11 +17,11 @@ _WALL_SECONDS = 60
 
 
 def is_xacro(root: Element) -> bool:
-    return any(
-        element.tag.startswith("xacro:")
-        or ("xmlns:xacro" in root.attrib and any("${" in text or "$(" in text for text in element.attrib.values()))
-        for element in root.iter()
-    )
+    """Whether a document has one of xacro's tags, or declares xacro and has an expression."""
+    if any(element.tag.startswith("xacro:") for element in root.iter()):
+        return True
+    values = (text for element in root.iter() for text in element.attrib.values())
+    return "xmlns:xacro" in root.attrib and any("${" in text or "$(" in text for text in values)
 
 
 def expand_xacro(
@@ -43,8 +43,7 @@ def expand_xacro(
     answer = json.loads(process.stdout)
     files = [path, *map(Path, answer["files"])]
     sources = "".join(read_text(file, MAX_XML_BYTES) for file in files if file.is_file()) if texts else ""
-    if unused := [
-        name for name in texts if not re.search(rf"(arg\W+|arg\s+name\W+){re.escape(name)}(?![\w-])", sources)
-    ]:
-        raise InputError(f"xacro_args: no file uses '{unused[0]}'")
+    for name in texts:
+        if not re.search(rf"(arg\W+|arg\s+name\W+){re.escape(name)}(?![\w-])", sources):
+            raise InputError(f"xacro_args: no file uses '{name}'")
     return parse_xml(answer["text"], "after xacro"), files
