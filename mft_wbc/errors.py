@@ -16,7 +16,16 @@ class InputError(MftWbcError, ValueError):
 
 
 def unknown_name(kind: str, name: object, choices: Iterable[str]) -> InputError:
-    """The error for a name that is not among ``choices``: it gives the nearest and lists them all."""
+    """Build the error for a name that is not among the valid ones.
+
+    Args:
+        kind: What the name stands for, such as ``"joint"``.
+        name: The name that was given.
+        choices: The valid names.
+
+    Returns:
+        An error that suggests the nearest valid name and lists them all.
+    """
     valid = list(choices)
     nearest = difflib.get_close_matches(str(name).lower(), valid, n=1, cutoff=0.0)
     if kind == "key" and str(name).isdigit():

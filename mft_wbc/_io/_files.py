@@ -45,7 +45,7 @@ def read_text(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> str:
         encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
     if encoding is None and (declared := re.match(rb"\s*<\?xml[^>]*encoding=.([\w-]+)", raw)):
         with contextlib.suppress(LookupError, UnicodeError):
-            name = declared[1].decode()  # one that cannot have been read this far is wrong
+            name = declared[1].decode()  # the declaration was readable as ASCII, so any other encoding is wrong
             encoding = name if "<?xml".encode(name) == b"<?xml" and not name.lower().startswith("utf") else None
     text = raw.decode(encoding or "utf-8-sig", "replace")
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").rstrip("\x1a")
@@ -67,8 +67,10 @@ def read_yaml(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> Any:
         where = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
         cause = str(error.problem).split(" with value")[0]
         hint = "; indent with spaces, not tabs" if "\\t" in cause else ""
-        hint += "; put a pattern that starts with * in quotes" * ("alias" in str(error))
-        hint += "; a comment starts with #, not //" * bool(re.search(r"(?m)(^|[\s,])//", text))
+        if "alias" in str(error):
+            hint += "; put a pattern that starts with * in quotes"
+        if re.search(r"(?m)(^|[\s,])//", text):
+            hint += "; a comment starts with #, not //"
         raise InputError(f"{path}: {where}not valid YAML: {cause}{hint}") from None
     except RecursionError:
         raise InputError(f"{path}: nested deeper than the limit of {MAX_YAML_DEPTH}") from None
@@ -89,7 +91,7 @@ def to_yaml(values: Any) -> str:
 
 
 def _check_values(path: Path, document: Any) -> None:
-    """Aliases let a short file stand for a huge or endless tree, and a guessed letter would be a wrong one."""
+    """Refuse a huge or endless tree, which aliases can make from a short file, and text that was not decoded."""
     pending, seen = [(document, 0)], 0
     while pending:
         value, depth = pending.pop()

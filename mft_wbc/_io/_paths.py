@@ -35,7 +35,7 @@ def resolve_path(text: str, near: Path, packages: Mapping[str, str]) -> Path:
 
 
 def find_package(name: str, near: Path, packages: Mapping[str, str]) -> Path:
-    """Among ``packages``, then around the file ``near``, then where ROS has been sourced from."""
+    """Find a package's folder: in ``packages``, then around the file ``near``, then in ROS's search paths."""
     if name in packages:
         return expand_path(packages[name]).absolute()
     for folder in near.absolute().parents:
@@ -65,7 +65,7 @@ def new_run_folder(parent: Path, command: str) -> Path:
 
 
 def write_whole(path: Path, content: bytes) -> None:
-    """Into a cache: whole or not at all, for runs in parallel, and not at all where it cannot be written."""
+    """Write a cache's file in one step, so that a parallel run never sees half of it. A failure is ignored."""
     with contextlib.suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as file:

@@ -1,5 +1,6 @@
 """The base of every validated record: settings and descriptions."""
 
+import math
 from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
@@ -67,7 +68,7 @@ def _explain(error: ValidationError, most: int = 5) -> str:
             cause = "should be a section of keys and values"
         if problem["type"] == "too_long":
             cause = f"has more than the limit of {problem['ctx']['max_length']} entries"
-        if isinstance(given, float) and given - given != 0.0:
+        if isinstance(given, float) and not math.isfinite(given):
             cause = "should be a finite number"
         if problem["type"] != "value_error" and isinstance(given, str | int | float | None):
             cause += f" (got {repr(given)[:60]})"

@@ -50,7 +50,14 @@ def _root(version: bool = typer.Option(False, "--version", help="Print the versi
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Run a command line, by default the process's own, and exit."""
+    """Run the ``mft-wbc`` command, and exit.
+
+    Args:
+        arguments: The words after the program's name. By default those of this process.
+
+    Raises:
+        SystemExit: Always. Its code is 0 on success, 1 if the robot fell or a fault latched, and 2 on bad input.
+    """
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # at these sizes, more threads only wait for each other
     try:
         _app(arguments, prog_name="mft-wbc")

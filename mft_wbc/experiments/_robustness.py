@@ -41,9 +41,8 @@ def robustness(
         if name not in RANGES:
             raise unknown_name("quantity", name, RANGES)
         if not (np.isfinite([low, high]).all() and low <= high) or (name == "delay" and (low % 1 or high % 1)):
-            raise InputError(
-                f"{name}: expected a lower and a higher {'whole ' * (name == 'delay')}number (got {low:g}:{high:g})"
-            )
+            number = "whole number" if name == "delay" else "number"
+            raise InputError(f"{name}: expected a lower and a higher {number} (got {low:g}:{high:g})")
     if "push_phase" in ranges and "push" not in ranges:
         raise InputError("push_phase needs a push: vary push too")
     if not 1 <= runs <= MAX_RUNS:

@@ -99,11 +99,13 @@ def _key(function: Callable[..., Any], job: Job) -> str:
 
 
 def _robot_files(job: Job) -> list[str]:
-    """What they say: a job's config holds only their paths."""
+    """The content of a job's robot files, for the cache's key. The job's config holds only their paths."""
     if not job.get("config", {}).get("robot", {}).get("file"):
         return []
-    description = (settings := Config(**job["config"]).robot).describe()
-    return [description.model_dump_json(), getattr(own_mjcf(settings, description), "text", "")]
+    settings = Config(**job["config"]).robot
+    description = settings.describe()
+    mjcf = own_mjcf(settings, description)
+    return [description.model_dump_json(), mjcf.text if mjcf else ""]
 
 
 @functools.cache

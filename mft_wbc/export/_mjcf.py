@@ -5,8 +5,7 @@ from xml.etree.ElementTree import Element, SubElement
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from mft_wbc.export._parts import foot
-from mft_wbc.export._xml import numbers, to_text
+from mft_wbc.export._parts import foot, numbers, to_text
 from mft_wbc.model import GRAVITY, Contact, Joint, Link, Placement
 from mft_wbc.scene import Scene
 

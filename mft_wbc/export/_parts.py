@@ -1,10 +1,12 @@
-"""Bodies that a description leaves implicit, for simulators that need them spelt out."""
+"""What the writers share: the bodies that a description leaves implicit, and numbers and XML as text."""
 
 import math
 from typing import NamedTuple
+from xml.etree import ElementTree
 
 import numpy as np
 import pinocchio as pin
+from numpy.typing import ArrayLike
 
 from mft_wbc.errors import InputError
 from mft_wbc.kernels import Array
@@ -70,3 +72,13 @@ def inertia_with_armature(scene: Scene, link: Link) -> Array:
             axis = np.divide(joint.axis, np.linalg.norm(joint.axis))
             inertia += joint.armature * (np.eye(3) if joint.kind == "ball" else (np.eye(3) + np.outer(axis, axis)) / 2)
     return inertia
+
+
+def numbers(values: ArrayLike) -> str:
+    """One or more numbers as an attribute's text, without loss."""
+    return " ".join(repr(float(value)) for value in np.atleast_1d(values))
+
+
+def to_text(root: ElementTree.Element) -> str:
+    ElementTree.indent(root)
+    return ElementTree.tostring(root, encoding="unicode") + "\n"

@@ -18,9 +18,10 @@ from mft_wbc.export._parts import (
     foot,
     ground,
     inertia_with_armature,
+    numbers,
     require_exportable,
+    to_text,
 )
-from mft_wbc.export._xml import numbers, to_text
 from mft_wbc.kernels import Array
 from mft_wbc.model import GRAVITY, se3
 from mft_wbc.scene import TICK, Scene
@@ -65,7 +66,7 @@ def robot_model(scene: Scene) -> Element:
     model, base = Element("model", name=description.name), description.links[0]
     carriage = CARRIAGE_SHARE * base.mass if robot.layout.planar else 0.0
     for link in description.links:
-        mass = link.mass - carriage * (link is base)
+        mass = link.mass - carriage if link is base else link.mass
         element = add_link(model, link.name, scene.poses[link.name], mass, link.com, inertia_with_armature(scene, link))
         for index, solid in enumerate(solid for shape in link.shapes for solid in capsule(shape)):
             _add_solid(element, f"shape{index}", solid, LINK_COLOUR)

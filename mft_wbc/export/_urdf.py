@@ -6,8 +6,7 @@ from xml.etree.ElementTree import Comment, Element, SubElement
 import pinocchio as pin
 
 from mft_wbc._io import Record, to_yaml
-from mft_wbc.export._parts import Solid, capsule, foot
-from mft_wbc.export._xml import numbers, to_text
+from mft_wbc.export._parts import Solid, capsule, foot, numbers, to_text
 from mft_wbc.model import Joint, Link, MotorChanges, Placement, RobotDescription
 from mft_wbc.scene import Scene
 

@@ -5,7 +5,7 @@ from typing import Any
 import pinocchio as pin
 from scipy.spatial.transform import Rotation
 
-from mft_wbc.export._xml import numbers
+from mft_wbc.export._parts import numbers
 
 HEADER = "#VRML_SIM R2025a utf8"
 

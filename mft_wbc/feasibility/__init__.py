@@ -9,8 +9,16 @@ from mft_wbc.feasibility._limb_forces import force_polytope
 from mft_wbc.feasibility._limb_limits import LimbLimits
 from mft_wbc.feasibility._moment_point import MomentVolume, moment_point, moment_volume
 from mft_wbc.feasibility._robot_stance import RobotStance, WrenchUnion
-from mft_wbc.feasibility._stance import MAX_CONTACTS, MAX_FORCE_LIMITS, MAX_SIDES, Stance, StanceContact, generators
-from mft_wbc.feasibility._stance_file import load_stance, looks_like_stance
+from mft_wbc.feasibility._stance import (
+    MAX_CONTACTS,
+    MAX_FORCE_LIMITS,
+    MAX_SIDES,
+    Stance,
+    StanceContact,
+    generators,
+    load_stance,
+    looks_like_stance,
+)
 from mft_wbc.feasibility._wrench_set import WrenchSet
 
 __all__ = [

@@ -21,9 +21,12 @@ _AXES = np.array([[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]])
 
 @dataclass(frozen=True)
 class ConvexRegion:
-    """The hull of ``vertices``, which are anticlockwise, plus the cone of ``rays``, which are unit vectors.
+    """A convex region of a plane: the hull of ``vertices`` plus the cone of ``rays``.
 
-    A wedge has two rays, a half-plane three, and the whole plane four.
+    Attributes:
+        vertices: (n, 2), anticlockwise (m).
+        rays: (k, 2) unit vectors along which the region is unbounded. A polygon has none, a wedge two, a half-plane
+            three, and the whole plane four.
     """
 
     vertices: Array
@@ -31,7 +34,15 @@ class ConvexRegion:
 
     @classmethod
     def spanned_by(cls, points: Array, rays: Array = _NO_RAYS) -> Self:
-        """With every point and ray that adds nothing left out."""
+        """Build the smallest region that holds some points and rays.
+
+        Args:
+            points: (n, 2), at least one, in any order (m).
+            rays: (k, 2) directions of any length. By default there are none.
+
+        Returns:
+            The region, without the points and rays that add nothing to it.
+        """
         region = cls(_hull(np.ascontiguousarray(points)), _extreme_rays(rays) if len(rays) else _NO_RAYS)
         return cls(region.vertices_not_on_a_ray(), region.rays) if len(region.rays) else region
 
@@ -44,11 +55,26 @@ class ConvexRegion:
         return candidates[(candidates @ self.rays.T <= _CLOSE).all(axis=1)]
 
     def halfplanes(self) -> tuple[Array, Array]:
-        """A and b of A p ≤ b, with rows of unit length. Some may be redundant."""
+        """Give the region as inequalities A p ≤ b. Some of them may be redundant.
+
+        Returns:
+            A: (m, 2), with rows of unit length.
+            b: (m,) offsets (m).
+        """
         return self._normals, (self._normals @ self.vertices.T).max(axis=1)
 
     def margin(self, point: ArrayLike) -> float:
-        """The signed distance to the boundary, positive inside."""
+        """Measure how far inside a point is.
+
+        Args:
+            point: Its two coordinates in the plane (m).
+
+        Returns:
+            The distance to the boundary, positive inside and negative outside (m).
+
+        Raises:
+            InputError: ``point`` is not two finite numbers.
+        """
         vertices = self.vertices - checked_vector("point", point, 2)
         depth = float((self._normals @ vertices.T).max(axis=1).min(initial=math.inf))
         if depth >= 0:
@@ -57,6 +83,7 @@ class ConvexRegion:
         return -float(min([nearest, *(_distances(vertices, ray[None], math.inf).min() for ray in self.rays)]))
 
     def vertices_not_on_a_ray(self) -> Array:
+        """Internal: the vertices that remain corners once the rays are added. The region must have a ray."""
         vertices, rays = self.vertices, self.rays
         if len(rays) > 2 or not rays.sum(axis=0).any():  # it holds a whole line
             ends = vertices[np.unique((self._normals @ vertices.T).argmax(axis=1))] if len(rays) < 4 else vertices[:1]
@@ -70,10 +97,13 @@ class ConvexRegion:
 class SupportArea:
     """Where the ZMP, or the CoM at rest, may be.
 
+    A point p of the area is at ``origin + p @ axes`` in the world. In a level plane, p is the world's x and y.
+
     Attributes:
-        regions: None if it is empty, and two for the full area's pair of cones, that of positive pressure first.
-        origin, axes: A point p of the area is at ``origin + p @ axes`` in the world. In a level plane
-            p is the world's x and y.
+        regions: Its convex parts. An empty area has none. The full area may have two cones, and then the one of
+            positive pressure is first.
+        origin: (3,) the plane's origin in the world (m).
+        axes: (2, 3) the plane's two unit axes in the world.
     """
 
     regions: tuple[ConvexRegion, ...]
@@ -82,7 +112,7 @@ class SupportArea:
 
     @property
     def shape(self) -> Shape:
-        """``cones`` is any area that is unbounded but not the whole plane."""
+        """``empty``, ``point``, ``segment``, ``polygon``, ``plane``, or ``cones`` for any other unbounded area."""
         if not self.regions:
             return "empty"
         if len(self.rays):
@@ -91,16 +121,17 @@ class SupportArea:
 
     @property
     def vertices(self) -> Array:
-        """Of the first region, like ``rays``. The whole plane has none."""
+        """(n, 2) the corners of the first region, anticlockwise (m). The whole plane has none."""
         return self.regions[0].vertices if self.regions and len(self.rays) < 4 else _NO_RAYS
 
     @property
     def rays(self) -> Array:
+        """(k, 2) the unit directions in which the first region is unbounded."""
         return self.regions[0].rays if self.regions else _NO_RAYS
 
     @property
     def area(self) -> float:
-        """In m²; inf if it is unbounded, unless it lies on one line."""
+        """Its size (m²). An unbounded area has inf, unless it lies on one line."""
         if len(self.rays):
             across = np.r_[self.vertices - self.vertices[:1], self.rays] @ _left(self.rays)[0]
             return math.inf if np.abs(across).max() > _CLOSE else 0.0
@@ -108,7 +139,17 @@ class SupportArea:
         return float((np.roll(centred, -1, axis=0) * _left(centred)).sum() / 2) if len(centred) > 2 else 0.0
 
     def margin(self, point: ArrayLike) -> float:
-        """The signed distance to the boundary (m): positive inside, and −inf for an empty area."""
+        """Measure how far inside a point is.
+
+        Args:
+            point: Its two coordinates in the plane (m).
+
+        Returns:
+            The distance to the boundary, positive inside and negative outside (m). For an empty area, −inf.
+
+        Raises:
+            InputError: ``point`` is not two finite numbers, and the area is not empty.
+        """
         return max((region.margin(point) for region in self.regions), default=-math.inf)
 
 

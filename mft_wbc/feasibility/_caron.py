@@ -18,11 +18,24 @@ UP = (0.0, 0.0, 1.0)
 
 
 def support_area(stance: Stance, kind: Kind = "pendular", plane_height: float = 0.0) -> SupportArea:
-    """A support area in the level plane at z = ``plane_height``. It respects the contacts' ``force_limits``.
+    """Compute a support area of a stance in a level plane. It respects the contacts' ``force_limits``.
+
+    The kinds of area are:
 
     - ``full``: the ZMP of any valid contact forces.
     - ``pendular``: the ZMP while the CoM keeps its height and the angular momentum is constant.
     - ``static``: the CoM at rest. It does not depend on the plane.
+
+    Args:
+        stance: The contacts, and the mass and CoM that they carry.
+        kind: One of the three kinds above.
+        plane_height: The world z of the plane (m).
+
+    Returns:
+        The area, in the world's x and y. It may be empty or unbounded.
+
+    Raises:
+        InputError: The kind is unknown, or the height is not finite and within 1000 km.
     """
     check_plane(kind, plane_height)
     if kind == "full" and not any(contact.force_limits for contact in stance.contacts):
@@ -48,10 +61,21 @@ def stance_wrenches(stance: Stance) -> WrenchSet:
 
 
 def full_support_area(stance: Stance, plane_height: float = 0.0, normal: ArrayLike = UP) -> SupportArea:
-    """The full area in the plane normal·p = ``plane_height``, by the geometric construction (Proposition 1).
+    """Compute the full support area in any plane, by the geometric construction (Proposition 1).
 
-    Each friction ray meets the plane in a point of positive or of negative pressure, or runs beside it.
-    Force limits play no part.
+    Each friction ray meets the plane in a point of positive or of negative pressure, or runs parallel to it. The
+    contacts' ``force_limits`` are not used.
+
+    Args:
+        stance: The contacts.
+        plane_height: The plane holds the points p with n·p = ``plane_height``, where n is the unit normal (m).
+        normal: The plane's normal in the world, of any length.
+
+    Returns:
+        The ZMPs of all valid contact forces: a polygon, one or two cones, or the whole plane.
+
+    Raises:
+        InputError: The normal is zero or not finite, or the height is not finite and within 1000 km.
     """
     check_plane("full", plane_height)
     normal = unit_normal(normal)
@@ -76,9 +100,14 @@ def full_support_area(stance: Stance, plane_height: float = 0.0, normal: ArrayLi
 
 
 def polygonal_normal(stance: Stance) -> Array | None:
-    """The normal that is farthest inside the dual of the force cone, for which the full area is a polygon.
+    """Find a plane in which the full support area is a polygon.
 
-    None where some contact forces cancel, so that no such normal exists (Proposition 5).
+    Args:
+        stance: The contacts.
+
+    Returns:
+        The unit normal that is farthest inside the dual of the force cone. None if some contact forces can cancel each
+            other, since then no such plane exists (Proposition 5).
     """
     forces = generators(stance, stance.com)[0][:3].T
     if not len(forces):
@@ -89,9 +118,20 @@ def polygonal_normal(stance: Stance) -> Array | None:
 
 
 def zmp(wrench: ArrayLike, plane_height: float = 0.0, normal: ArrayLike = UP, about: ArrayLike = (0, 0, 0)) -> Array:
-    """(36): the point of the plane normal·p = ``plane_height`` at which the wrench has no tilting moment.
+    """Compute the ZMP (36): the point of a plane about which a wrench has no tilting moment.
 
-    ``wrench`` is the force, then the moment about the point ``about``.
+    Args:
+        wrench: The force (N), then the moment about ``about`` (N·m), in the world's axes.
+        plane_height: The plane holds the points p with n·p = ``plane_height``, where n is the unit normal (m).
+        normal: The plane's normal in the world, of any length.
+        about: The point about which the moment is given (m).
+
+    Returns:
+        (3,) the point in the world (m).
+
+    Raises:
+        InputError: A vector has the wrong size or is not finite, the normal is zero, or the force is parallel to the
+            plane.
     """
     force, moment, normal, pressure = split_wrench(wrench, normal)
     about = checked_vector("about", about, 3)

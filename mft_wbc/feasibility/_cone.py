@@ -15,13 +15,16 @@ MAX_EXTREME_RAYS = 200
 
 
 class WrenchCone(ConvexSet):
-    """Every wrench (force, then moment) that contacts can give within their friction pyramids.
+    """Every wrench that some contacts can give within their friction pyramids. ``contact_wrench_cone`` makes it.
+
+    A wrench is a force (N) followed by a moment (N·m), in the world's axes.
 
     Attributes:
-        rays: The span form: the cone is their sums with coefficients that are not negative.
+        rays: (n, 6) the span form. The cone holds every sum of these rows with coefficients that are not negative.
     """
 
     def __init__(self, stance: Stance, about: Array) -> None:
+        """Internal: use ``contact_wrench_cone``."""
         x, y, z = np.mean([contact.position for contact in stance.contacts] or [tuple(about)], axis=0).tolist()
         local, corners, _ = generators(stance, (x, y, z))
         length = max(float(np.abs(corners).max(initial=0.0)), 1e-3)
@@ -33,19 +36,37 @@ class WrenchCone(ConvexSet):
         super().__init__(Lifting.cone(self.rays.T / units[:, None]), units)
 
     def faces(self) -> Array:
-        """The face form: F with F w ≤ 0. An equality gives two opposite rows, and force closure none."""
+        """Compute the face form: the cone holds the wrenches w with F w ≤ 0.
+
+        Returns:
+            F, (m, 6) with rows of unit length. An equality gives two opposite rows. A stance in force closure gives
+                none.
+
+        Raises:
+            InputError: The cone has more than 200 extreme rays.
+        """
         rays = (self._local / np.linalg.norm(self._local, axis=0)).T
         _, spectrum, basis = np.linalg.svd(np.r_[rays, np.zeros((6, 6))], full_matrices=False)
         rank = int((spectrum > 1e-9 * spectrum[0]).sum())
         whiten = basis[:rank] / spectrum[:rank, None]
-        faces = np.r_[_solid_faces(rays @ whiten.T) @ whiten, basis[rank:], -basis[rank:]] @ np.linalg.inv(
-            self._to_world
-        )
+        inequalities, equalities = _solid_faces(rays @ whiten.T) @ whiten, basis[rank:]
+        faces = np.r_[inequalities, equalities, -equalities] @ np.linalg.inv(self._to_world)
         return faces / np.linalg.norm(faces, axis=1, keepdims=True)
 
 
 def contact_wrench_cone(stance: Stance, about: ArrayLike = (0.0, 0.0, 0.0)) -> WrenchCone:
-    """(10), with moments about the point ``about``. Force limits play no part."""
+    """Build the contact wrench cone (10) of a stance. The contacts' ``force_limits`` are not used.
+
+    Args:
+        stance: The contacts.
+        about: The point of the world about which moments are taken (m).
+
+    Returns:
+        The cone.
+
+    Raises:
+        InputError: ``about`` is not three finite numbers.
+    """
     return WrenchCone(stance, checked_vector("about", about, 3))
 
 

@@ -26,10 +26,15 @@ _JITTER = 1e-11
 
 @dataclass(frozen=True)
 class Polytope:
-    """A y ≤ b and equalities y = values, with rows of unit length. An empty one has no vertices.
+    """The points y with ``A @ y <= b`` and ``equalities @ y == values``, in the units of the set that it came from.
 
     Attributes:
-        dimension: That of its affine hull; −1 if it is empty.
+        vertices: One per row. An empty polytope has none.
+        A: The faces' outward normals, as rows of unit length.
+        b: The faces' offsets.
+        equalities: Rows of unit length along which the polytope is flat.
+        values: The component of every point along each of those rows.
+        dimension: The dimension of its affine hull, or −1 if it is empty.
     """
 
     vertices: Array
@@ -40,7 +45,11 @@ class Polytope:
     dimension: int
 
     def volume(self) -> float:
-        """Zero for a flat polytope. It takes long above four dimensions."""
+        """Compute the volume. This is slow in more than four dimensions.
+
+        Returns:
+            The volume, in the product of the components' units. Zero for a flat or empty polytope.
+        """
         if self.dimension < self.vertices.shape[1]:
             return 0.0
         return float(

@@ -17,11 +17,23 @@ def force_polytope(
     *,
     pseudo_inverse: bool = False,
 ) -> ConvexSet:
-    """The forces f on a limb's end for which the torques ``bias`` − Jᵀ f are within their bounds.
+    """Compute the forces f on a limb's end for which the torques ``bias`` − Jᵀ f are within their bounds.
 
-    ``bias`` is what the limb's own weight and motion take. Where the limb is redundant, the
-    pseudo-inverse of the paper's (4) also counts torques that no force balances, and so overstates the
-    set. Where it has too few joints, the exact set is unbounded: the structure carries the rest.
+    If the limb has too few joints, the exact set is unbounded: the structure carries the other forces.
+
+    Args:
+        jacobian: J, with a row for each component of f and a column for each joint (m/rad).
+        lower: Each joint's lowest torque (N·m).
+        upper: Each joint's highest torque (N·m).
+        bias: The torques that the limb's own weight and motion need. By default zero (N·m).
+        pseudo_inverse: Use the pseudo-inverse, as the paper's (4) does. For a redundant limb this overstates the set,
+            since it also counts torques that no force balances.
+
+    Returns:
+        The set of forces (N).
+
+    Raises:
+        InputError: The sizes do not match, a number is not finite, or a lower bound is above its upper bound.
     """
     matrix = np.array(jacobian, dtype=float, ndmin=2)
     if matrix.ndim != 2 or not matrix.size or not np.isfinite(matrix).all():

@@ -15,10 +15,10 @@ from mft_wbc.kernels import Array
 
 @dataclass(frozen=True)
 class MomentVolume:
-    """Where the n-moment point may be.
+    """Where the n-moment point may be, in the world (m).
 
     Attributes:
-        parts: One polytope if all pressures have one sign, and otherwise two cones, the positive one first.
+        parts: One set if all pressures have the same sign. Otherwise two cones, that of positive pressure first.
         bounded: Whether it is a polytope.
     """
 
@@ -26,26 +26,69 @@ class MomentVolume:
     bounded: bool
 
     def contains(self, point: ArrayLike) -> bool:
+        """Test a point.
+
+        Args:
+            point: Its x, y and z in the world (m).
+
+        Returns:
+            Whether any part holds it.
+
+        Raises:
+            InputError: ``point`` is not three finite numbers, and the volume is not empty.
+        """
         return any(part.contains(point) for part in self.parts)
 
     def volume(self) -> float:
-        """In m³."""
+        """Compute the volume.
+
+        Returns:
+            Its size (m³). It is zero if flat, and otherwise inf if unbounded.
+
+        Raises:
+            InputError: It has too many faces or vertices to list.
+        """
         if self.bounded:
             return sum(part.polytope().volume() for part in self.parts)
         return 0.0 if all(len(part.flat_directions()) for part in self.parts) else math.inf
 
 
 def moment_point(wrench: ArrayLike, normal: ArrayLike = UP, about: ArrayLike = (0, 0, 0)) -> Array:
-    """(78): the ZMP in the plane through ``about``, raised along the normal by the twisting moment per pressure.
+    """Compute the n-moment point (78) of a wrench.
 
-    ``wrench`` is the force, then the moment about ``about``. Unlike the ZMP, it depends on that point.
+    This is the ZMP in the plane through ``about``, raised along the normal by the twisting moment divided by the
+    pressure. Unlike the ZMP, it depends on ``about``.
+
+    Args:
+        wrench: The force (N), then the moment about ``about`` (N·m), in the world's axes.
+        normal: The plane's normal in the world, of any length.
+        about: The point about which the moment is given (m).
+
+    Returns:
+        (3,) the point in the world (m).
+
+    Raises:
+        InputError: A vector has the wrong size or is not finite, the normal is zero, or the force is parallel to the
+            plane.
     """
     _, moment, normal, pressure = split_wrench(wrench, normal)
     return checked_vector("about", about, 3) + _on_moment(normal) @ moment / pressure
 
 
 def moment_volume(stance: Stance, normal: ArrayLike = UP, about: ArrayLike = (0, 0, 0)) -> MomentVolume:
-    """The n-moment points of all valid contact forces (79)."""
+    """Compute the n-moment points of all valid contact forces (79).
+
+    Args:
+        stance: The contacts. Their ``force_limits`` are not used.
+        normal: The plane's normal in the world, of any length.
+        about: The point about which moments are taken (m).
+
+    Returns:
+        The support volume.
+
+    Raises:
+        InputError: A vector is not three finite numbers, or the normal is zero.
+    """
     normal, about = unit_normal(normal), checked_vector("about", about, 3)
     x, y, z = about.tolist()
     wrenches = generators(stance, (x, y, z))[0]

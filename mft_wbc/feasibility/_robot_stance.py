@@ -27,43 +27,72 @@ MAX_OPENING_POINTS = 10
 
 @dataclass(frozen=True)
 class WrenchUnion:
-    """The wrenches of every way in which some points open and the rest stick. It need not be convex.
+    """The feasible wrenches for every choice of which contact points lift off. The union need not be convex.
 
     Attributes:
-        sets: From the names of the opening points to their set, if it is not empty. ``()`` is all sticking.
+        sets: The set for each choice, under the names of the points that lift off. ``()`` is the choice in which all
+            stick. Empty sets are left out.
     """
 
     sets: dict[tuple[str, ...], WrenchSet]
 
     def contains(self, wrench: ArrayLike) -> bool:
+        """Test a wrench.
+
+        Args:
+            wrench: With the components of a ``WrenchSet`` (N and N·m).
+
+        Returns:
+            Whether any of the sets holds it.
+
+        Raises:
+            InputError: ``wrench`` has the wrong size or is not finite.
+        """
         return any(part.contains(wrench) for part in self.sets.values())
 
     def margin(self, wrench: ArrayLike) -> float:
-        """The best margin in any one set."""
+        """Measure how far inside a wrench is, as ``ConvexSet.margin`` does.
+
+        Args:
+            wrench: With the components of a ``WrenchSet`` (N and N·m).
+
+        Returns:
+            The largest margin in any one set, or −inf if there are no sets.
+
+        Raises:
+            InputError: ``wrench`` has the wrong size or is not finite.
+        """
         return max((part.margin(wrench) for part in self.sets.values()), default=-np.inf)
 
 
 class RobotStance:
-    """A robot in one state, with some of its contacts established.
+    """A robot in one state, with some of its contacts on the ground.
 
-    The methods are:
+    It gives the actuation wrench polytope (AWP) and the feasible wrench polytope (FWP), by three methods:
 
-    - ``orsolino``: each limb alone, with q̈ = 0. The AWP is the Minkowski sum of their polytopes, and
-      the FWP its intersection with the contact wrench cone.
-    - ``vallinas``: the AWP from the coupled dynamics, intersected with that cone.
-    - ``exact``: the coupled dynamics, with torque and friction imposed on the same forces. An
-      intersection in wrench space may meet each with a different distribution of force.
+    - ``orsolino``: each limb alone, with q̈ = 0. The AWP is the Minkowski sum of the limbs' polytopes, and the FWP is
+      its intersection with the contact wrench cone.
+    - ``vallinas``: the AWP comes from the coupled dynamics, and the FWP is its intersection with that cone.
+    - ``exact``: the coupled dynamics, with the torque and friction limits imposed on the same forces. The other two
+      methods may meet each limit with a different distribution of force.
 
     Args:
-        q, v: The state. The defaults are the home posture, at rest.
-        contacts: The names of those that touch; by default all.
-        sides: Of each inner friction pyramid. A planar robot's cones are exact.
-        torque_limits: Replace those of some motors; zero makes a joint passive.
-        ground_rotation: As for ``Dynamics``.
+        robot: The robot.
+        q: Its positions, laid out as in ``Robot.layout``. By default the home posture (m and rad).
+        v: Its velocities. By default zero (m/s and rad/s).
+        contacts: The names of the contacts that touch. By default all.
+        friction: The coefficient at every contact, from 0 to 100.
+        sides: The number of sides of each inner friction pyramid, from 3 to 64. A planar robot's cones are exact.
+        torque_limits: New limits for some motors, by joint name. Zero makes a joint passive (N·m).
+        ground_rotation: (contacts, 3, 3) the ground's frame under each of the robot's contacts. By default level.
 
     Attributes:
-        points: The names of the contact points: a rectangle has one per corner.
-        com: In the world.
+        robot: The robot.
+        points: The names of the contact points. A rectangle has one for each corner.
+        com: (3,) the CoM in the world (m).
+
+    Raises:
+        InputError: A name is unknown, a number is out of range, no contact touches, or ``q`` leaves a loop open.
     """
 
     def __init__(
@@ -113,9 +142,18 @@ class RobotStance:
         self._torque_bounds = bounds.T / (self._weight * self._length)
 
     def limb_forces(self, contact: str, *, friction: bool = False, pseudo_inverse: bool = False) -> ConvexSet:
-        """The force polytope of the limb that ends in ``contact``, within the friction pyramid if asked.
+        """Compute the force polytope of one limb.
 
-        Its components are the world's forces, then for a rectangle the moments about its centre.
+        Args:
+            contact: The name of the contact at the limb's end.
+            friction: Keep only the forces inside the friction pyramid.
+            pseudo_inverse: As for ``force_polytope``.
+
+        Returns:
+            The set of forces in the world's axes (N). For a sole, the moments about its centre follow (N·m).
+
+        Raises:
+            InputError: The contact is unknown, or does not touch in this stance.
         """
         index = self.robot.contact_index(contact)
         if index not in self._touching:
@@ -127,15 +165,49 @@ class RobotStance:
         return ConvexSet(lifting.mapped(np.eye(6)[axes]), self._weight * np.repeat([1.0, self._length], 3)[axes])
 
     def actuation_wrenches(self, method: Method = "vallinas", opening: Collection[str] = ()) -> WrenchSet:
-        """The AWP: what the torques can give if the ground may also pull. Its ``flat_directions`` are not actuated."""
+        """Compute the AWP: the wrenches that the torques could give if the ground could also pull.
+
+        Args:
+            method: ``orsolino``, ``vallinas`` or ``exact``. The last two give the same AWP.
+            opening: The names of the points or contacts that lift off. All others stick.
+
+        Returns:
+            The set. Its ``flat_directions`` are those that no motor acts on.
+
+        Raises:
+            InputError: A name is unknown, or no point sticks. ``orsolino`` also refuses an opening, and two contacts on
+                one limb.
+        """
         return self._set(self._wrenches(method, opening, friction=False))
 
     def feasible_wrenches(self, method: Method = "exact", opening: Collection[str] = ()) -> WrenchSet:
-        """The FWP, while the ``opening`` points or contacts lift off and the others stick."""
+        """Compute the FWP: the wrenches that both the torques and the friction allow.
+
+        Args:
+            method: ``orsolino``, ``vallinas`` or ``exact``.
+            opening: The names of the points or contacts that lift off. All others stick.
+
+        Returns:
+            The set, which may be empty.
+
+        Raises:
+            InputError: A name is unknown, or no point sticks. ``orsolino`` also refuses an opening, and two contacts on
+                one limb.
+        """
         return self._set(self._wrenches(method, opening, friction=True))
 
     def all_feasible_wrenches(self, method: Method = "exact") -> WrenchUnion:
-        """The FWPs of all 2ⁿ − 1 choices of sticking points. n is limited to 10."""
+        """Compute the FWP for each of the 2ⁿ − 1 choices of which of the n points stick.
+
+        Args:
+            method: ``vallinas`` or ``exact``. ``orsolino`` cannot lift a point off.
+
+        Returns:
+            The union of those sets.
+
+        Raises:
+            InputError: The stance has more than 10 points, or the method is unknown or cannot lift a point off.
+        """
         if len(self.points) > MAX_OPENING_POINTS:
             raise InputError(
                 f"{len(self.points)} contact points open in {2 ** len(self.points) - 1} ways; the limit is "
@@ -166,9 +238,9 @@ class RobotStance:
             raise InputError("the method 'orsolino' has no accelerations, so it cannot open a contact")
         else:
             wrenches = self._limb_sum()
-        return (
-            wrenches.within(np.eye(6), self._cone(sticking, self.com)) if friction and method != "exact" else wrenches
-        )
+        if friction and method != "exact":
+            return wrenches.within(np.eye(6), self._cone(sticking, self.com))
+        return wrenches
 
     def _coupled(self, sticking: list[ContactPoint], lifted: list[ContactPoint], same_forces: bool) -> Lifting:
         response, torques = respond(self._dynamics, sticking, lifted), Lifting.box(*self._torque_bounds)
@@ -181,9 +253,8 @@ class RobotStance:
         felt = torques.mapped(forces[:, :-1], forces[:, -1])
         grasp = np.concatenate([self._shift(point.position - self.com)[:, :3] for point in sticking], axis=1)
         if same_forces:
-            return (
-                Lifting.cone(block_diag(*(point.rays for point in sticking))).within(response.felt, felt).mapped(grasp)
-            )
+            friction_forces = Lifting.cone(block_diag(*(point.rays for point in sticking)))
+            return friction_forces.within(response.felt, felt).mapped(grasp)
         return felt.mapped(grasp @ response.felt.T)
 
     def _limb_sum(self) -> Lifting:

@@ -17,7 +17,12 @@ SPATIAL = np.arange(6)
 PLANAR = np.array([0, 2, 4])
 _NAMES = ("f_x", "f_y", "f_z", "m_x", "m_y", "m_z")
 _ROWS = np.eye(6)
-_PENDULUM, _AT_REST, _CARRIED = _ROWS[[2, 3, 4, 5]], _ROWS[[2, 0, 1, 5]], np.array([1.0, 0.0, 0.0, 0.0])
+_PENDULUM = _ROWS[[2, 3, 4, 5]]
+"""The components that the pendulum mode fixes: f_z, m_x, m_y and m_z."""
+_AT_REST = _ROWS[[2, 0, 1, 5]]
+"""The components that rest fixes: f_z, f_x, f_y and m_z."""
+_CARRIED = np.array([1.0, 0.0, 0.0, 0.0])
+"""Their values in both cases: f_z is one weight, and the others are zero."""
 _TILTING = np.array([-_ROWS[4], _ROWS[3]])
 """z × m, on the wrench."""
 
@@ -25,15 +30,16 @@ _TILTING = np.array([-_ROWS[4], _ROWS[3]])
 class WrenchSet(ConvexSet):
     """Wrenches that the contacts can put on the robot, about its CoM and in the world's axes.
 
-    A wrench is (f_x, f_y, f_z, m_x, m_y, m_z), or (f_x, f_z, m_y) for a planar robot.
+    A wrench is (f_x, f_y, f_z, m_x, m_y, m_z), or (f_x, f_z, m_y) for a planar robot, in N and N·m. ``RobotStance``
+    makes these sets.
 
     Attributes:
-        axes: The names of those components.
+        axes: The names of a wrench's components.
         at_rest: The wrench that just carries the robot's weight.
     """
 
     def __init__(self, spatial: Lifting, weight: float, length: float, com: Array, axes: Indices = SPATIAL) -> None:
-        """``spatial`` has all six components: forces over ``weight``, and moments over that times ``length``."""
+        """Internal: ``spatial`` has all six components, in units of ``weight`` and of ``weight * length``."""
         units = np.array([weight] * 3 + [weight * length] * 3)
         super().__init__(spatial if len(axes) == 6 else spatial.mapped(_ROWS[axes]), units[axes])
         self._spatial, self._length, self._com = spatial, length, com
@@ -41,7 +47,18 @@ class WrenchSet(ConvexSet):
         self.at_rest: Array = weight * _ROWS[2, axes]
 
     def support_area(self, kind: Kind = "pendular", plane_height: float = 0.0) -> SupportArea:
-        """The area in the level plane at z = ``plane_height``. See the function ``support_area`` for the kinds."""
+        """Compute the support area that these wrenches allow, in a level plane.
+
+        Args:
+            kind: ``full``, ``pendular`` or ``static``, as for the function ``support_area``.
+            plane_height: The world z of the plane (m).
+
+        Returns:
+            The area, in the world's x and y.
+
+        Raises:
+            InputError: The kind is unknown, or the height is not finite and within 1000 km.
+        """
         check_plane(kind, plane_height)
         rise = plane_height - self._com.item(2)
         if kind == "pendular":

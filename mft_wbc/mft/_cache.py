@@ -25,10 +25,22 @@ _SOURCES = ("mft/*.py", "model/*.py", "kernels/_linalg.py")
 def preferable_polyhedra(
     robot: Robot, settings: MftSettings | None = None, *, progress: Callable[[float], None] | None = None
 ) -> tuple[Polyhedron, ...]:
-    """One polyhedron per limb. ``progress`` is called with the share done.
+    """Fit a polyhedron inside the preferable space of each limb.
 
-    They are cached in ``$MFT_WBC_CACHE``, by default ``~/.cache/mft_wbc``. A damaged entry is computed
-    again, and a folder that cannot be written only costs time.
+    The results are cached in ``$MFT_WBC_CACHE``, by default ``~/.cache/mft_wbc``. A damaged entry is computed again. If
+    the folder cannot be written, nothing is cached.
+
+    Args:
+        robot: Its description's ``limbs`` are the mechanisms to fit.
+        settings: What makes a posture preferable. By default those of ``MftSettings()``.
+        progress: Called with the share of the work that is done, from 0 to 1.
+
+    Returns:
+        One polyhedron for each limb, in the description's order.
+
+    Raises:
+        InputError: A limb has no transmission index or more than three motors, or no polyhedron fits its space. The
+            message says what to change.
     """
     settings = settings or MftSettings()
     limbs, key = robot.description.limbs, _key(robot, settings)

@@ -23,16 +23,18 @@ _FACES_3D = 20
 
 @dataclass(frozen=True)
 class Polyhedron:
-    """A p ≤ b, where p is the limb's driven joints or its foot in the base's frame.
+    """The postures p of a limb with A p ≤ b.
 
-    Behind a serial hip, the foot is where it would be with that hip at home.
+    In joint space, p is the limb's driven joints (rad or m). In Cartesian space, p is its foot in the base's frame (m).
+    If the limb hangs from a serial hip, the foot is taken with that hip at home.
 
     Attributes:
         limb: The limb's name.
         space: ``"joint"`` or ``"cartesian"``.
-        A, b: Unit normals and offsets.
-        coverage: The share of preferable grid points that it holds.
-        shortfall: The distance of the farthest preferable grid point that it does not hold.
+        A: The faces' outward normals, as rows of unit length.
+        b: The faces' offsets, in the units of p.
+        coverage: The share of the preferable grid points that are inside, from 0 to 1.
+        shortfall: How far outside the farthest preferable grid point is, in the units of p.
     """
 
     limb: str
@@ -42,16 +44,32 @@ class Polyhedron:
     coverage: float = float("nan")
     shortfall: float = float("nan")
     grid: Grid | None = field(default=None, repr=False)
+    """Internal: the grid that it was fitted to, for plots."""
 
     def contains(self, points: ArrayLike) -> Flags:
-        """Whether each point, a row, is inside."""
+        """Test some postures.
+
+        Args:
+            points: One posture p, or one in each row.
+
+        Returns:
+            For each, whether it is inside or on a face.
+        """
         return (np.asarray(points) @ self.A.T <= self.b).all(axis=-1)
 
     def holds(self, postures: LimbPosture | Grid) -> Flags:
+        """Internal: ``contains`` for solved postures, in whichever space this polyhedron is."""
         return self.contains(coordinates(postures, self.space))
 
     def vertices(self) -> Array:
-        """Its corners, a row each; anticlockwise for a polygon."""
+        """Compute the corners.
+
+        Returns:
+            One corner in each row, in the units of p. Those of a polygon are anticlockwise.
+
+        Raises:
+            InputError: The polyhedron is empty, flat or unbounded.
+        """
         return _vertices(self.A, self.b)
 
 

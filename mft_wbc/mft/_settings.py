@@ -40,4 +40,5 @@ class MftSettings(Record):
     """Δt, how far ahead the posture is predicted (s)."""
 
     def changed(self, key: str) -> bool:
+        """Internal: whether a key differs from its default."""
         return bool(getattr(self, key) != MftSettings.model_fields[key].default)

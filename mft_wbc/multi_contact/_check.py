@@ -18,20 +18,23 @@ from mft_wbc.multi_contact._plan import Pose
 
 @dataclass(frozen=True)
 class MotionCheck:
-    """Arrays have a row for each sample. Limbs are in the order of ``plan.limbs``, and all is in the world's axes.
+    """What ``check_motion`` found.
+
+    Arrays have a row for each sample. Limbs are in the order of ``plan.limbs``. Vectors are in the world's axes.
 
     Attributes:
-        com: The whole body's.
-        wrench: What the contacts must give, about the CoM: m (p̈_G − g) and L̇_G.
-        zmp: That wrench's, in the stance's virtual plane.
-        margin: Of the ZMP in the pendular area of that CoM, positive inside (m).
-        forces: (samples, limbs, 4, 3) at the corners (N). Zero off contact, and NaN where no valid ones exist.
-        corners: (samples, limbs, 4, 3): where the limbs' corners are.
-        contact_error: The farthest that a corner in contact is from its place (m).
-        loop_gap: The widest that a loop is open (m).
-        joint_speed: Of the fastest driven joint, on its way to the sample (rad/s or m/s).
-        free_miss: The farthest that a free limb ends a stance from the position that the plan gives it (m).
-        feasible: Valid forces exist, and the contacts and loops are within ``contact_tolerance``.
+        com: (samples, 3) the whole body's CoM (m).
+        wrench: (samples, 6) what the contacts must give about the CoM: m (p̈_G − g) (N), then L̇_G (N·m).
+        zmp: (samples, 3) that wrench's ZMP in the stance's virtual plane (m).
+        margin: How far inside the pendular area of that CoM the ZMP is. It is negative outside (m).
+        forces: (samples, limbs, 4, 3) the force at each corner (N). It is zero for a limb that does not touch, and NaN
+            where no valid forces exist.
+        corners: (samples, limbs, 4, 3) where the limbs' corners are (m).
+        contact_error: The largest distance of a corner in contact from its planned place (m).
+        loop_gap: The widest gap in any loop (m).
+        joint_speed: The speed of the fastest driven joint since the sample before (rad/s or m/s).
+        free_miss: The largest distance of a free limb from its target when a stance ends (m).
+        feasible: Whether valid forces exist, and the contacts and loops are within ``contact_tolerance``.
     """
 
     com: Array
@@ -48,14 +51,22 @@ class MotionCheck:
 
     @property
     def has_forces(self) -> Flags:
+        """For each sample, whether valid contact forces exist."""
         return np.isfinite(self.forces.sum(axis=(1, 2, 3)))
 
 
 def check_motion(motion: Motion, progress: Callable[[float], None] = lambda _: None) -> MotionCheck:
-    """Velocities and accelerations are central differences of q, unfiltered.
+    """Look for valid contact forces at every sample of a motion.
 
-    Taken as given: the robot's inertias, and the plan's contact poses, rectangles and friction. Torque limits and
-    collisions are not looked at.
+    Velocities and accelerations are central differences of q, with no filter. The check trusts the robot's inertias,
+    and the plan's contact poses, rectangles and friction. It does not check torque limits or collisions.
+
+    Args:
+        motion: From ``generate_motion``.
+        progress: Called with the share of the work that is done, from 0 to 1.
+
+    Returns:
+        The forces, margins and errors. An infeasible sample raises nothing; see ``feasible``.
     """
     plan, settings, weight = motion.plan, motion.settings, motion.robot.mass * GRAVITY
     com, wrench, corners, loop_gap = _measure(motion)
@@ -83,7 +94,7 @@ def check_motion(motion: Motion, progress: Callable[[float], None] = lambda _: N
 
 
 def worst_miss(motion: Motion, corners: Array) -> tuple[float, int, str]:
-    """Of a free limb at the end of its stance: the distance from its target, the stance and the limb."""
+    """Find the free limb that ends a stance farthest from its target. Returns the distance, stance and limb."""
     misses = [
         (offset(motion, corners[motion.stance == index][-1], limb, pose).mean(axis=0), index, limb)
         for index, stance in enumerate(motion.plan.stances)

@@ -142,6 +142,8 @@ class WholeBodyIk:
             a = self._frame(tree.link_ids[loop.link_a], se3(loop.placement_a))
             b = self._frame(tree.link_ids[loop.link_b], se3(loop.placement_b))
             cost = math.sqrt(_LOOP_WEIGHT * settings.contact_weight)
-            tasks.append(task := RelativeFrameTask(a, b, cost, cost * (loop.kind == "weld")))
+            orientation_cost = cost if loop.kind == "weld" else 0.0
+            task = RelativeFrameTask(a, b, cost, orientation_cost)
             task.set_target(pin.SE3.Identity())
+            tasks.append(task)
         return tasks

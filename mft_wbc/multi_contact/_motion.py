@@ -19,20 +19,27 @@ from mft_wbc.multi_contact._segment import Segment
 
 @dataclass(frozen=True)
 class Motion:
-    """A whole-body motion, and what it was asked to follow. Arrays have a row for each sample.
+    """A whole-body motion, and the pendulum that it follows. Arrays have a row for each sample.
 
     Attributes:
-        stance: The index of the stance that holds.
-        q: As in ``Robot``. The robot is at rest before the first.
-        q_after: One sample past the last, which gives that one its acceleration.
-        reference_com, reference_zmp: The pendulum's, in the world.
+        plan: The plan that it was made from.
+        robot: The robot that moves.
+        settings: The settings that it was made with.
+        times: The time of each sample, from zero (s).
+        stance: The index of the plan's stance at each sample.
+        q: (samples, nq) the positions, laid out as in ``Robot.layout``. The robot is at rest before the first.
+        q_after: The positions one sample after the last, from which the last one's acceleration is found.
+        reference_com: (samples, 3) the pendulum's CoM in the world (m).
+        reference_zmp: (samples, 3) the pendulum's ZMP in the world (m).
     """
 
     plan: Plan
     robot: Robot
     settings: MultiContactSettings
     surfaces: Mapping[str, Surface]
+    """Internal: where each limb's contact rectangle is on the robot."""
     segments: tuple[Segment, ...]
+    """Internal: the pendulum's motion in each stance."""
     times: Array
     stance: Indices
     q: Array
@@ -42,12 +49,12 @@ class Motion:
 
     @property
     def plane_heights(self) -> list[float]:
-        """The world z of each stance's virtual plane, once raised."""
+        """The world z of each stance's virtual plane (m). It is above the plan's where it had to be raised."""
         return [float(segment.plane_height) for segment in self.segments]
 
     @property
     def moved(self) -> dict[int, float]:
-        """The stances whose point ``com_margin`` moved, and how far (m)."""
+        """How far ``com_margin`` moved a stance's point, by the stance's index (m). Unmoved stances are left out."""
         pairs = zip(self.plan.stances, self.segments, strict=True)
         distances = [math.dist(planned.zmp[:2], segment.stance.com[:2]) for planned, segment in pairs]
         return {index: distance for index, distance in enumerate(distances) if distance}
@@ -59,7 +66,24 @@ def generate_motion(
     settings: MultiContactSettings | None = None,
     progress: Callable[[float], None] = lambda _: None,
 ) -> Motion:
-    """The pendulum from stance to stance, followed by the IK. Only ``check_motion`` says if the result is feasible."""
+    """Move a pendulum from stance to stance, and follow it with whole-body inverse kinematics.
+
+    The result may be infeasible. ``check_motion`` says whether it is.
+
+    Args:
+        plan: The stances.
+        robot: It must have each limb that the plan names.
+        settings: By default those of ``MultiContactSettings()``.
+        progress: Called with the share of the work that is done, from 0 to 1.
+
+    Returns:
+        The robot's positions at every sample.
+
+    Raises:
+        NoPlaneError: The pendulum cannot reach a stance's point at any height of the virtual plane.
+        InputError: The plan does not fit the robot or the settings.
+        MftWbcError: Pink is not installed.
+    """
     settings = settings or MultiContactSettings()
     surfaces, period = find_surfaces(plan, robot, settings), settings.sample_period
     segments = plan_route(plan, robot.mass, {limb: x.half_size for limb, x in surfaces.items()}, settings)
@@ -76,7 +100,9 @@ def generate_motion(
     ]
     reached = {limb: ends[0][limb] for limb in first.contacts | first.free}
     ik.settle(segments[0].start, reached)
-    rows, total = [(0, ik.q, *(x[0] for x in segments[0].at(np.zeros(1))))], sum(x.duration for x in segments)
+    (first_zmp,), (first_com,) = segments[0].at(np.zeros(1))
+    rows = [(0, ik.q, first_zmp, first_com)]
+    total = sum(segment.duration for segment in segments)
     for index, segment in enumerate(segments):
         begin, end = {}, {}
         released = reached.keys() - ends[index].keys()

@@ -18,14 +18,16 @@ _SAME_POSE = 1e-6
 
 
 class Pose(Record):
-    """Of a contact or a free limb, in the world. Its z is the normal, toward the robot."""
+    """The pose of a contact or of a free limb, in the world. Its z axis is the normal, toward the robot."""
 
     pos: tuple[_Coordinate, _Coordinate, _Coordinate]
+    """The position (m)."""
     rpy: Vector3 = (0.0, 0.0, 0.0)
-    """As in URDF (rad)."""
+    """Roll, pitch and yaw, as in URDF (rad)."""
 
     @property
     def rotation(self) -> np.ndarray:
+        """(3, 3) the same orientation as a matrix."""
         return Placement(rpy=self.rpy).rotation
 
 
@@ -33,31 +35,43 @@ class PlannedStance(Record):
     """The contacts that hold while the ZMP goes from the last stance's point to this one's."""
 
     contacts: dict[str, Pose] = Field(min_length=1)
-    """By limb."""
+    """The pose of each limb that touches, by the limb's name."""
     free: dict[str, Pose] = Field(default_factory=dict)
-    """By limb: where it is when the stance ends."""
+    """For a limb that does not touch, its pose when the stance ends."""
     zmp: tuple[_Coordinate, _Coordinate, _Coordinate]
-    """The CoM comes to rest at its x and y. Its z is the virtual plane's."""
+    """The CoM comes to rest at this x and y. The z is the height of the virtual plane (m)."""
     step_duration: Positive = Field(le=3600)
+    """How long the stance lasts (s)."""
     comment: str = ""
+    """For the reader of the file."""
 
 
 class Plan(Record):
-    """Stances in order. In them, a name from ``contacts`` may stand for a pose."""
+    """A sequence of stances.
+
+    Raises:
+        InputError: A key is unknown or missing, a value is out of range, a limb jumps between two stances, or there are
+            more than 500 stances or 8 limbs.
+    """
 
     format: Count = Field(1, ge=1, le=1)
     """The version of the file format."""
     config: str | None = None
     """A config file with the robot that the plan is for."""
     com_height: _Coordinate
-    """The world z of the CoM, throughout."""
+    """The world z of the CoM during the whole motion (m)."""
     zmp_height: _Coordinate | None = None
-    """Replaces the z of every stance's ``zmp``."""
+    """If given, it replaces the z of every stance's ``zmp`` (m)."""
     contact_length: NonNegative = Field(le=10)
+    """The length of a contact's rectangle, along its x (m)."""
     contact_width: NonNegative = Field(le=10)
+    """The width of a contact's rectangle, along its y (m)."""
     friction: Positive = Field(le=100)
+    """The coefficient of friction at every contact."""
     contacts: dict[str, Pose] = Field(default_factory=dict)
+    """Named poses. A stance may give one of these names in place of a pose."""
     stances: tuple[PlannedStance, ...] = Field(min_length=1)
+    """In order. Each has ``contacts``, ``zmp`` and ``step_duration``, and may have ``free`` and ``comment``."""
 
     @field_validator("stances", mode="before")
     @classmethod
@@ -107,15 +121,26 @@ class Plan(Record):
 
     @property
     def limbs(self) -> tuple[str, ...]:
-        """In the order in which the stances first name them."""
+        """The limbs' names, in the order in which the stances first use them."""
         return tuple(dict.fromkeys(limb for stance in self.stances for limb in stance.contacts | stance.free))
 
     @property
     def duration(self) -> float:
+        """The sum of the stances' ``step_duration`` (s)."""
         return sum(stance.step_duration for stance in self.stances)
 
     def plane_height(self, index: int) -> float:
-        """The world z that the plan asks for in a stance."""
+        """Look up the height that the plan asks of the virtual plane.
+
+        Args:
+            index: The stance's index.
+
+        Returns:
+            The plane's world z (m).
+
+        Raises:
+            IndexError: There is no such stance, and ``zmp_height`` is not given.
+        """
         return self.stances[index].zmp[2] if self.zmp_height is None else self.zmp_height
 
 
@@ -128,7 +153,17 @@ def looks_like_plan(values: Any) -> bool:
 
 
 def load_plan(path: str | Path) -> Plan:
-    """Read a plan from YAML or JSON. Its ``config`` is taken from the plan's folder."""
+    """Read a plan from a file.
+
+    Args:
+        path: YAML or JSON with the keys of ``Plan``. A relative ``config`` in it starts from this file's folder.
+
+    Returns:
+        The plan.
+
+    Raises:
+        InputError: The file cannot be read, or is not a valid plan.
+    """
     values = read_yaml(Path(path))
     if not looks_like_plan(values):
         raise InputError(f"{path}: expected a plan, with the keys com_height, friction, contacts and stances")

@@ -15,7 +15,7 @@ _CLOSE = 1e-9
 
 
 class NoPlaneError(InputError):
-    """At no height of the virtual plane does the pendulum get from one stance's point to the next."""
+    """The pendulum cannot get from one stance's point to the next, at any height of the virtual plane."""
 
 
 @dataclass(frozen=True)

@@ -38,7 +38,8 @@ def write_push_report(path: Path, config: Config, rows: Sequence[Mapping[str, An
         scenario, traces = Scenario(4.5, Command(0.0, row["height_m"]), [push], seed=row["seed"]), {}
         for name, enabled in (("with MFT", True), ("no MFT", False)):
             trace, fell = _trace(scenario, config.override({"mft": {"enabled": enabled}}), 1)
-            traces[name + ", fell" * fell] = trace[seconds(trace) > min(1.8, seconds(trace)[-1] / 2)]
+            label = f"{name}, fell" if fell else name
+            traces[label] = trace[seconds(trace) > min(1.8, seconds(trace)[-1] / 2)]
         figure = recovery_figure(robot, preferable_polyhedra(robot, config.mft), traces)
         figures[f"A push of {push.impulse:g} N·s at {row['height_m']:g} m"] = data_url(figure)
     impulse = min(_REPEATED_IMPULSE, round(0.7 * min(row["max_impulse_n_s"] for row in own), 1))

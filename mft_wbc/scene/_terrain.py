@@ -13,7 +13,19 @@ MAX_POINTS = 2000
 
 
 class Terrain:
-    """Straight pieces between points (x, z), level beyond the ends. Two points at one x make a step."""
+    """The ground, as a height profile along x. It is straight between its points, and level beyond the ends.
+
+    Args:
+        points: From 1 to 2000 pairs (x, z), with x never decreasing (m). Two points at one x make a step. The default
+            is level ground at z = 0.
+
+    Attributes:
+        points: (n, 2) those points (m).
+        is_level: Whether they all have the same height.
+
+    Raises:
+        InputError: The points are not such pairs, or are not finite and within 10 km of the origin.
+    """
 
     def __init__(self, points: ArrayLike = ((0.0, 0.0),)) -> None:
         try:
@@ -31,7 +43,14 @@ class Terrain:
 
     @classmethod
     def rough(cls, seed: int = 0) -> Self:
-        """A 3 cm board, a 6° slope up and down, and 2 m of rubble up to 2 cm high. It ends at x = 7 m."""
+        """Build the test course: a 3 cm board, a 6° slope up and down, and 2 m of rubble up to 2 cm high.
+
+        Args:
+            seed: Chooses the rubble. It must not be negative.
+
+        Returns:
+            The course, from x = 1 m to x = 7 m.
+        """
         crest = math.tan(math.radians(6.0))
         points = [(1.0, 0.0), (1.0, 0.03), (1.8, 0.03), (1.8, 0.0), (2.5, 0.0), (3.5, crest), (4.5, 0.0), (5.0, 0.0)]
         random, x = np.random.default_rng(seed), 5.0
@@ -42,11 +61,26 @@ class Terrain:
         return cls([*points, (7.0, 0.0)])
 
     def height(self, x: float) -> float:
-        """The ground's z at x."""
+        """Look up the ground's height.
+
+        Args:
+            x: The place along the world's x (m).
+
+        Returns:
+            The ground's z there (m).
+        """
         return self._z.item(0) if self.is_level else float(np.interp(x, self._x, self._z))
 
     def clearance(self, x: float, z: float) -> float:
-        """How far a point is from the ground; negative if it is under it."""
+        """Measure how far a point is from the ground.
+
+        Args:
+            x: The point's x in the world (m).
+            z: The point's z in the world (m).
+
+        Returns:
+            The distance to the nearest ground (m). Under the ground, minus the point's vertical depth.
+        """
         above = z - self.height(x)
         if self.is_level or above <= 0.0:
             return above

@@ -30,7 +30,18 @@ def named_terrain(name: str, seed: int) -> Terrain:
 
 
 def load_terrain(path: str | Path) -> Terrain:
-    """Read a height profile from CSV, YAML or JSON."""
+    """Read a height profile from a file.
+
+    Args:
+        path: YAML or JSON if it ends in ``.yaml``, ``.yml`` or ``.json``, and otherwise a table such as CSV. Lengths
+            are in metres, unless a column's name gives ``cm`` or ``mm``.
+
+    Returns:
+        The terrain.
+
+    Raises:
+        InputError: The file cannot be read, a number is ambiguous, or the points are not a valid ``Terrain``.
+    """
     path = Path(path)
     structured = path.suffix.lower() in (".yaml", ".yml", ".json")
     content = read_yaml(path) if structured else read_text(path)

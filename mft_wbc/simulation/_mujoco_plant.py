@@ -82,7 +82,8 @@ class MujocoPlant(Plant):
         self._qvel.take(self._in_qvel, out=self.v)
         if self._free:
             self.v[:3] = self.v[:3] @ self.base_rotation
-        self.imu[:3], self.imu[3], self.imu[4:7] = self._sensors[1:4], self._sensors[0], self._sensors[4:7]
+        self.imu[:3], self.imu[3] = self._sensors[1:4], self._sensors[0]  # MuJoCo's quaternion has w first
+        self.imu[4:7] = self._sensors[4:7]  # the gyro
 
     def foot_height(self, contact: int) -> float:
         return self._sites.item(self._feet[contact], 2)
@@ -94,14 +95,17 @@ class MujocoPlant(Plant):
     def touching(self) -> set[int]:
         found = set()
         for index, (a, b) in enumerate(self.data.contact.geom.tolist()):
-            if feet := self._feet_of_geom[a] * (not self._on_robot[b]) + self._feet_of_geom[b] * (
-                not self._on_robot[a]
-            ):
-                found.add(feet[0] if len(feet) == 1 else self._nearest(feet, self.data.contact.pos[index]))
+            if self._on_robot[a] and self._on_robot[b]:  # the robot touches itself
+                continue
+            feet = self._feet_of_geom[a] or self._feet_of_geom[b]
+            if len(feet) == 1:
+                found.add(feet[0])
+            elif feet:
+                found.add(self._nearest(feet, self.data.contact.pos[index]))
         return found
 
     def _nearest(self, feet: list[int], point: Array) -> int:
-        """A file's geom may be both heel and toe."""
+        """Choose among feet that share one geom, such as a heel and a toe."""
         return min(feet, key=lambda foot: math.dist(self._sites[self._feet[foot]], point))
 
 

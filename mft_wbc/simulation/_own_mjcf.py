@@ -12,8 +12,9 @@ from mft_wbc.model.loading.mjcf import MjcfFile, driven_joint, is_motor, refusal
 from mft_wbc.scene import TICK, Scene
 
 PREFIX = "mft_wbc/"
-"""Of every name that is added. The rest of each is as in an export."""
+"""Begins every name that is added to the file. The rest of the name is the same as in an export."""
 _ANY, _OUR_FEET = 2**31 - 1, 2**30
+"""Collision masks: every bit, and the one bit that pairs an added foot with the ground."""
 
 
 def compile_own(file: MjcfFile, scene: Scene) -> mujoco.MjModel:
@@ -76,14 +77,14 @@ def _add_sites(spec: mujoco.MjSpec, plain: mujoco.MjModel, scene: Scene, floor: 
         sensor = spec.add_sensor(name=PREFIX + name, type=getattr(mujoco.mjtSensor, f"mjSENS_{kind}"))
         sensor.objtype, sensor.objname = mujoco.mjtObj.mjOBJ_SITE, PREFIX + "imu"
     paired = {name for pair in spec.pairs for name in (pair.geomname1, pair.geomname2)}
-    shod = {
+    can_touch_ground = {
         plain.body(plain.body(body.name).weldid[0]).name
         for body in spec.bodies
         for geom in body.geoms
         if geom.contype & floor.conaffinity or geom.conaffinity & floor.contype or geom.name in paired
     }
     for contact in description.contacts:
-        if contact.link not in shod:
+        if contact.link not in can_touch_ground:
             kind, place, size = foot(contact)
             body, pose = on_body(contact.link, place)
             half = np.divide(size, 2) if kind == "box" else (size[0], 0, 0)
@@ -93,7 +94,7 @@ def _add_sites(spec: mujoco.MjSpec, plain: mujoco.MjModel, scene: Scene, floor: 
 
 
 def _fit_motors(spec: mujoco.MjSpec, plain: mujoco.MjModel, scene: Scene) -> None:
-    """Gears stay. The limits go, since the actuators' model applies them, as the config has changed them."""
+    """Make each actuator a torque motor with the same gear and no limits. ``Actuators`` applies the config's."""
     for index, actuator in enumerate(spec.actuators):
         if not is_motor(plain, index):
             actuator.set_to_motor()

@@ -78,13 +78,18 @@ class Referee:
             self.recovered = time > then and abs((x - there) / (time - then) - commanded_speed) < _RECOVERED_SPEED
             self._judge_at = None
 
+    def _is_protocol_moment(self, time: float) -> bool:
+        """Whether a push that has no time of its own starts now."""
+        if not self._walks:
+            return time >= _QUIET_TIME
+        first_foot_lifts = 0 < self._air_ticks[0] <= _LONGEST_HOP_TICKS and self._stance != 0
+        has_stopped = bool(self._landings) and time > self._landings[-1][0] + _QUIET_TIME
+        return (self.steps >= _STEPS_BEFORE_PUSH and first_foot_lifts) or has_stopped
+
     def _push(self, tick: int, time: float) -> None:
-        lifting = (
-            self.steps >= _STEPS_BEFORE_PUSH and 0 < self._air_ticks[0] <= _LONGEST_HOP_TICKS and self._stance != 0
-        )
-        lifting |= bool(self._landings) and time > self._landings[-1][0] + _QUIET_TIME
-        lifting |= not self._walks and time >= _QUIET_TIME
-        for push in [push for push in self._waiting if (lifting if push.time is None else time >= push.time)]:
+        protocol_moment = self._is_protocol_moment(time)
+        due = [push for push in self._waiting if (protocol_moment if push.time is None else time >= push.time)]
+        for push in due:
             self._waiting.remove(push)
             self._acting.append((tick + _PUSH_TICKS, push.impulse / (_PUSH_TICKS * TICK), push.heading))
             self._judge_at, self.recovered = time + _RECOVERY_TIME, None

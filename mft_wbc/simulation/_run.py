@@ -22,7 +22,20 @@ from mft_wbc.simulation._world import World
 def simulate(
     scenario: Scenario | None = None, config: Config | None = None, *, controller: WholeBodyController | None = None
 ) -> Summary:
-    """Walk from standing, and say how it went. ``controller`` is as for ``ControlLoop``."""
+    """Run the controller on a simulated robot, starting from standing.
+
+    Args:
+        scenario: What happens in the run. By default 10 s on level ground at zero speed.
+        config: The robot, its sensors and its tuning. By default the reference biped.
+        controller: Replaces the controller that the config would build, as for ``ControlLoop``.
+
+    Returns:
+        How the run went. A fall or a fault ends the run early and raises nothing.
+
+    Raises:
+        InputError: The robot cannot be loaded or controlled, or the simulator is not installed or refuses it.
+        MftWbcError: The simulation diverged, or a simulator in another process stopped answering.
+    """
     return Simulation(scenario or Scenario(), config or Config(), controller).run()
 
 
@@ -101,10 +114,15 @@ class Simulation:
         tally, referee, fault = self.tally, self.referee, self.loop.fault
         fell = referee.fall is not None or (fault is not None and fault.kind is FaultKind.FALL)
         distance, speed, height = tally.motion()
+        cause = None
+        if fault:
+            cause = str(fault)
+        elif referee.fall:
+            cause = f"fall: {referee.fall}; {self.loop.controller.explain()}"
         return Summary(
             fell=fell,
             fault=fault,
-            cause=str(fault) if fault else referee.fall and f"fall: {referee.fall}; {self.loop.controller.explain()}",
+            cause=cause,
             duration_s=round(tally.ticks * TICK, 3),
             steps=referee.steps,
             distance_m=distance,

@@ -15,15 +15,20 @@ MAX_IMPULSE = 1000.0
 
 @dataclass(frozen=True)
 class Push:
-    """A horizontal impulse on the base's CoM, over 10 ms."""
+    """A horizontal impulse on the base's CoM, spread over 10 ms.
+
+    Raises:
+        InputError: A number is not finite, the impulse is over 1000 N·s, or the time is negative.
+    """
 
     impulse: float
-    """Forward is positive (N·s)."""
+    """Its size. A positive one acts along ``heading``, which by default is forward (N·s)."""
     time: float | None = None
-    """When it starts (s). None is the protocol's moment: as the first foot lifts off, after six steps,
-    or once the robot has stood for 2 s."""
+    """When it starts (s). None follows the test protocol: it starts when the first foot lifts off after six steps, or
+    when the robot has stood for 2 s.
+    """
     heading: float = 0.0
-    """Its direction, from forward toward the left (rad). A boom takes up any sideways part."""
+    """Its direction, from forward toward the left (rad). A planar robot feels only the forward part."""
 
     def __post_init__(self) -> None:
         if not abs(self.impulse) <= MAX_IMPULSE:
@@ -36,18 +41,24 @@ class Push:
 
 @dataclass(frozen=True)
 class Scenario:
-    """The same scenario and config always give the same run."""
+    """What happens in a run. The same scenario and config always give the same run.
+
+    Raises:
+        InputError: The duration is not from 2 ms to a day, the seed is negative, or the simulator is unknown.
+    """
 
     duration: float = 10.0
-    """In simulated seconds. A fall or a fault ends the run sooner."""
+    """The simulated time (s). A fall or a fault ends the run sooner."""
     command: Command | Callable[[float], Command] = field(default_factory=Command)
-    """One command, or a function from the time to a command."""
+    """One command, or a function from the time (s) to a command."""
     pushes: Sequence[Push] = ()
+    """The pushes on the robot, in any order."""
     terrain: Terrain = field(default_factory=Terrain)
+    """The ground. The controller is not told of it."""
     seed: int = 0
-    """Of the sensors' noise."""
+    """Chooses the sensors' noise."""
     simulator: str = "mujoco"
-    """Or ``dart``, ``gazebo-classic``, ``gazebo`` or ``webots``."""
+    """``mujoco``, ``dart``, ``gazebo-classic``, ``gazebo`` or ``webots``."""
 
     def __post_init__(self) -> None:
         if not 2 * TICK <= self.duration <= MAX_DURATION:

@@ -7,34 +7,43 @@ from mft_wbc.control import Fault
 
 @dataclass(frozen=True)
 class Summary:
-    """Positions, speeds, LTI and gaps are the simulator's truth."""
+    """How a run went. Positions, speeds, LTI and gaps are the simulator's true values, not estimates."""
 
     fell: bool
+    """Whether the robot fell, as judged by the simulator or by the controller."""
     fault: Fault | None
+    """The fault that latched, if any."""
     cause: str | None
-    """In words, why the run ended early."""
+    """Why the run ended early, in words. None if it ran to its end."""
     duration_s: float
+    """The simulated time that it ran (s)."""
     steps: int
+    """How many times a foot landed after a swing."""
     distance_m: float
+    """How far the base moved forward (m)."""
     mean_speed_m_s: float
-    """Over the second half of the run, like the mean height."""
+    """The mean forward speed over the second half of the run (m/s)."""
     mean_height_m: float
-    """Of the base above the stance ankle."""
+    """The base's mean height above the stance ankle over the second half of the run (m)."""
     min_lti: float | None
-    """None for a robot with no limbs."""
+    """The lowest local transmission index (LTI) of any limb. None for a robot with no limbs."""
     time_outside_space_s: float
-    """With the LTI of any leg under ``mft.min_lti``."""
+    """How long the LTI of any limb was under ``mft.min_lti`` (s)."""
     peak_joint_speed_rad_s: float
+    """The highest speed of any motor (rad/s)."""
     time_at_torque_limit_s: float
-    """With any command on its torque-speed curve."""
+    """How long any motor's command was at the limit of its torque-speed curve (s)."""
     max_loop_gap_m: float
+    """The widest gap in any loop (m)."""
     moved_footholds: int
-    """Steps whose foothold the support area moved."""
+    """How many footholds were moved because of the support area."""
     qp_failures: int
+    """On how many ticks the QP gave no solution."""
     recovered: bool | None
-    """From the last push: no fall, and 5 s later a mean speed over two steps within 0.1 m/s of the
-    command. None without a push, or where the run ended too soon to tell."""
+    """Whether the robot recovered from the last push: it did not fall, and 5 s later its mean speed over two steps was
+    within 0.1 m/s of the command. None if there was no push, or the run ended too soon to tell.
+    """
     wbc_us: dict[str, float]
-    """``p50``, ``p99``, ``p99.9`` and ``max`` of the whole-body controller's time, dynamics included."""
+    """The whole-body controller's time per tick, with the dynamics: ``p50``, ``p99``, ``p99.9`` and ``max`` (µs)."""
     tick_us: dict[str, float]
-    """The same with the estimator, planner and supervisor."""
+    """The same for the whole tick, with the estimator, planner and supervisor (µs)."""

@@ -93,6 +93,6 @@ class Tally:
         middle = self._checkpoints[(len(self._checkpoints) - 1) // 2]
         ticks, travel, heights = (self._latest - middle).tolist()
         distance = float(self._latest[1] - self._checkpoints[0, 1])
-        return (
-            (distance, travel / (ticks * TICK), heights / ticks) if ticks else (distance, 0.0, float(self._height_sum))
-        )
+        if not ticks:
+            return distance, 0.0, float(self._height_sum)
+        return distance, travel / (ticks * TICK), heights / ticks

@@ -1,6 +1,5 @@
 """A robot as a reader leaves it: fixed joints merged, every frame of the file still known by name."""
 
-from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -57,7 +56,7 @@ class Draft:
     """Joints whose home position somebody chose."""
     keys: dict[str, Any] = field(default_factory=dict)
     """Keys of the ``robot`` section that came with the file."""
-    _notes: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+    _notes: dict[str, list[str]] = field(default_factory=dict)
 
     def add_joint(self, name: str, parent: Frame, child: str, **values: Any) -> Frame:
         """Returns the frame of the new link."""
@@ -85,13 +84,19 @@ class Draft:
 
     def warn(self, text: str, name: str | None = None) -> None:
         """The names that share a text share one warning."""
-        self._notes[text] += [] if name is None or name in self._notes[text] else [name]
+        names = self._notes.setdefault(text, [])
+        if name is not None and name not in names:
+            names.append(name)
 
     def warnings(self, most: int = 4) -> tuple[str, ...]:
-        return tuple(
-            text + ": " * bool(names) + ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
-            for text, names in self._notes.items()
-        )
+        """Each warning, with at most ``most`` of its names."""
+        lines = []
+        for text, names in self._notes.items():
+            line = f"{text}: {', '.join(names[:most])}" if names else text
+            if len(names) > most:
+                line += f" and {len(names) - most} more"
+            lines.append(line)
+        return tuple(lines)
 
 
 def pose(position: Any, rpy: Any = (0.0, 0.0, 0.0)) -> pin.SE3:

@@ -50,7 +50,7 @@ def _into_plane(draft: Draft, loop: Loop, poses: dict[str, pin.SE3], normal: np.
     """Moving an anchor along the hinges' axis leaves the motion as it is."""
     a, b = poses[loop.link_a] * se3(loop.placement_a), poses[loop.link_b] * se3(loop.placement_b)
     shift = normal @ (a.translation - b.translation)
-    turn = np.cross(normal, b.rotation @ a.rotation.T @ normal) * (loop.kind == "weld")
+    turn = np.cross(normal, b.rotation @ a.rotation.T @ normal) if loop.kind == "weld" else np.zeros(3)
     if np.linalg.norm(turn) > MAX_TILT or max(abs(shift), *np.abs(turn)) < _EXACT:
         return loop
     if abs(shift) > _NOTABLE_SHIFT:

@@ -33,8 +33,12 @@ class Primitive(NamedTuple):
 
     def shape(self, frame: pin.SE3) -> Shape:
         """A capsule along its longest axis."""
-        axis = 2 if self.kind == "capsule" else int(self.half.argmax())
-        radius = float(self.half[0] if self.kind == "capsule" else self.half.min())
-        reach = np.eye(3)[axis] * (self.half[axis] - radius * (self.kind != "capsule"))
+        if self.kind == "capsule":
+            axis, radius = 2, float(self.half[0])
+            half_length = self.half[axis]
+        else:  # the round ends stay inside the solid
+            axis, radius = int(self.half.argmax()), float(self.half.min())
+            half_length = self.half[axis] - radius
+        reach = np.eye(3)[axis] * half_length
         start, end = (tuple((frame * self.pose).act(side * reach).round(6)) for side in (-1, 1))
         return Shape(start=start, end=end, radius=radius)

@@ -140,7 +140,8 @@ def _add_loops(draft: Draft, model: mujoco.MjModel, bodies: dict[int, Frame], si
                 a, b = a.moved(_pose(data[3:6], data[6:10])), b.moved(pose(data[:3]))
             elif not by_site:
                 a, b = a.moved(pose(data[:3])), b.moved(pose(data[3:6]))
-            name += f"-{index}" * any(loop.name == name for loop in draft.loops)
+            if any(loop.name == name for loop in draft.loops):
+                name += f"-{index}"
             draft.add_loop(name, a, b, "weld" if weld and data[10] else "point")
 
 
