@@ -21,7 +21,7 @@ test-ros: ros-build .venv/installed-dev
 	MFT_WBC_ROS=1 tools/ros_wheels/run pytest -n 2 --maxschedchunk 1 test/ros
 
 test-gazebo: ros-build .venv/installed-dev
-	tools/gazebo_classic/run $(BIN)/pytest -n 2 test/simulation/test_classic.py
+	tools/gazebo_classic/run $(BIN)/pytest -n 2 test/simulation/external/test_classic.py
 	MFT_WBC_ROS=1 tools/gazebo_classic/run tools/ros_wheels/run pytest test/ros -k gazebo-classic
 
 ros-build: .venv/installed-ros

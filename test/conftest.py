@@ -2,8 +2,9 @@ import os
 from pathlib import Path
 
 import pytest
+from support.limbs import LIMBS
 
-from mft_wbc.mft import preferable_polyhedra
+from mft_wbc.mft import MftSettings, preferable_polyhedra
 from mft_wbc.model import FiveBarBiped, Robot
 
 collect_ignore = [] if os.environ.get("MFT_WBC_ROS") else ["ros"]  # make test runs those in the built workspace
@@ -17,6 +18,12 @@ def biped():
 @pytest.fixture(scope="session")
 def hexagons(biped):
     return preferable_polyhedra(biped)
+
+
+@pytest.fixture(scope="session")
+def delta():
+    robot = Robot(LIMBS["delta"](), rigid=True)
+    return robot, *preferable_polyhedra(robot, MftSettings(space="cartesian"))
 
 
 @pytest.fixture(scope="session")

@@ -162,7 +162,7 @@ from mft_wbc.simulation.external._link import Link, Program
 link = Link("it", lambda _: [Program({side!r}, {{"PYTHONPATH": {str(ADAPTERS)!r}}})], ["body"], ["j"], 1000.0)
 os.kill(os.getpid(), signal.SIGKILL)
 """
-    environment = os.environ | {"TMPDIR": str(tmp_path), "PYTHONPATH": str(Path(__file__).parents[2])}
+    environment = os.environ | {"TMPDIR": str(tmp_path), "PYTHONPATH": str(Path(__file__).parents[3])}
     # The pipe closes only when the simulator, which holds it too, has ended.
     result = subprocess.run([sys.executable, "-c", script], stderr=subprocess.PIPE, env=environment, timeout=120)
     assert result.returncode == -signal.SIGKILL

@@ -24,7 +24,7 @@ from mft_wbc.simulation import Terrain
 from mft_wbc.simulation._hardware import Actuators
 from mft_wbc.simulation._mujoco_plant import MujocoPlant, _layout
 
-EXAMPLES = Path(__file__).parents[2] / "examples" / "robots"
+EXAMPLES = Path(__file__).parents[3] / "examples" / "robots"
 LEGGED = ("cassie", "battobot", "minitaur")
 LEGS = ("front_left", "front_right", "back_left", "back_right")
 TOES = {
