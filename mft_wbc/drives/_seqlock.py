@@ -6,31 +6,10 @@ number was even and has not changed. The fences stop the compiler and the proces
 
 from typing import Any
 
-from numba import types
-from numba.extending import intrinsic, overload
-
-from mft_wbc.kernels import Array, Indices, kernel
+from mft_wbc.kernels import Array, Indices, kernel, memory_fence
 
 Block = Any
 """A record array of one entry."""
-
-
-def _fence() -> None:
-    """Does nothing when kernels are interpreted."""
-
-
-@intrinsic
-def _fence_instruction(_: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.fence("seq_cst")
-        return context.get_dummy_value()
-
-    return types.none(), emit
-
-
-@overload(_fence, jit_options={"_nrt": False})
-def _compiled_fence() -> Any:
-    return lambda: _fence_instruction()
 
 
 @kernel
@@ -44,14 +23,14 @@ def read_sample(shared: Block, slots: Indices, scratch: Array, row: Array, head:
     if sequence == head[0].sequence or sequence % 2 == 1:
         head[0].seen = sequence
         return False
-    _fence()
+    memory_fence()
     clock_ns, stamp_ns, trips, status = sample.clock_ns, sample.stamp_ns, sample.trips, sample.status
     for k in range(count):
         for field in range(3):
             scratch[field * count + k] = sample.joints[slots[k], field]
     for k in range(10):
         scratch[3 * count + k] = sample.imu[k]
-    _fence()
+    memory_fence()
     head[0].seen = sequence
     if sample.sequence != sequence:
         return False
@@ -78,7 +57,7 @@ def write_command(
     command = shared[0]
     odd = command.sequence | 1  # a stack that was killed may have left it odd
     command.sequence = odd
-    _fence()
+    memory_fence()
     command.clock_ns, command.follow, command.reset = head[0].clock_ns, follow, head[0].acknowledged_trips
     for k in range(slots.shape[0]):
         joint = command.joints[slots[k]]
@@ -89,5 +68,5 @@ def write_command(
             damping[k],
             feedforward[k],
         )
-    _fence()
+    memory_fence()
     command.sequence = odd + 1 if odd < 0xFFFFFFFF else 2  # zero means never written

@@ -1,6 +1,7 @@
 """How code is compiled and bound to its arrays, and small linear algebra. With these, a task can be as fast as ours."""
 
-from mft_wbc.kernels._compile import Array, Flags, Indices, allocating_kernel, bind, cache_folder, indices, kernel
+from mft_wbc.kernels._cache import cache_folder
+from mft_wbc.kernels._compile import Array, Flags, Indices, allocating_kernel, bind, indices, kernel, memory_fence
 from mft_wbc.kernels._linalg import (
     Vector,
     accumulate,
@@ -20,6 +21,7 @@ from mft_wbc.kernels._linalg import (
     solve_lower,
     solve_lower_transposed,
     store,
+    subtract,
     unrotate,
     vector,
 )
@@ -44,6 +46,7 @@ __all__ = [
     "rotation_between",
     "scaled",
     "store",
+    "subtract",
     "unrotate",
     "vector",
 ]
@@ -51,6 +54,7 @@ __internal__ = [
     "allocating_kernel",
     "cache_folder",
     "cholesky",
+    "memory_fence",
     "row_reduce",
     "solve_definite",
     "solve_lower",

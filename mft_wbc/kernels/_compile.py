@@ -1,108 +1,139 @@
-"""Compiled kernels: how they are declared, and how they are tied to their arrays."""
+"""Compiled kernels: how they are declared, and how they are tied to their arrays.
 
-import contextlib
-import enum
+This is the only module that imports Numba. It relies on these of Numba's internals, and test_numba.py tests each:
+
+- the option ``_nrt``, which leaves out the runtime;
+- ``config.CACHE_DIR`` being read when a function is decorated;
+- ``compile`` returning the compiled function itself;
+- the builder that an intrinsic is given.
+"""
+
 import functools
-import hashlib
-import os
 import sys
-import types
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import intrinsic, overload
 from numpy.typing import NDArray
 
+from mft_wbc.kernels._cache import cache_folder, fingerprint, source_file
+
 Array = NDArray[np.float64]
+"""An array of floats."""
 Indices = NDArray[np.int64]
+"""An array of indices, as ``indices`` makes it."""
 Flags = NDArray[np.bool_]
+"""An array of booleans."""
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def kernel(function: _Function) -> _Function:
-    """Compile ``function`` with Numba and cache it on disk.
+    """Compile a function with Numba. Use it as a decorator.
 
-    A kernel has no Numba runtime, so it cannot allocate, and its arithmetic gives inf or NaN
-    where Python would raise.
+    A kernel takes numbers, arrays and NamedTuples of them, and may call other kernels. It cannot make arrays. Its
+    arithmetic gives inf or NaN where Python would raise. It does not check its indices: to find a bad one, run with
+    ``NUMBA_BOUNDSCHECK=1``, or with ``NUMBA_DISABLE_JIT=1`` to run kernels as plain Python.
+
+    A kernel in a file is cached on disk. It compiles again when that file changes, or any kernel, constant or
+    NamedTuple that the file names. So put imports above the kernels, and annotate arguments that are NamedTuples.
+    A kernel with no file, as in a notebook, is not cached.
+
+    Args:
+        function: What to compile. That happens at its first call, or in ``bind``.
+
+    Returns:
+        The kernel, which is called like the function.
     """
     return _compiled(function, allocates=False)
 
 
 def summing_kernel(function: _Function) -> _Function:
-    """The same with sums taken in any order, which lets them use vector instructions."""
+    """A kernel that may take sums in any order, which lets them use vector instructions."""
     return _compiled(function, allocates=False, fastmath={"reassoc"})
 
 
 def allocating_kernel(function: _Function) -> _Function:
-    """The same for code outside the tick, which may make arrays."""
+    """A kernel that may make arrays, for code outside the tick."""
     return _compiled(function, allocates=True)
 
 
-def _compiled(function: _Function, allocates: bool, **options: Any) -> _Function:
-    source = str(Path(function.__code__.co_filename).resolve())  # so a --symlink-install shares its checkout's kernels
-    function.__code__, previous = function.__code__.replace(co_filename=source), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(cache_folder() / "kernels" / _fingerprint(function.__module__))
+def _compiled(function: _Function, allocates: bool, fastmath: set[str] | bool = False) -> _Function:
+    options = {"_nrt": allocates, "fastmath": fastmath, "error_model": "numpy", "no_cfunc_wrapper": True}
+    path = _file_of(function)
+    if path is None:
+        return cast(_Function, numba.njit(**options)(function))
+    # With links resolved, a --symlink-install shares the kernels of its checkout.
+    function.__code__ = function.__code__.replace(co_filename=str(path))
+    # Numba's own cache does not tell code with bounds checks from code without.
+    folder = fingerprint(function.__module__, __name__) + ("-checked" if numba.config.BOUNDSCHECK else "")
+    previous = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(cache_folder() / "kernels" / folder)
     try:
-        options = {"cache": True, "error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": False, **options}
-        compiled = numba.njit(_nrt=allocates, **options)(function)
+        return cast(_Function, numba.njit(cache=True, **options)(function))
     finally:
         numba.config.CACHE_DIR = previous
-    return cast(_Function, compiled)
 
 
-def cache_folder() -> Path:
-    """``$MFT_WBC_CACHE``, by default ``~/.cache/mft_wbc``. It is safe to delete."""
-    shared = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache") / "mft_wbc"
-    return Path(os.path.expanduser(os.environ.get("MFT_WBC_CACHE") or shared))  # noqa: PTH111 (never raises)
-
-
-@functools.cache
-def _fingerprint(module_name: str) -> str:
-    """Of a module's source, of the constants that it sees, and of the modules whose kernels and types it uses.
-
-    Numba notices changes only in a kernel's own file, and would keep stale copies of what it inlines.
-    """
-    digest, seen, waiting = hashlib.sha256(), {module_name}, [module_name]
-    packages = {module_name.partition(".")[0], __name__.partition(".")[0]}
-    while waiting:
-        module = sys.modules.get(waiting.pop())
-        with contextlib.suppress(AttributeError, TypeError, OSError):  # a notebook has no file
-            digest.update(Path(module.__file__).read_bytes())  # type: ignore[union-attr, arg-type]
-        for name, value in list(getattr(module, "__dict__", {}).items()):
-            origin = _origin(value)
-            is_kernel = hasattr(value, "py_func")
-            if origin and origin not in seen and (is_kernel or origin.partition(".")[0] in packages):
-                seen.add(origin)
-                waiting.append(origin)
-            elif type(value) in (bool, int, float) and not name.startswith("__"):
-                digest.update(f"{name}={value!r}".encode())
-    return digest.hexdigest()[:16]
-
-
-def _origin(value: object) -> str | None:
-    """The module that defines something which a kernel may have compiled into itself."""
-    if isinstance(value, types.ModuleType):
-        return value.__name__ if not hasattr(value, "__path__") else None
-    if hasattr(value, "py_func") or (isinstance(value, type) and issubclass(value, tuple | enum.Enum)):
-        return value.__module__
-    return None
+def _file_of(function: Callable[..., Any]) -> Path | None:
+    """None unless the function was defined by importing or running a file. Numba can load no other from its cache."""
+    path = source_file(function.__module__)
+    if path is None or vars(sys.modules[function.__module__]) is not function.__globals__:
+        return None
+    return path if path == Path(function.__code__.co_filename).resolve() else None
 
 
 def bind(function: Callable[..., Any], *arguments: Any, then: tuple[Any, ...] = ()) -> Callable[..., Any]:
-    """Compile a kernel now and fix its leading arguments.
+    """Compile a kernel now, and fix its first arguments.
 
-    The result skips Numba's type dispatch, so it can never compile inside the loop. For the same
-    reason it checks nothing: later arguments must have the types and shapes of those in ``then``.
+    Arrays are bound by reference, so each call sees their current values. The result skips Numba's look at the
+    arguments' types. That makes it fast, and it can never compile during a tick.
+
+    Args:
+        function: A kernel.
+        *arguments: Its first arguments. An int and a float are different types, so convert a gain with ``float``.
+        then: Examples of any remaining arguments. Calls must pass the same types and shapes; nothing checks them.
+
+    Returns:
+        A function that takes the remaining arguments and runs the kernel.
+
+    Raises:
+        numba.TypingError: Numba cannot compile the kernel for these arguments.
     """
-    if not hasattr(function, "compile"):  # NUMBA_DISABLE_JIT=1, for debugging
+    if not hasattr(function, "compile"):  # NUMBA_DISABLE_JIT=1 leaves plain functions
         return functools.partial(function, *arguments)
     signature = tuple(numba.typeof(argument) for argument in (*arguments, *then))
     return functools.partial(function.compile(signature), *arguments)
 
 
 def indices(values: Any) -> Indices:
-    """An index array of the one integer type that kernels are compiled for."""
+    """Make an array of indices for a kernel.
+
+    Args:
+        values: Whole numbers. There may be none.
+
+    Returns:
+        A new array of int64, so that the kernel is compiled for one integer type only.
+    """
     return np.array(values, dtype=np.int64)
+
+
+def memory_fence() -> None:
+    """In a kernel, stop the compiler and the processor from moving a read or a write across this point."""
+
+
+@overload(memory_fence, jit_options={"_nrt": False})
+def _compiled_memory_fence() -> Any:
+    return lambda: _fence_instruction()
+
+
+@intrinsic
+def _fence_instruction(_: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        builder.fence("seq_cst")
+        return context.get_dummy_value()
+
+    return numba.types.none(), emit

@@ -1,0 +1,95 @@
+"""Where compiled kernels are kept, and how a stale one is told from a current one."""
+
+import collections
+import enum
+import functools
+import hashlib
+import os
+import re
+import sys
+import types
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+_DOTTED_NAME = re.compile(r"[^\W\d]\w*(?:\.\w+)*")
+
+
+def cache_folder() -> Path:
+    """``$MFT_WBC_CACHE``, by default ``~/.cache/mft_wbc``. It is safe to delete."""
+    shared = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache") / "mft_wbc"
+    return Path(os.path.expanduser(os.environ.get("MFT_WBC_CACHE") or shared))  # noqa: PTH111 (never raises)
+
+
+def source_file(module_name: str) -> Path | None:
+    """The file of a module or a script, with links resolved. A notebook and ``python -c`` have none."""
+    name = getattr(sys.modules.get(module_name), "__file__", None)
+    return Path(name).resolve() if name and Path(name).is_file() else None
+
+
+def fingerprint(*module_names: str) -> str:
+    """A hash of all that Numba may compile into the kernels of these modules.
+
+    Numba notices a change only in a kernel's own file. But a kernel also holds copies of the kernels that it calls, of
+    the constants that it reads, and of the order of a NamedTuple's fields. So the hash covers each module's source and
+    the values of the constants that it names, and then the same for each module whose kernels or types it names.
+    """
+    digest = hashlib.sha256()
+    modules = list(module_names)
+    for module_name in modules:  # the list grows as more are found
+        path = source_file(module_name)
+        if path is None:
+            continue
+        source = path.read_bytes()
+        digest.update(source)
+        for name, value in _named_globals(sys.modules[module_name], source):
+            if _is_kernel_or_type(value):
+                if value.__module__ not in modules:
+                    modules.append(value.__module__)
+            elif (constant := _constant_text(value)) is not None:
+                digest.update(f"{name}={constant}".encode())
+    return digest.hexdigest()[:16]
+
+
+def _named_globals(module: types.ModuleType, source: bytes) -> Iterator[tuple[str, Any]]:
+    """The globals that the source names. A name such as ``other.GAIN`` is followed into the other module."""
+    uses = _dotted_names(source)
+    for name, value in sorted(vars(module).items()):
+        if name.startswith("__") or name not in uses:
+            continue
+        if not isinstance(value, types.ModuleType):
+            yield name, value
+            continue
+        for attributes in uses[name]:
+            member: Any = value
+            for attribute in attributes:
+                if isinstance(member, types.ModuleType):
+                    member = vars(member).get(attribute)
+            yield ".".join([name, *attributes]), member
+
+
+@functools.cache
+def _dotted_names(source: bytes) -> dict[str, list[list[str]]]:
+    """From the first part of each name in the source to what follows it: ``a.b.c`` gives ``{"a": [["b", "c"]]}``."""
+    uses = collections.defaultdict(list)
+    for dotted in sorted(set(_DOTTED_NAME.findall(source.decode(errors="replace")))):
+        first, *attributes = dotted.split(".")
+        uses[first].append(attributes)
+    return dict(uses)
+
+
+def _is_kernel_or_type(value: Any) -> bool:
+    return hasattr(value, "py_func") or (isinstance(value, type) and issubclass(value, tuple | enum.Enum))
+
+
+def _constant_text(value: Any) -> str | None:
+    """Text that changes whenever the value does. None for a value that Numba cannot take as a constant."""
+    if isinstance(value, int | float | complex | str | bytes | np.generic | enum.Enum):
+        return repr(value)
+    if isinstance(value, np.ndarray):
+        return f"{value.dtype} {value.shape} {hashlib.sha256(value.tobytes()).hexdigest()}"
+    if isinstance(value, tuple):
+        return f"{getattr(value, '_fields', '')} {[_constant_text(entry) for entry in value]}"
+    return None
