@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from mft_wbc.config import Config, configured_controller, configured_planner, configured_robot, configured_tasks
-from mft_wbc.control import GentleMoves, JointCommand, Output, PreferableSpace, Solution, WholeBodyController
+from mft_wbc.control import GentleMoves, JointCommand, Output, Solution, WholeBodyController
 from mft_wbc.errors import InputError
 from mft_wbc.estimation import Sensors, State, StateEstimator
 from mft_wbc.kernels import Array
@@ -22,24 +22,30 @@ _EXPLAINED_KINDS = (FaultKind.FALL, FaultKind.OVERSPEED, FaultKind.QP_FAILURE)
 
 @dataclass(slots=True)
 class Tick:
-    """What a tick did. The next tick overwrites it, arrays included."""
+    """What a tick did. The next tick overwrites it, arrays included.
+
+    Attributes:
+        torques: In the order of ``Robot.actuator_names``. Always finite and within the torque-speed curve (N·m).
+        mode: The loop's mode after the tick.
+        fault: The latched fault, if any. ``ControlLoop.fault`` adds an explanation, which takes too long for a tick.
+        state: The estimate. None if the sensors gave none.
+        reference: What the planner asked for. None if the QP did not run.
+        solution: The QP's result. None if it did not run.
+        query: A question about the coming stance, if there is one. Have a provider answer it outside the tick, and pass
+            the result to ``ControlLoop.answer``.
+        wbc_ns: The time that the whole-body controller took, by the loop's stopwatch (ns).
+        sensors: The sample as the estimator took it: unwrapped, filled in and repaired. None if it was left out.
+    """
 
     torques: Array
-    """Always finite and within the torque-speed curve (N·m)."""
     mode: Mode = Mode.STOPPED
     fault: Fault | None = None
-    """``ControlLoop.fault`` has the same with its explanation, which takes too long for a tick."""
     state: State | None = None
-    """None where the sensors gave no estimate."""
     reference: Reference | None = None
     solution: Solution | None = None
-    """None, like the reference, where the QP did not run."""
     query: SupportQuery | None = None
-    """A question about the coming stance. Have a provider answer it outside the tick, and pass that to ``answer``."""
     wbc_ns: int = 0
-    """The time that the whole-body controller took, by the loop's stopwatch."""
     sensors: Sensors | None = None
-    """The sample as the estimator took it: unwrapped, filled in and repaired. None where it was left out."""
 
 
 class ControlLoop:
@@ -51,7 +57,15 @@ class ControlLoop:
         stopwatch: Gives nanoseconds, for ``Tick.wbc_ns`` alone. The loop itself reads no clock.
 
     Attributes:
+        config: The config in force, including what ``retune`` has changed.
+        robot: The model that is controlled.
+        estimator: The state estimator.
+        planner: A ``WalkingPlanner``, or a ``BalancePlanner`` for a robot that only balances.
+        controller: The whole-body QP.
         joint_command: The last tick's command for the drives, as five fields and as ``Tick.torques``.
+
+    Raises:
+        InputError: The robot cannot be loaded or controlled, or no MFT polyhedron fits the settings.
     """
 
     def __init__(
@@ -65,10 +79,8 @@ class ControlLoop:
         self.robot = robot = controller.robot if controller else configured_robot(config)
         self.estimator = StateEstimator(robot, config.estimator)
         self.controller = controller or configured_controller(robot, config)
-        spaces = [limit for limit in self.controller.limits if isinstance(limit, PreferableSpace)]
-        self.planner = configured_planner(
-            robot, config, [polyhedron for space in spaces for polyhedron in space.polyhedra]
-        )
+        polyhedra = [polyhedron for limit in self.controller.limits for polyhedron in limit.planner_polyhedra()]
+        self.planner = configured_planner(robot, config, polyhedra)
         self._output = Output(robot, config.drive, config.supervisor.damping)
         self.joint_command: JointCommand = self._output.command
         self._supervisor = Supervisor(robot, config.supervisor, self.joint_command.torque)
@@ -95,6 +107,7 @@ class ControlLoop:
 
     @property
     def mode(self) -> Mode:
+        """What the loop is doing now."""
         return Mode.FAULT if self._fault else self._mode
 
     @property
@@ -103,17 +116,26 @@ class ControlLoop:
         return self._supervisor.glitches
 
     def warnings(self) -> list[str]:
-        """What is wrong with the sensors now, whether or not it is a fault. Ask between ticks, and not after each."""
+        """Say what is wrong with the sensors now. It is too slow to call after every tick.
+
+        Returns:
+            One line for each problem, whether or not it is a fault.
+        """
         return self._supervisor.warnings()
 
     def missing_signals(self) -> list[str]:
-        """Those that the drivers do not give, and that are being worked out from others."""
+        """Say which signals the drivers do not give.
+
+        Returns:
+            The names of the signals that are being worked out from others.
+        """
         return self._supervisor.samples.missing()
 
     def start(self) -> bool:
         """Begin to walk at the next tick, from standing.
 
-        Returns False, and does nothing, while a fault is latched or the robot is sinking to rest.
+        Returns:
+            Whether the loop now runs. It refuses while a fault is latched or the robot is sinking to rest.
         """
         if self.mode in (Mode.STOPPED, Mode.HOMING, Mode.HOLDING):
             self.estimator.reassemble()
@@ -125,7 +147,8 @@ class ControlLoop:
     def home(self) -> bool:
         """Move the joints gently to the home posture, and hold them there. The robot must hang or be held.
 
-        Returns False, and does nothing, while a fault is latched or the QP keeps the robot's balance.
+        Returns:
+            Whether the loop now homes or holds. It refuses while a fault is latched or the QP keeps the balance.
         """
         if self.mode is Mode.STOPPED or (self.mode is Mode.RESTING and self._crouching is None):
             self._begin(Mode.HOMING)
@@ -134,7 +157,8 @@ class ControlLoop:
     def rest(self) -> bool:
         """Stand and crouch if running, then sink gently until something else carries the robot, and stop.
 
-        Returns False, and does nothing, while a fault is latched.
+        Returns:
+            False if a fault is latched. Nothing is done then.
         """
         if self.mode is Mode.RUNNING:
             self._mode, self._crouching = Mode.RESTING, Crouching()
@@ -143,7 +167,7 @@ class ControlLoop:
         return self._fault is None
 
     def stop(self) -> None:
-        """Damp the joints. A latched fault stays. ``joint_command`` is safe to send at once, as a last word."""
+        """Damp the joints. A latched fault stays. ``joint_command`` is then safe to send, with no further tick."""
         self._mode, self._crouching = Mode.STOPPED, None
         self._output.damp(False)
 
@@ -152,7 +176,11 @@ class ControlLoop:
         self.latch(Fault(FaultKind.ESTOP, "requested"))
 
     def latch(self, fault: Fault) -> None:
-        """Latch a fault that was found outside the loop, unless there is one already. From any thread."""
+        """Latch a fault that was found outside the loop. It may be called from any thread.
+
+        Args:
+            fault: The fault. It is ignored if one is latched already.
+        """
         if self._fault is None:
             self._fault = fault
 
@@ -164,11 +192,23 @@ class ControlLoop:
         self._supervisor.reset()
 
     def answer(self, answer: SupportAnswer) -> None:
-        """Hand in the answer to a ``Tick.query``, from any thread. One that comes late, or never, does no harm."""
+        """Hand in the answer to a ``Tick.query``. It may be called from any thread.
+
+        Args:
+            answer: From a ``SupportProvider``. One that comes late, or never, does no harm.
+        """
         self.planner.answer(answer)
 
     def retune(self, changes: dict[str, Any]) -> None:
-        """Between two ticks, change keys of ``planner`` and ``controller``, given as to ``Config.override``."""
+        """Change settings between two ticks.
+
+        Args:
+            changes: Keys of the ``planner`` and ``controller`` sections, as in ``{"controller": {"swing_kp": 1000}}``.
+
+        Raises:
+            InputError: A key or a value is not valid, or cannot change while running. That holds for other sections,
+                for the solver, and for all of ``controller`` if the loop was given a controller of your own.
+        """
         if fixed := [key for key in changes if key not in ("planner", "controller")]:
             raise InputError(f"{fixed[0]} cannot change while running; planner and controller can")
         config, before = self.config.override(changes), self.config.controller
@@ -186,7 +226,15 @@ class ControlLoop:
     def tick(self, now_ns: int, sensors: Sensors | None, command: Command) -> Tick:
         """Compute the drives' command for the newest sample. It never raises: whatever goes wrong latches a fault.
 
-        Without a usable sample the last command is held, until that has gone on for too long.
+        Without a usable sample the last command is held. If that goes on for too long, it is a fault.
+
+        Args:
+            now_ns: The time now, on the same clock as the samples' stamps (ns).
+            sensors: The newest sample, or None if there is none.
+            command: What the user asks for.
+
+        Returns:
+            What the tick did, with the torques. ``joint_command`` has the command as five fields.
         """
         tick = self._tick
         tick.sensors = tick.state = tick.reference = tick.solution = tick.query = None
@@ -260,7 +308,10 @@ class ControlLoop:
 
 @contextlib.contextmanager
 def paused_gc() -> Iterator[None]:
-    """Keep Python's cycle collector out of a run of ticks. A tick makes no cycles, so memory stays flat."""
+    """Pause Python's cycle collector for a ``with`` block, so that it cannot delay a tick.
+
+    A tick makes no reference cycles, so memory use stays flat.
+    """
     was_enabled = gc.isenabled()
     gc.disable()
     try:

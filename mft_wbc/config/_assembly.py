@@ -29,11 +29,15 @@ def configured_polyhedra(robot: Robot, config: Config) -> tuple[Polyhedron, ...]
 def configured_planner(
     robot: Robot, config: Config, polyhedra: Sequence[Polyhedron]
 ) -> WalkingPlanner | BalancePlanner:
-    return (WalkingPlanner if walks(robot) else BalancePlanner)(robot, config.planner, polyhedra)
+    if walks(robot):
+        return WalkingPlanner(robot, config.planner, polyhedra)
+    return BalancePlanner(robot, config.planner, polyhedra)
 
 
 def configured_tasks(robot: Robot, config: Config) -> list[Task]:
-    return (config.controller.tasks if walks(robot) else config.controller.balance_tasks)(robot.contact_names)
+    if walks(robot):
+        return config.controller.tasks(robot.contact_names)
+    return config.controller.balance_tasks(robot.contact_names)
 
 
 def configured_controller(robot: Robot, config: Config) -> WholeBodyController:

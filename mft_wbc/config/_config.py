@@ -70,21 +70,49 @@ class Config(Record):
         return self
 
     def override(self, values: dict[str, Any]) -> Self:
-        """A copy in which only the named keys differ, as in ``override({"mft": {"enabled": False}})``."""
+        """Make a copy in which only the named keys differ.
+
+        Args:
+            values: Sections of keys and values, as in ``{"mft": {"enabled": False}}``.
+
+        Returns:
+            The new config. This one stays as it is.
+
+        Raises:
+            InputError: A key is unknown, or a value is not valid.
+        """
         touched = _merged(self.model_dump(include=set(values), exclude_unset=True), values)
         if self.robot.file and self.robot.description and isinstance(robot := touched.get("robot"), dict):
             touched["robot"] = self.robot.unless_stale(robot)
         return type(self)(**{**{key: getattr(self, key) for key in self.model_fields_set}, **touched})
 
     def self_contained(self) -> Self:
-        """A copy that holds the robot's description, and so needs none of its files."""
+        """Make a config that needs none of the robot's files.
+
+        Returns:
+            A copy that holds the robot's description, or this config if it names no file.
+
+        Raises:
+            InputError: The robot's files cannot be read.
+        """
         if self.robot.file is None:
             return self
         return self.model_copy(update={"robot": self.robot.model_copy(update={"description": self.robot.describe()})})
 
 
 def load_config(path: str | Path, base: Config | None = None) -> Config:
-    """Read a YAML or JSON file that overrides only the keys that it names, of ``base`` or of the defaults."""
+    """Read a config file. It overrides only the keys that it names.
+
+    Args:
+        path: A YAML or JSON file. Paths of the robot's files in it are relative to its folder.
+        base: What it overrides. The default is the reference robot's config.
+
+    Returns:
+        The config.
+
+    Raises:
+        InputError: The file cannot be read, a key is unknown, or a value is not valid.
+    """
     if Path(path).suffix.lower() in (".urdf", ".xacro", ".xml", ".mjcf"):
         raise InputError(f"{path}: is a robot's file, not a config; name it in one, as 'robot: {{file: ...}}'")
     values = read_yaml(Path(path))

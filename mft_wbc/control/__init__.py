@@ -1,11 +1,14 @@
 """Formulation 1 as tasks and limits, and the QP that they make."""
 
+# These come first, because the built-in tasks and limits import them from here, as a user's do.
+from mft_wbc.control._terms import Context, Limit, LimitRows, Task, TaskRows, require_non_negative, require_positive
+
+# isort: split
 from mft_wbc.control._controller import Solution, WholeBodyController
 from mft_wbc.control._drive_settings import DriveSettings
 from mft_wbc.control._gentle_moves import GentleMoves
 from mft_wbc.control._output import JointCommand, Output
 from mft_wbc.control._settings import ControllerSettings
-from mft_wbc.control._terms import Context, Limit, LimitRows, Task, TaskRows
 from mft_wbc.control.limits._friction_pyramid import FrictionPyramid
 from mft_wbc.control.limits._joint_limits import JointLimits
 from mft_wbc.control.limits._preferable_space import PreferableSpace
@@ -50,5 +53,7 @@ __all__ = [
     "TaskRows",
     "TorqueLimits",
     "WholeBodyController",
+    "require_non_negative",
+    "require_positive",
 ]
 __internal__ = ["DriveSettings", "EQUALITY", "GentleMoves", "JointCommand", "Output"]

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from mft_wbc.control._diagnosis import binding_rows, broken_rows, conflicting_rows
 from mft_wbc.control._problem import Problem, assemble
 from mft_wbc.control._terms import Context, Limit, LimitRows, Task, TaskRows
-from mft_wbc.control.solvers import _make_solver
+from mft_wbc.control.solvers import make_solver
 from mft_wbc.errors import InputError
 from mft_wbc.estimation import State
 from mft_wbc.kernels import Array, Indices, bind, copy, inner, kernel
@@ -21,62 +22,95 @@ _DYNAMICS = "FloatingBaseDynamics"
 
 @dataclass(slots=True)
 class Solution:
-    """The result of a step. The next step overwrites it; where ``solved`` is false it holds the last good one."""
+    """The result of a step. The next step overwrites it, so copy what you want to keep.
+
+    Attributes:
+        solved: Whether the QP had a solution. If not, the arrays still hold the last good one.
+        torques: In the order of ``Robot.actuator_names`` (N·m, or N for a slider).
+        accelerations: q̈, laid out like v.
+        forces: f, laid out as ``Robot.layout`` says (N and N·m).
+    """
 
     solved: bool
     torques: Array
-    """In the order of ``Robot.actuator_names`` (N·m)."""
     accelerations: Array
-    """q̈."""
     forces: Array
-    """f, laid out by ``Robot.force_contact`` and ``Robot.force_axis``."""
 
 
 class WholeBodyController:
     """Finds accelerations and contact forces that obey the dynamics (12) and the limits, and best serve the tasks.
 
-    Everything is laid out and compiled here, so that ``step`` only fills arrays and solves.
-    ``solver`` is ``"daqp"``, ``"proxqp"``, ``"osqp"`` or any other that qpsolvers finds.
+    Everything is laid out and compiled when it is made, so that ``step`` only fills arrays and solves.
+
+    Args:
+        robot: The robot. Make it with ``rigid=True`` if it has springs or rods that can spin.
+        tasks: The terms of the cost.
+        limits: The inequalities.
+        solver: ``"daqp"``, ``"proxqp"``, ``"osqp"``, or any other that qpsolvers finds.
+
+    Attributes:
+        robot: As given.
+        tasks: As given, in a tuple.
+        limits: As given, in a tuple.
+
+    Raises:
+        InputError: The solver is unknown, a task's weights are not valid, or a term names a part that the robot lacks.
     """
 
     def __init__(self, robot: Robot, tasks: Sequence[Task], limits: Sequence[Limit], solver: str = "daqp") -> None:
-        self.robot, self.tasks, self.limits = robot, tuple(tasks), tuple(limits)
+        self.robot = robot
+        self.tasks = tuple(tasks)
+        self.limits = tuple(limits)
         size = robot.nv + len(robot.force_axis)
         self._x = np.zeros(size)
         self._solution = Solution(False, np.zeros(len(robot.actuator_names)), self._x[: robot.nv], self._x[robot.nv :])
         reference = Reference(robot)
         dynamics = Dynamics(robot, reference.ground_rotation)
         chain = ClosedChain(dynamics)
-        context = Context(robot, dynamics, reference, self._solution.forces, chain.torque)
+        self._context = Context(robot, dynamics, reference, self._solution.forces, chain.torque)
+        self._inputs = dynamics.q, dynamics.v, reference.buffer
 
+        # The cost has a block of rows for each task.
         weights = [_checked_weights(task, robot) for task in self.tasks]
         count = sum(map(len, weights))
-        self._cost = cost = TaskRows(np.zeros((count, size)), np.zeros(count), np.concatenate([[], *weights]))
-        equalities, names = len(chain.unactuated), [limit.row_names(robot) for limit in self.limits]
+        self._cost = TaskRows(np.zeros((count, size)), np.zeros(count), np.concatenate([[], *weights]))
+        self._task_rows = [TaskRows(*block) for block in _blocks(self._cost, 0, weights)]
+
+        # The constraints start with the dynamics, and then have a block of rows for each limit.
+        equalities = len(chain.unactuated)
+        names = [limit.row_names(robot) for limit in self.limits]
         self._row_names = [(_DYNAMICS, "")] * equalities
         softness = [0.0] * equalities
         for limit, rows in zip(self.limits, names, strict=True):
+            slack_weight = limit.slack_weight()
             self._row_names += [(limit.name, row) for row in rows]
-            softness += [1 / (limit.slack_weight() or math.inf)] * len(rows)
+            softness += [1 / slack_weight if slack_weight else 0.0] * len(rows)
         count = len(softness)
         bounds = LimitRows(np.zeros((count, size)), np.full(count, -np.inf), np.full(count, np.inf))
+        limit_rows = [LimitRows(*block) for block in _blocks(bounds, equalities, names)]
         self._problem = Problem(np.zeros((size, size)), np.zeros(size), *bounds, np.array(softness), equalities)
 
-        shared = reference.support, robot.force_contact, context.previous_forces
-        equations = bind(_fill_dynamics, bounds, chain.unactuated, chain.torque, *shared)
-        self._dynamics_fills: list[Callable[[], None]] = [dynamics.compute, chain.update, equations]
-        self._task_rows = [TaskRows(*block) for block in _blocks(cost, 0, weights)]
-        self._term_rows = [*self._task_rows, *(LimitRows(*block) for block in _blocks(bounds, equalities, names))]
-        terms, self._context = (*self.tasks, *self.limits), context
-        self._term_fills = [term.bind(rows, context) for term, rows in zip(terms, self._term_rows, strict=True)]
+        contacts = reference.support, robot.force_contact, self._solution.forces
+        fill_dynamics = bind(_fill_dynamics, bounds, chain.unactuated, chain.torque, *contacts)
+        self._dynamics_fills: list[Callable[[], None]] = [dynamics.compute, chain.update, fill_dynamics]
+        terms: list[Task | Limit] = [*self.tasks, *self.limits]
+        self._term_rows: list[Any] = [*self._task_rows, *limit_rows]
+        self._term_fills = [term.bind(rows, self._context) for term, rows in zip(terms, self._term_rows, strict=True)]
         self._fills = [*self._dynamics_fills, *filter(None, self._term_fills)]
-        self._inputs = dynamics.q, dynamics.v, reference.buffer
-        self._assemble = bind(assemble, cost, self._problem)
+        self._assemble = bind(assemble, self._cost, self._problem)
         self._accept = bind(_accept, chain.torque, self._x, self._solution.torques, then=(self._x,))
-        self._solver = _make_solver(solver, self._problem)
+        self._solver = make_solver(solver, self._problem)
 
     def step(self, state: State, reference: Reference) -> Solution:
-        """Solve for one tick. A QP without a solution gives ``solved`` false, not an exception."""
+        """Solve the QP for one tick.
+
+        Args:
+            state: Only its ``q`` and ``v`` are read.
+            reference: What the tasks should track, and which feet may bear load.
+
+        Returns:
+            The solution. If the QP has none, ``solved`` is false and ``explain`` says why; nothing is raised.
+        """
         q, v, targets = self._inputs
         q[:] = state.q
         v[:] = state.v
@@ -88,8 +122,9 @@ class WholeBodyController:
         return self._solution
 
     def replace_terms(self, tasks: Sequence[Task], limits: Sequence[Limit]) -> None:
-        """Swap in terms that have the same rows as the present ones. Only those that differ are bound again."""
-        for index, (old, new) in enumerate(zip((*self.tasks, *self.limits), (*tasks, *limits), strict=True)):
+        """Internal: swap in terms that have the same rows as the present ones. Those that differ are bound again."""
+        terms: list[Task | Limit] = [*tasks, *limits]
+        for index, (old, new) in enumerate(zip((*self.tasks, *self.limits), terms, strict=True)):
             if new != old:
                 if isinstance(new, Task):
                     self._task_rows[index].weight[:] = _checked_weights(new, self.robot)
@@ -104,27 +139,35 @@ class WholeBodyController:
         self._solver.reset()
 
     def explain(self) -> str:
-        """Why the last step failed, or which limits bound its solution. It is slow, so ask only when needed."""
+        """Say why the last step failed, or which limits bound its solution. It is too slow to call on every tick.
+
+        Returns:
+            One line that names the tasks, or the limits and their rows.
+        """
         problem = self._problem
         if self._solution.solved:
             return f"limits in force: {self._list(binding_rows(problem, self._x, self.robot.nv)) or 'none'}"
         if not self._assemble():
             tasks = zip(self.tasks, self._task_rows, strict=True)
-            names = [task.name for task, rows in tasks if not np.isfinite(np.c_[rows]).all()]
-            return (
-                f"values that are not finite in: {', '.join(filter(None, [*names, self._list(broken_rows(problem))]))}"
-            )
+            names = [task.name for task, rows in tasks if not all(np.isfinite(array).all() for array in rows)]
+            if rows := broken_rows(problem):
+                names.append(self._list(rows))
+            return f"values that are not finite in: {', '.join(names)}"
         if rows := conflicting_rows(problem):
             return f"constraints in conflict: {self._list(rows)}"
         hint = "; the tasks leave some motion free, so add one" if np.linalg.cond(problem.hessian) > 1e12 else ""
         return f"the constraints can be met, but the solver did not converge{hint}"
 
     def _list(self, rows: Iterable[int]) -> str:
-        groups: dict[str, dict[str, None]] = {}
+        """Name rows by their limits, as in "TorqueLimits (left_hip, right_hip), FloatingBaseDynamics"."""
+        names_by_limit: dict[str, list[str]] = {}
         for row in rows:
             limit, name = self._row_names[row]
-            groups.setdefault(limit, {})[name] = None
-        return ", ".join(f"{limit} ({', '.join(names)})" if any(names) else limit for limit, names in groups.items())
+            names = names_by_limit.setdefault(limit, [])
+            if name and name not in names:
+                names.append(name)
+        parts = [f"{limit} ({', '.join(names)})" if names else limit for limit, names in names_by_limit.items()]
+        return ", ".join(parts)
 
 
 def _checked_weights(task: Task, robot: Robot) -> Array:
@@ -135,9 +178,12 @@ def _checked_weights(task: Task, robot: Robot) -> Array:
 
 
 def _blocks(arrays: Sequence[Array], start: int, members: Sequence[Sequence[str] | Array]) -> list[list[Array]]:
-    """Consecutive runs of rows of every array, as views: one run per member, of the member's length."""
-    ends = start + np.cumsum([len(member) for member in members], dtype=int)
-    return [[array[end - len(member) : end] for array in arrays] for member, end in zip(members, ends, strict=True)]
+    """Cut the arrays' rows, from ``start`` on, into a block of views for each member. Each is as long as its member."""
+    blocks = []
+    for member in members:
+        blocks.append([array[start : start + len(member)] for array in arrays])
+        start += len(member)
+    return blocks
 
 
 @kernel
@@ -145,9 +191,10 @@ def _fill_dynamics(
     rows: LimitRows, unactuated: Array, torque: Array, support: Array, force_contact: Indices, previous: Array
 ) -> None:
     """Write (12). A foot without support is cut out of it and of (20), so its force is exactly zero."""
+    first_force = rows.matrix.shape[1] - force_contact.shape[0]
     for k in range(force_contact.shape[0]):
         if not support[force_contact[k]] > 0.0:
-            column = k - force_contact.shape[0] - 1
+            column = first_force + k
             previous[k] = 0.0
             for row in range(unactuated.shape[0]):
                 unactuated[row, column] = 0.0

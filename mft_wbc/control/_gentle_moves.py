@@ -10,7 +10,10 @@ from mft_wbc.safety import SupervisorSettings
 
 _BANDWIDTH = 30.0
 """Of each joint's position loop (rad/s), unless its motor lags too much for that."""
+_LARGEST_PHASE_LAG = 0.28
+"""The most phase that the motor's lag and the loop's delay may cost at the bandwidth (rad)."""
 _LOOP_DELAY = 0.003
+_DAMPING_RATIO = 0.9
 _INTEGRAL_SHARE = 0.08
 """The integral is this much slower than the loop, so that it stays stable under the body's weight."""
 _RAMP_TIME = 0.4
@@ -34,9 +37,9 @@ class GentleMoves:
     def __init__(self, robot: Robot, settings: SupervisorSettings, output: Output) -> None:
         self._output, self._settings = output, settings
         lags = np.array([motor.lag for motor in robot.description.actuators])
-        self._bandwidth = np.minimum(_BANDWIDTH, 0.28 / (lags + _LOOP_DELAY))
+        self._bandwidth = np.minimum(_BANDWIDTH, _LARGEST_PHASE_LAG / (lags + _LOOP_DELAY))
         self._stiffness = output.inertias * self._bandwidth**2
-        self._damping = output.inertias * self._bandwidth * 1.8
+        self._damping = output.inertias * self._bandwidth * (2 * _DAMPING_RATIO)
         self._home, self._limits = robot.home[robot.layout.driven_q], joint_limits(robot.layout)
         self._scales, self._max_torque = joint_scales(robot.layout), robot.motors[:, 0]
         self.begin()
@@ -55,7 +58,7 @@ class GentleMoves:
         lag = np.abs((target - sample.joint_position) / self._scales).max()
         full_speed = self._settings.gentle_speed
         speed = min(full_speed * min(self._time / _RAMP_TIME, 1.0), distance / (0.5 * _RAMP_TIME))
-        speed *= min(max(2.0 - 2.0 * lag / _LARGEST_LAG, 0.0), 1.0)
+        speed *= min(max(2.0 - 2.0 * lag / _LARGEST_LAG, 0.0), 1.0)  # slows from half that lag, and stops at it
         velocity = to_go * (speed / distance if distance else 0.0)
         self._track(sample, target, velocity, self._settings.gentle_torque * self._max_torque, dt)
         return bool(np.abs((self._home - sample.joint_position) / self._scales).max() < _AT_HOME)
@@ -83,7 +86,8 @@ class GentleMoves:
         """Returns the target. It starts where the joints are, and with ``holds_load`` at their present torques."""
         if self._target is None:
             self._target = sample.joint_position.copy()
-            self._integral = self._output.command.torque * holds_load
+            torques = self._output.command.torque
+            self._integral = torques.copy() if holds_load else np.zeros_like(torques)
         self._time += dt
         return self._target
 

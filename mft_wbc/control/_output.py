@@ -1,4 +1,4 @@
-"""What is sent to the drives: the last word on every tick's torques."""
+"""What is sent to the drives. Every command is brought within the robot's limits here."""
 
 import math
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg import null_space
 
 from mft_wbc.control._drive_settings import DriveSettings
-from mft_wbc.kernels import Array, Indices, bind, kernel
+from mft_wbc.kernels import Array, Indices, bind, kernel, vector
 from mft_wbc.model import Dynamics, Robot, joint_limits, torque_range
 
 
@@ -18,16 +18,23 @@ class JointCommand:
 
     A drive that takes five fields applies ``feedforward + stiffness (position − q) + damping (velocity − v)``,
     with its own newest q and v. A drive that takes a torque alone applies ``torque``.
+
+    Attributes:
+        names: The joints, in the order of every array.
+        stamp_ns: The stamp of the last sample that was used (ns).
+        driving: False once the controller has let go. The command is then only damping, and no other need follow it.
+        position: In the same turn as the angle that the drive reports (rad or m).
+        velocity: The target speed (rad/s or m/s).
+        stiffness: The gain on position (N·m/rad or N/m).
+        damping: The gain on velocity (N·m·s/rad or N·s/m).
+        feedforward: The torque that goes with those four fields (N·m or N).
+        torque: The whole command as one torque (N·m or N).
     """
 
     names: tuple[str, ...]
-    """The joints, in the order of every array."""
     stamp_ns: int
-    """That of the last sample that was used."""
     driving: bool
-    """False once the controller has let go: the command is only damping, and it is no failure if none follows."""
     position: Array
-    """In the same turn as the drive reports its angle (rad)."""
     velocity: Array
     stiffness: Array
     damping: Array
@@ -104,7 +111,7 @@ class Output:
         self.command.driving = True
 
     def damp(self, speeds_are_fresh: bool) -> None:
-        """The plain torque is zero without fresh speeds, since damping against an old speed is a steady push."""
+        """Only damp. Without fresh speeds the plain torque is zero, since damping an old speed is a steady push."""
         fields, joints = self._fields, self._joints
         fields.position[:], fields.damping[:] = joints.position, self._stopped_damping
         fields.velocity[:] = fields.stiffness[:] = fields.feedforward[:] = 0.0
@@ -136,11 +143,13 @@ def _follow(
 @kernel
 def _limit(fields: _Fields, joints: _Joints, motors: Array, limits: Array) -> None:
     for k in range(motors.shape[0]):
+        _, _, max_speed = vector(motors[k])
+        q_min, q_max = limits[k, 0], limits[k, 1]
         lowest, highest = torque_range(motors[k], joints.velocity[k])
         fields.torque[k] = _within(fields.torque[k], lowest, highest)
         fields.feedforward[k] = _within(fields.feedforward[k], lowest, highest)
-        fields.velocity[k] = _within(fields.velocity[k], -motors[k, 2], motors[k, 2])
-        fields.position[k] = _within(fields.position[k], limits[k, 0], limits[k, 1]) + joints.turns[k]
+        fields.velocity[k] = _within(fields.velocity[k], -max_speed, max_speed)
+        fields.position[k] = _within(fields.position[k], q_min, q_max) + joints.turns[k]
 
 
 @kernel

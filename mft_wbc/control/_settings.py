@@ -9,7 +9,7 @@ from mft_wbc.control._terms import Limit, Task
 from mft_wbc.control.limits._friction_pyramid import FrictionPyramid
 from mft_wbc.control.limits._joint_limits import JointLimits
 from mft_wbc.control.limits._torque_limits import TorqueLimits
-from mft_wbc.control.solvers import _check_solver
+from mft_wbc.control.solvers import check_solver
 from mft_wbc.control.tasks._angular_momentum import AngularMomentum
 from mft_wbc.control.tasks._base import BaseHeight, BasePitch
 from mft_wbc.control.tasks._com_acceleration import ComAcceleration
@@ -83,35 +83,56 @@ class ControllerSettings(Record):
     posture_kd: NonNegative = Posture.kd
     """Their damping (1/s)."""
 
-    _known_solver = field_validator("solver")(_check_solver)
+    _known_solver = field_validator("solver")(check_solver)
 
     def tasks(self, contacts: Sequence[str]) -> list[Task]:
-        """The cost, (8) to (10), for a robot with these contacts."""
-        trunk = BasePitch(self.pitch_weight, self.pitch_kp, self.pitch_kd), ComAcceleration(self.com_weight)
-        return self._around(contacts, ContactForceCost.lever, *trunk)
+        """Make the cost, (8) to (10), for a robot that walks.
+
+        Args:
+            contacts: The feet, usually ``Robot.contact_names``.
+
+        Returns:
+            A new list of tasks, which track the references of a ``WalkingPlanner``.
+        """
+        return [
+            BaseHeight(self.height_weight, self.height_kp, self.height_kd),
+            BasePitch(self.pitch_weight, self.pitch_kp, self.pitch_kd),
+            ComAcceleration(self.com_weight),
+            *(self._foot_position(contact) for contact in contacts),
+            LoopClosure(self.loop_weight),
+            ContactForceCost(self.force_weight, self.force_change_weight),
+        ]
 
     def balance_tasks(self, contacts: Sequence[str]) -> list[Task]:
-        """The same for standing in space, on the references of a ``BalancePlanner``."""
-        return self._around(
-            contacts,
-            self.force_lever,
+        """Make the cost for a robot that only balances.
+
+        Args:
+            contacts: The feet, usually ``Robot.contact_names``.
+
+        Returns:
+            A new list of tasks, which track the references of a ``BalancePlanner``.
+        """
+        return [
+            BaseHeight(self.height_weight, self.height_kp, self.height_kd),
             BaseOrientation(self.orientation_weight, self.orientation_kp, self.orientation_kd),
             ComPosition(self.com_weight, axes="xy"),
             AngularMomentum(self.momentum_weight, self.momentum_kd),
             Posture(self.posture_weight, self.posture_kp, self.posture_kd),
             *(FootOrientation(contact, self.sole_weight, kd=self.stance_kd) for contact in contacts),
-        )
-
-    def _around(self, contacts: Sequence[str], lever: float, *particular: Task) -> list[Task]:
-        foot = self.swing_weight, self.stance_weight, self.swing_kp, self.swing_kd, self.stance_kd
-        return [
-            BaseHeight(self.height_weight, self.height_kp, self.height_kd),
-            *particular,
-            *(FootPosition(contact, *foot) for contact in contacts),
+            *(self._foot_position(contact) for contact in contacts),
             LoopClosure(self.loop_weight),
-            ContactForceCost(self.force_weight, self.force_change_weight, lever),
+            ContactForceCost(self.force_weight, self.force_change_weight, self.force_lever),
         ]
 
     def limits(self) -> list[Limit]:
-        """The hard limits, (13), (15) and (16)."""
+        """Make the hard limits, (13), (15) and (16).
+
+        Returns:
+            A new list of the friction, joint and torque limits. ``PreferableSpace`` is not among them.
+        """
         return [FrictionPyramid(self.friction, self.max_load), JointLimits(self.joint_limit_horizon), TorqueLimits()]
+
+    def _foot_position(self, contact: str) -> FootPosition:
+        return FootPosition(
+            contact, self.swing_weight, self.stance_weight, self.swing_kp, self.swing_kd, self.stance_kd
+        )

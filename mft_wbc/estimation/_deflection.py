@@ -20,22 +20,26 @@ class Deflections(NamedTuple):
 
 
 def deflections_of(robot: Robot, settings: EstimatorSettings) -> Deflections:
-    tree = robot.tree
-    compliance = [settings.loop_compliance * (row < 3) for loop in robot.description.loops for row in range(loop.rows)]
-    rows = {index: len(compliance) + k for k, index in enumerate(tree.locked.tolist())}
-    held = {joint.name: joint.stiffness for joint in robot.springs if tree.velocity_indices([joint.name])[0] in rows}
+    layout = robot.layout
+    compliance: list[float] = []
+    for loop in robot.description.loops:
+        compliance += [settings.loop_compliance] * 3 + [0.0] * (loop.rows - 3)  # a weld does not twist
+    # After the loops' own rows comes one for each coordinate that the model holds still.
+    row_of = {index: len(compliance) + k for k, index in enumerate(robot.tree.locked.tolist())}
+    held = [joint for joint in robot.springs if layout.velocity_indices([joint.name])[0] in row_of]
+    names = [joint.name for joint in held]
     return Deflections(
-        indices([rows[index] for index in tree.velocity_indices(list(held))]),
-        tree.position_indices(list(held)),
-        np.array(list(held.values()), dtype=float),
-        np.array(compliance, dtype=float),
-        settings.spring_time,
+        spring_row=indices([row_of[index] for index in layout.velocity_indices(names)]),
+        spring_q=layout.position_indices(names),
+        stiffness=np.array([joint.stiffness for joint in held], dtype=float),
+        compliance=np.array(compliance, dtype=float),
+        time=settings.spring_time,
     )
 
 
 @kernel
 def deflect(deflections: Deflections, loop_forces: Array, q: Array, gaps: Array, dt: float) -> None:
-    """Move each spring toward where it would carry by itself what is holding it, and open each loop by its force."""
+    """Bend each spring toward where it carries its load, and open each loop in proportion to its force."""
     gain = dt / (deflections.time + dt)
     for k in range(deflections.spring_row.shape[0]):
         q[deflections.spring_q[k]] -= gain * loop_forces[deflections.spring_row[k]] / deflections.stiffness[k]

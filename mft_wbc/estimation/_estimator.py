@@ -32,10 +32,11 @@ from mft_wbc.kernels import (
     kernel,
     rotate,
     store,
+    subtract,
     unrotate,
     vector,
 )
-from mft_wbc.model import BASE, FIRST_CONTACT, GRAVITY, Closure, Dynamics, Frames, Robot, joint_scales
+from mft_wbc.model import ANGULAR, BASE, FIRST_CONTACT, GRAVITY, Closure, Dynamics, Frames, Robot, joint_scales
 
 _MAX_GAP_S = 0.1
 """After a longer gap between samples, the filters start afresh."""
@@ -95,7 +96,17 @@ class _Output(NamedTuple):
 
 
 class StateEstimator:
-    """Turns ``Sensors`` into a ``State``. Its world starts below the base, level with the lowest foot's sole."""
+    """Turns ``Sensors`` into a ``State``.
+
+    The origin of its world is below where the base starts, level with the sole of the lowest foot.
+
+    Args:
+        robot: The robot.
+        settings: The noise that the filters assume. The default suits the reference robot.
+
+    Attributes:
+        state: The last estimate, which ``update`` overwrites.
+    """
 
     def __init__(self, robot: Robot, settings: EstimatorSettings | None = None) -> None:
         settings = settings or EstimatorSettings()
@@ -133,8 +144,8 @@ class StateEstimator:
             dynamics.contact_jacobian,
             dynamics.loops.jacobian,
             self._closure.gaps,
-            dynamics.data.com[0],
-            dynamics.data.Ag,
+            dynamics.centroid.position,
+            dynamics.centroid.momentum_matrix,
         )
         constants = _Constants(
             robot.layout.planar,
@@ -167,13 +178,18 @@ class StateEstimator:
             array[:] = 0
 
     def reassemble(self) -> None:
-        """Find the passive joints afresh from the next sample. A limp leg may have passed a singular posture."""
+        """Find the passive joints afresh from the next sample. Call it if a limp leg may have folded over."""
         self._assembled = False
 
     def update(self, sensors: Sensors) -> State | None:
-        """Take in a sample. A repeated stamp changes nothing.
+        """Take in a sample.
 
-        Returns None where the measured joints cannot close the loops or the estimate is not finite.
+        Args:
+            sensors: The sample. One with the same stamp as the last changes nothing. One that is older than the last,
+                or more than 0.1 s newer, starts the filters afresh.
+
+        Returns:
+            The estimate, or None if the measured joints cannot close the loops or the estimate is not finite.
         """
         dt = 0.0 if self._stamp_ns is None else (sensors.stamp_ns - self._stamp_ns) * 1e-9
         if dt == 0.0 and self._stamp_ns is not None:
@@ -260,10 +276,10 @@ def _fuse(
 ) -> bool:
     """Estimate contact and the base's motion. Returns whether the result is finite."""
     imu = rotate(frames.rotation[BASE], constants.imu_position)
-    imu_velocity = cross(vector(frames.velocity[BASE], 3), imu)
+    imu_velocity = cross(vector(frames.velocity[BASE], ANGULAR), imu)
     acceleration = add(vector(attitude.specific_force), (0.0, 0.0, -GRAVITY))
 
-    _find_acceleration(constants, terms, frames, add(acceleration, vector(kalman.mean[BIAS]), -1.0), observer, dt)
+    _find_acceleration(constants, terms, frames, subtract(acceleration, vector(kalman.mean[BIAS])), observer, dt)
     gain = dt / (constants.force_time + dt)
     update_forces(observer, terms.mass, terms.bias, terms.contact_jacobian, terms.loop_jacobian, torque, gain)
     _forces_to_world(constants, frames, observer, state.contact_force)
@@ -277,21 +293,21 @@ def _fuse(
     _kalman.predict(kalman, acceleration, dt)
     for foot in range(constants.radius.shape[0]):
         frame, index = FIRST_CONTACT + foot, FIRST_FOOT + foot
-        offset = add(vector(frames.position[frame]), imu, -1.0)
+        offset = subtract(vector(frames.position[frame]), imu)
         if dt == 0.0 or not state.in_contact[foot]:
             _kalman.carry(kalman, index, offset, constants.position_variance)
             continue
-        rolling = cross(vector(frames.velocity[frame], 3), (0.0, 0.0, constants.radius[foot]))
-        measured = add(add(rolling, imu_velocity), vector(frames.velocity[frame]), -1.0)
-        x, y, z = add(measured, vector(kalman.mean[VELOCITY]), -1.0)
+        rolling = cross(vector(frames.velocity[frame], ANGULAR), (0.0, 0.0, constants.radius[foot]))
+        measured = subtract(add(rolling, imu_velocity), vector(frames.velocity[frame]))
+        x, y, z = subtract(measured, vector(kalman.mean[VELOCITY]))
         doubt = 1.0 + (x * x + y * y + z * z) / _SETTLING_SPEED**2
         store(kalman.mean[index], add(vector(kalman.mean[index]), rolling, dt))
         kalman.covariance[index, index] += (doubt * doubt - 1.0) * dt * kalman.process_noise[index]
         _kalman.correct(kalman, VELOCITY, NOTHING, measured, doubt * constants.velocity_variance)
         _kalman.correct(kalman, index, POSITION, offset, constants.position_variance)
 
-    position = add(vector(kalman.mean[POSITION]), imu, -1.0)
-    velocity = add(vector(kalman.mean[VELOCITY]), imu_velocity, -1.0)
+    position = subtract(vector(kalman.mean[POSITION]), imu)
+    velocity = subtract(vector(kalman.mean[VELOCITY]), imu_velocity)
     if constants.planar:
         position, velocity = (position[0], 0.0, position[2]), (velocity[0], 0.0, velocity[2])
     _publish(constants, terms, frames, position, velocity, state)
@@ -312,9 +328,9 @@ def _find_acceleration(
     for j in range(result.shape[0]):
         result[j] = (terms.v[j] - terms.previous_v[j]) / dt if dt > 0.0 else 0.0
     copy(terms.previous_v, terms.v)
-    spin, imu = vector(frames.velocity[BASE], 3), rotate(rotation, constants.imu_position)
+    spin, imu = vector(frames.velocity[BASE], ANGULAR), rotate(rotation, constants.imu_position)
     spin_rate = (0.0, result[2], 0.0) if constants.planar else rotate(rotation, vector(result, 3))
-    linear = add(at_imu, add(cross(spin_rate, imu), cross(spin, cross(spin, imu))), -1.0)
+    linear = subtract(at_imu, add(cross(spin_rate, imu), cross(spin, cross(spin, imu))))
     if constants.planar:
         result[0], result[1] = linear[0], linear[2]
     else:
@@ -327,9 +343,9 @@ def _forces_to_world(constants: _Constants, frames: Frames, observer: ForceObser
         clear(forces[foot])
     for k in range(observer.force_axis.shape[0]):
         foot, axis, value = observer.force_contact[k], observer.force_axis[k], observer.system[k, -1]
-        if axis < 3 and constants.flat[foot]:
+        if axis < ANGULAR and constants.flat[foot]:
             store(forces[foot], add(vector(forces[foot]), column(frames.rotation[FIRST_CONTACT + foot], axis), value))
-        elif axis < 3:
+        elif axis < ANGULAR:
             forces[foot, axis] = value
 
 
@@ -349,7 +365,7 @@ def _publish(
     store(state.com_position, add(position, vector(terms.com)))
     for k in range(3):
         state.com_velocity[k] = velocity[k] + inner(terms.v, terms.momentum_matrix[k]) / constants.mass
-        state.angular_momentum[k] = inner(terms.v, terms.momentum_matrix[3 + k])
+        state.angular_momentum[k] = inner(terms.v, terms.momentum_matrix[ANGULAR + k])
     for foot in range(state.in_contact.shape[0]):
         store(state.foot_position[foot], add(position, vector(frames.position[FIRST_CONTACT + foot])))
         store(state.foot_velocity[foot], add(velocity, vector(frames.velocity[FIRST_CONTACT + foot])))

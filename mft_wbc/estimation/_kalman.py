@@ -6,7 +6,7 @@ axis, so the three axes share one small covariance: ``mean`` has a row per state
 
 from typing import NamedTuple
 
-from mft_wbc.kernels import Array, Vector, accumulate, add, clear, kernel, store, vector
+from mft_wbc.kernels import Array, Vector, accumulate, add, clear, kernel, store, subtract, vector
 
 POSITION, VELOCITY, BIAS, FIRST_FOOT = 0, 1, 2, 3
 NOTHING = -1
@@ -33,7 +33,7 @@ def restart(kalman: Filter, position: Vector) -> None:
 @kernel
 def predict(kalman: Filter, acceleration: Vector, dt: float) -> None:
     mean, covariance = kalman.mean, kalman.covariance
-    unbiased = add(acceleration, vector(mean[BIAS]), -1.0)
+    unbiased = subtract(acceleration, vector(mean[BIAS]))
     store(mean[POSITION], add(add(vector(mean[POSITION]), vector(mean[VELOCITY]), dt), unbiased, dt * dt / 2))
     store(mean[VELOCITY], add(vector(mean[VELOCITY]), unbiased, dt))
     accumulate(covariance[POSITION], covariance[VELOCITY], dt)
@@ -50,7 +50,7 @@ def correct(kalman: Filter, plus: int, minus: int, measured: Vector, variance: f
     mean, covariance, gain = kalman.mean, kalman.covariance, kalman.gain
     for i in range(mean.shape[0]):
         gain[i] = covariance[plus, i] - (covariance[minus, i] if minus != NOTHING else 0.0)
-    innovation, total = add(measured, vector(mean[plus]), -1.0), gain[plus] + variance
+    innovation, total = subtract(measured, vector(mean[plus])), gain[plus] + variance
     if minus != NOTHING:
         innovation, total = add(innovation, vector(mean[minus])), total - gain[minus]
     for i in range(mean.shape[0]):

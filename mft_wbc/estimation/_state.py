@@ -11,19 +11,25 @@ from mft_wbc.model import Robot
 
 @dataclass(slots=True)
 class Sensors:
-    """One sample of every sensor. Joint arrays follow ``Robot.actuator_names``."""
+    """One sample of every sensor. Joint arrays follow ``Robot.actuator_names``.
+
+    Attributes:
+        stamp_ns: When it was measured (ns).
+        joint_position: Of each driven joint (rad or m).
+        joint_velocity: Of each driven joint (rad/s or m/s).
+        joint_torque: Of each driven joint (N·m or N).
+        orientation: Of the IMU in the world, as a quaternion (x, y, z, w). None if the IMU gives none.
+        angular_velocity: In the IMU's frame (rad/s).
+        linear_acceleration: The specific force in the IMU's frame, which is 9.81 upward at rest (m/s²).
+    """
 
     stamp_ns: int
-    """When it was measured."""
     joint_position: Array
     joint_velocity: Array
     joint_torque: Array
     orientation: Array | None
-    """Of the IMU in the world, as a quaternion (x, y, z, w). None where the IMU gives none."""
     angular_velocity: Array
-    """In the IMU's frame (rad/s)."""
     linear_acceleration: Array
-    """Specific force in the IMU's frame: +9.81 m/s² upward at rest."""
 
 
 def unpack_sensors(row: Array, stamp_ns: int) -> Sensors:
@@ -43,27 +49,46 @@ def copy_sensors(sensors: Sensors) -> Sensors:
 
 @dataclass(frozen=True, slots=True)
 class State:
-    """The robot's state. Vectors are in the world; the arrays are overwritten on every tick."""
+    """The robot's state. Vectors are in the world. The estimator overwrites the arrays on every tick.
+
+    Attributes:
+        q: The positions, laid out as ``Robot.layout`` says. The controller reads only this and ``v``.
+        v: The velocities, likewise.
+        base_position: x, y and z (m).
+        base_rotation: A 3 × 3 rotation matrix.
+        base_velocity: Linear (m/s).
+        com_position: Of the centre of mass (m).
+        com_velocity: Of the centre of mass (m/s).
+        angular_momentum: About the CoM (kg·m²/s).
+        foot_position: A row for each contact (m).
+        foot_velocity: A row for each contact (m/s).
+        contact_force: A row for each contact: the force of the ground on it (N).
+        in_contact: Whether each contact bears load.
+    """
 
     q: Array
     v: Array
-    """q and v are laid out as ``Robot`` says. The controller reads only these two."""
     base_position: Array
     base_rotation: Array
     base_velocity: Array
     com_position: Array
     com_velocity: Array
     angular_momentum: Array
-    """About the CoM (kg·m²/s)."""
     foot_position: Array
     foot_velocity: Array
     contact_force: Array
-    """Of the ground on each foot (N)."""
     in_contact: Flags
 
     @classmethod
     def blank(cls, robot: Robot) -> Self:
-        """The home posture at rest in q and v, and zero in the other arrays, to be filled in."""
+        """Make a state to fill in.
+
+        Args:
+            robot: The robot, which sets the arrays' shapes.
+
+        Returns:
+            A state whose q and v are the home posture at rest. ``base_rotation`` is level, and the rest is zero.
+        """
         feet = len(robot.contact_names)
         return cls(
             q=robot.home.copy(),

@@ -6,40 +6,43 @@ from mft_wbc.model._description import (
     Actuator,
     Contact,
     Joint,
+    Limb,
     Link,
     Loop,
     Placement,
     RobotDescription,
     Shape,
 )
-from mft_wbc.model._dynamics import Dynamics
+from mft_wbc.model._dynamics import Centroid, Dynamics
 from mft_wbc.model._falls import MAX_TILT, FallCriteria, lowest_height
 from mft_wbc.model._five_bar import FiveBarBiped
-from mft_wbc.model._kinematics import BASE, FIRST_CONTACT, Frames, Kinematics, Loops
+from mft_wbc.model._kinematics import ANGULAR, BASE, FIRST_CONTACT, Frames, Kinematics, Loops
 from mft_wbc.model._layout import Layout, joint_limits, joint_scales
-from mft_wbc.model._limb import LimbModel, LimbPosture, limbs_with_feet, posture_with_feet
-from mft_wbc.model._limb_description import Limb
-from mft_wbc.model._limb_frames import mount_frames
+from mft_wbc.model._limb import LimbModel, LimbPosture, limbs_with_feet, posture_with_feet, walks
+from mft_wbc.model._limb_feet import FootMotion, LimbFeet
 from mft_wbc.model._motors import count_saturated, torque_range
 from mft_wbc.model._robot import Robot, base_motion
 from mft_wbc.model._tree import GRAVITY, Tree, se3
-from mft_wbc.model._walker import walks
 from mft_wbc.model.loading._keys import MotorChanges
 from mft_wbc.model.loading._load import load, own_mjcf
 from mft_wbc.model.loading._settings import RobotSettings, anchored, load_robot
 
 __all__ = [
+    "ANGULAR",
     "BASE",
     "FIRST_CONTACT",
     "GRAVITY",
     "Actuator",
+    "Centroid",
     "Contact",
     "Dynamics",
     "FiveBarBiped",
+    "FootMotion",
     "Frames",
     "Joint",
     "Layout",
     "Limb",
+    "LimbFeet",
     "Link",
     "Loop",
     "Loops",
@@ -69,7 +72,6 @@ __internal__ = [
     "limbs_with_feet",
     "load",
     "lowest_height",
-    "mount_frames",
     "own_mjcf",
     "posture_with_feet",
     "se3",

@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mft_wbc.errors import InputError
 from mft_wbc.kernels import Array, indices
+from mft_wbc.model._description import Limb
 from mft_wbc.model._kinematics import FIRST_CONTACT, Kinematics
-from mft_wbc.model._limb_description import Limb
 from mft_wbc.model._mechanism import Mechanism, Pair, Path
 from mft_wbc.model._screws import AFTER, BEFORE, COUPLE, FIRST, FORCE, LAST, SCREW, Chains
-from mft_wbc.model._tree import Tree, joint_placements
+from mft_wbc.model._tree import Tree
 
 TOLERANCE = 1e-4
 """In rad, or as a share of the limb's size: axes that miss by less are taken to meet."""
@@ -43,6 +44,10 @@ class Chain(NamedTuple):
     wrench: Array
 
 
+def undefined_index(limb: Limb, reason: str) -> InputError:
+    return InputError(f"limb '{limb.name}' has no defined index: {reason}")
+
+
 class ChainFinder:
     """Works at the posture that ``kinematics`` is in, which must be no special one.
 
@@ -51,8 +56,8 @@ class ChainFinder:
 
     def __init__(self, limb: Limb, tree: Tree, kinematics: Kinematics, still: Collection[str], size: float) -> None:
         self._limb, self._tree, self._still, self._size = limb, tree, still, size
-        self._twists, self._positions = kinematics.data.J.T.copy(), kinematics.frames.position.copy()
-        self._placements = joint_placements(kinematics.data).copy()
+        self._twists, self._positions = kinematics.joints.twists.copy(), kinematics.frames.position.copy()
+        self._placements = kinematics.joints.placements.copy()
         self._first_loop, self._budget = FIRST_CONTACT + len(tree.description.contacts), _MAX_PATHS
 
     def find(self, mechanism: Mechanism, motor: str) -> Chain:
@@ -66,17 +71,19 @@ class ChainFinder:
             if step.pairs[-1] == pair and self._transmits(step)
         ]
         if not approaches:
-            raise self._limb.undefined(f"no chain has '{motor}' as its only motor and passes a wrench on from it")
+            raise undefined_index(
+                self._limb, f"no chain has '{motor}' as its only motor and passes a wrench on from it"
+            )
         start, platforms = min(approaches, key=lambda path: len(self._centres(path))), mechanism.platforms()
         ends = list(self._ends(mechanism, start, platforms))
         ends = [path for path in ends if path.bodies[-1] in platforms] or ends
         chains = [chain for path in ends if (chain := self._chain(mechanism, path))]
         if not chains:
-            raise self._limb.undefined(
-                f"the passive joints in the chain of '{motor}' fix no unique transmission wrench"
+            raise undefined_index(
+                self._limb, f"the passive joints in the chain of '{motor}' fix no unique transmission wrench"
             )
         if any(1 - abs(chain.wrench @ chains[0].wrench) > TOLERANCE**2 for chain in chains):
-            raise self._limb.undefined(f"the chain of '{motor}' forks, so it has no unique transmission wrench")
+            raise undefined_index(self._limb, f"the chain of '{motor}' forks, so it has no unique transmission wrench")
         return min(chains, key=lambda chain: len(chain.path.pairs))
 
     def table(self, chains: Sequence[Chain]) -> Chains:
@@ -109,7 +116,7 @@ class ChainFinder:
     def _ends(self, mechanism: Mechanism, path: Path, platforms: set[str]) -> Iterator[Path]:
         self._budget -= 1
         if self._budget < 0:
-            raise self._limb.undefined("its loops are too interwoven to be split into chains")
+            raise undefined_index(self._limb, "its loops are too interwoven to be split into chains")
         arrived = path.bodies[-1] in platforms and self._chain(mechanism, path)
         steps = [] if arrived else [step for step in mechanism.steps(path) if not self._is_motor(step.pairs[-1])]
         if not (steps := list(filter(self._transmits, steps))):

@@ -43,7 +43,8 @@ class Closure:
     ) -> None:
         self._model, self._kinematics = robot.model, kinematics
         self.target = np.zeros(len(axes))
-        self._step, self._flat = np.zeros(robot.nv), robot.nq == robot.nv
+        self._step = np.zeros(robot.nv)
+        self._flat = robot.nq == robot.nv  # with no quaternion in q, the kernel can add a step to it directly
         rows = len(kinematics.loops.gap) + len(axes)
         self.gaps = np.zeros(len(kinematics.loops.gap))
         """How far each row of the loops is left open."""
@@ -63,7 +64,8 @@ class Closure:
     def solve(self, last_step_from: float = 0.0) -> bool:
         """Update q and v in place. False where no nearby posture closes the loops.
 
-        A step from an error under ``last_step_from`` squares it, and is not checked: the frames are then stale.
+        Once the error is under ``last_step_from``, one more step is taken and not checked, since a Newton step squares
+        a small error. The frames are then those from before that step.
         """
         kinematics = self._kinematics
         for _ in range(_MAX_ITERATIONS):

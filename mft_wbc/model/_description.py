@@ -14,7 +14,6 @@ from scipy.spatial.transform import Rotation
 from mft_wbc._io import NonNegative, Number, Positive, Record, Vector3
 from mft_wbc.errors import unknown_name
 from mft_wbc.kernels import Array
-from mft_wbc.model._limb_description import Limb
 
 MAX_JOINTS = 200
 
@@ -23,11 +22,13 @@ class Placement(Record):
     """A frame in its parent's frame."""
 
     position: Vector3 = (0.0, 0.0, 0.0)
+    """Of its origin (m)."""
     rpy: Vector3 = (0.0, 0.0, 0.0)
     """Roll, pitch and yaw about the fixed axes, as in URDF (rad)."""
 
     @property
     def rotation(self) -> Array:
+        """``rpy`` as a 3 × 3 rotation matrix."""
         return Rotation.from_euler("xyz", self.rpy).as_matrix()
 
 
@@ -35,25 +36,32 @@ class Shape(Record):
     """A capsule that shows a link in the viewer and in reports. It has no mass and touches nothing."""
 
     start: Vector3
+    """One end of its axis, in the link's frame (m)."""
     end: Vector3
+    """The other end (m)."""
     radius: Positive
+    """Its radius (m)."""
 
 
 class Link(Record):
     """A rigid body."""
 
     name: str
+    """Unique among the links."""
     mass: NonNegative
-    """Zero, with no inertia, for a link that only joins two joints."""
+    """Zero, with no inertia, for a link that only joins two joints (kg)."""
     com: Vector3 = (0.0, 0.0, 0.0)
+    """Its centre of mass, in its own frame (m)."""
     inertia: Vector3
     """xx, yy and zz about the CoM, in the link's axes (kg·m²)."""
     inertia_products: Vector3 = (0.0, 0.0, 0.0)
     """The inertia matrix's entries xy, xz and yz (kg·m²)."""
     shapes: tuple[Shape, ...] = ()
+    """How it is drawn."""
 
     @property
     def inertia_matrix(self) -> Array:
+        """The 3 × 3 inertia about the CoM, in the link's axes (kg·m²)."""
         (xx, yy, zz), (xy, xz, yz) = self.inertia, self.inertia_products
         return np.array([[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]])
 
@@ -70,25 +78,33 @@ class Joint(Record):
     """A joint of the spanning tree. It is passive unless an actuator names it."""
 
     name: str
+    """Unique among the joints."""
     parent: str
+    """The link that carries it."""
     child: str
+    """The link that it moves."""
     kind: Literal["revolute", "prismatic", "ball"] = "revolute"
+    """A hinge, a slider or a ball joint."""
     placement: Placement = Placement()
+    """Its frame in the parent's frame, at position zero."""
     axis: Vector3 = (0.0, 0.0, 1.0)
+    """What it turns about or slides along, in its own frame."""
     limits: tuple[Number, Number] | None = None
     """The range that the controller keeps to (rad or m). Simulators get no end stop from it."""
     home: Number = 0.0
-    """The position in the standing posture. For a passive joint, the guess that picks the assembly."""
+    """The position in the standing posture. For a passive joint, the guess that picks the assembly (rad or m)."""
     straight_at: Number | None = None
-    """For a knee, the position at which it is straight. Passing through it is a fall."""
+    """For a knee, the position at which it is straight. Passing through it is a fall (rad)."""
     damping: NonNegative = 0.0
+    """Viscous friction (N·m·s/rad or N·s/m)."""
     armature: NonNegative = 0.0
+    """Inertia that moves with the joint alone, such as a rotor's (kg·m² or kg)."""
     stiffness: NonNegative = 0.0
     """Of a spring (N·m/rad or N/m)."""
     spring_rest: Number = 0.0
-    """The position at which that spring rests."""
+    """The position at which that spring rests (rad or m)."""
     home_turn: Vector3 = (0.0, 0.0, 0.0)
-    """A ball joint's ``home``, as a rotation vector."""
+    """A ball joint's ``home``, as a rotation vector (rad)."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -105,11 +121,17 @@ class Loop(Record):
     """Two frames that the mechanism holds together. Redundant rows are found, so they do no harm."""
 
     name: str
+    """Unique among the loops."""
     link_a: str
+    """The link that carries frame a."""
     link_b: str
+    """The link that carries frame b."""
     placement_a: Placement = Placement()
+    """Frame a in its link's frame."""
     placement_b: Placement = Placement()
+    """Frame b in its link's frame."""
     kind: Literal["point", "weld"] = "point"
+    """A point loop holds the frames' origins together. A weld holds their axes together too."""
 
     @property
     def rows(self) -> int:
@@ -121,7 +143,9 @@ class Actuator(Record):
     """A motor on one joint. Its values are those at the joint, after any gear."""
 
     joint: str
+    """The hinge or slider that it drives."""
     max_torque: Positive
+    """The most that it gives (N·m, or N on a slider)."""
     corner_speed: NonNegative
     """The speed at which the driving torque starts to fall (rad/s)."""
     max_speed: Positive
@@ -142,12 +166,15 @@ class Contact(Record):
     """A point, a line or a rectangle that may touch the ground."""
 
     name: str
+    """Unique among the contacts."""
     link: str
+    """The link that carries it."""
     placement: Placement = Placement()
     """The centre of a point foot's sphere, or of a rectangle's sole, whose normal is the frame's z."""
     radius: NonNegative = 0.0
+    """Of a point foot's sphere (m)."""
     half_size: tuple[NonNegative, NonNegative] | None = None
-    """Half the rectangle's length and width. None makes a point, and a width of zero a line."""
+    """Half the rectangle's length and width (m). None makes a point, and a width of zero a line."""
 
     @model_validator(mode="after")
     def _one_shape(self) -> Self:
@@ -156,10 +183,28 @@ class Contact(Record):
         return self
 
 
-class RobotDescription(Record):
-    """A tree of links on a base, with the loops that close it."""
+class Limb(Record):
+    """A parallel mechanism whose transmissibility matters. Its chains and its output are found from the loops."""
 
     name: str
+    """Unique among the limbs."""
+    contact: str | None = None
+    """Its end effector. Null takes the contact that it moves, if there is just one."""
+    joints: tuple[str, ...] = Field(min_length=1, max_length=6)
+    """Its driven joints, in the order of the polyhedron's coordinates. Serial ones may be among them."""
+    axes: Literal["xy", "xz", "yz", "xyz"] | None = None
+    """The axes of the base that give the end effector's position, one per driven joint. Null takes the best, if any."""
+
+
+class RobotDescription(Record):
+    """A tree of links on a base, with the loops that close it.
+
+    It and its parts take keyword arguments, and cannot be changed once made. Each raises ``InputError`` for a value
+    that is not valid, such as a name that is unknown or used twice.
+    """
+
+    name: str
+    """What messages and exported files call the robot."""
     base: Literal["planar", "free", "fixed"]
     """A planar base has x, z and pitch. A fixed one is for analysis: it cannot be controlled."""
     links: tuple[Link, ...] = Field(min_length=1)
@@ -167,9 +212,13 @@ class RobotDescription(Record):
     joints: tuple[Joint, ...] = Field(max_length=MAX_JOINTS)
     """A joint comes after the one that carries its parent."""
     loops: tuple[Loop, ...] = ()
+    """The closures that the tree leaves out."""
     actuators: tuple[Actuator, ...] = ()
+    """The motors, in the order of every torque vector."""
     contacts: tuple[Contact, ...] = ()
+    """The feet, in the order of every per-contact array."""
     limbs: tuple[Limb, ...] = ()
+    """The parallel mechanisms that get an MFT polyhedron."""
     imu: Placement = Placement()
     """The IMU's frame on the base."""
 
@@ -198,8 +247,18 @@ class RobotDescription(Record):
         _known("link", (contact.link for contact in self.contacts), links)
         _known("revolute or prismatic joint", driven, [j.name for j in self.joints if j.kind != "ball"])
         for limb in self.limbs:
-            limb.check_names(contacts, driven, links)
+            _check_limb(limb, contacts, driven)
         return self
+
+
+def _check_limb(limb: Limb, contacts: Collection[str], driven: Collection[str]) -> None:
+    if limb.contact is not None:
+        _known("contact", [limb.contact], contacts)
+    _known("driven joint", limb.joints, driven)
+    if len(set(limb.joints)) < len(limb.joints):
+        raise ValueError(f"limb '{limb.name}' names a joint twice")
+    if limb.axes is not None and len(limb.axes) != len(limb.joints):
+        raise ValueError(f"limb '{limb.name}' needs as many axes as driven joints")
 
 
 def _unique(kind: str, names: Iterable[str]) -> list[str]:

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from mft_wbc.errors import InputError
 from mft_wbc.kernels import Array, Flags, Indices, bind, column, cross, dot, kernel, scaled
-from mft_wbc.model._kinematics import FIRST_CONTACT, Frames, Kinematics
+from mft_wbc.model._kinematics import ANGULAR, FIRST_CONTACT, Frames, Kinematics, Loops
 from mft_wbc.model._robot import Robot
+from mft_wbc.model._views import dynamics_views
 
 
 class _Passive(NamedTuple):
@@ -28,29 +29,63 @@ class _Contacts(NamedTuple):
     ground_rotation: Array
 
 
-class Dynamics:
-    """The robot's kinematics and dynamics at one state, in arrays that ``update`` overwrites.
+class Centroid(NamedTuple):
+    """The centre of mass, and the momentum about it in the world's axes.
 
     Attributes:
-        q, v: The state.
-        mass_matrix: M, with armature.
-        bias: H: Coriolis, gravity, joint damping and joint springs.
-        contact_jacobian: J_c, a row per entry of f. A point contact acts where its sphere touches
-            the ground, in the axes of ``ground_rotation``; a rectangle acts at its centre, in its own axes.
-        loops: ``gap``, ``jacobian`` (J_h) and ``drift`` (J̇_h v), redundant rows included.
-        frames: ``position``, ``rotation``, ``jacobian``, ``velocity`` and ``drift``, in the world's
-            axes, linear before angular. Frame 0 is the base and frame 1 + c is contact c.
+        mass: The robot's (kg).
+        position: Of the CoM (m).
+        momentum_matrix: A, with shape (6, nv). A v is the linear momentum (kg·m/s), then the angular one (kg·m²/s).
+        momentum_matrix_rate: Ȧ. The momentum changes at the rate A q̈ + Ȧ v.
+    """
+
+    mass: float
+    position: Array
+    momentum_matrix: Array
+    momentum_matrix_rate: Array
+
+
+class Dynamics:
+    """The robot's kinematics and dynamics at one state. It starts at rest in the home posture.
+
+    ``update`` overwrites every array in place, so a view of one stays current. Copy what you want to keep.
+
+    Args:
+        robot: The robot.
+        ground_rotation: The terrain's frame under each contact, with shape (contacts, 3, 3). It is read again on every
+            update. The default is level ground.
+
+    Attributes:
+        robot: As given.
+        q: The positions, laid out as ``Robot.layout`` says.
+        v: The velocities, likewise.
+        mass_matrix: M, with shape (nv, nv). It includes the armature.
+        bias: H, the sum of Coriolis forces, gravity, joint damping and joint springs (N or N·m).
+        contact_jacobian: J_c, with a row per entry of f. A point contact acts where its sphere touches the ground, in
+            the axes of ``ground_rotation``. A rectangle acts at its centre, in its own axes.
+        frames: The motion of the base and of each contact.
+        loops: The rows of the loops.
+        centroid: The CoM and the momentum.
         data: Pinocchio's data after ``computeAllTerms``, for anything else.
+
+    Raises:
+        InputError: ``ground_rotation`` has the wrong shape.
     """
 
     def __init__(self, robot: Robot, ground_rotation: Array | None = None) -> None:
-        """``ground_rotation``, (contacts, 3, 3), is read on every update. The default is level ground."""
         self.robot = robot
         tree, description = robot.tree, robot.description
-        self.kinematics = kinematics = Kinematics(tree)
-        self.q, self.v, self.data = kinematics.q, kinematics.v, kinematics.data
-        self.frames, self.loops = kinematics.frames, kinematics.loops
-        self.mass_matrix: Array = self.data.M.T  # symmetric; transposed so that rows are contiguous
+        kinematics = Kinematics(tree)
+        self.kinematics = kinematics
+        """Internal: what fills ``frames`` and ``loops``."""
+        self.q: Array = kinematics.q
+        self.v: Array = kinematics.v
+        self.data: pin.Data = kinematics.data
+        self.frames: Frames = kinematics.frames
+        self.loops: Loops = kinematics.loops
+        views = dynamics_views(self.data)
+        self.centroid = Centroid(float(robot.mass), views.com, views.momentum_matrix, views.momentum_matrix_rate)
+        self.mass_matrix: Array = views.mass_matrix
         self.bias = np.zeros(robot.nv)
         self.contact_jacobian = np.zeros((len(robot.force_axis), robot.nv))
         shape = (len(description.contacts), 3, 3)
@@ -74,18 +109,26 @@ class Dynamics:
             ground_rotation,
         )
         self._fill = bind(
-            _fill, self.q, self.v, self.data.nle, passive, self.frames, contacts, self.bias, self.contact_jacobian
+            _fill, self.q, self.v, views.rigid_bias, passive, self.frames, contacts, self.bias, self.contact_jacobian
         )
         self.update(robot.home, self.v)
 
     def update(self, q: ArrayLike, v: ArrayLike) -> None:
-        """Compute every term at this state."""
+        """Compute every term at a state.
+
+        Args:
+            q: The positions, of length ``Robot.nq``. The loops are taken as they are, and not closed.
+            v: The velocities, of length ``Robot.nv``.
+
+        Raises:
+            ValueError: One of them has the wrong length.
+        """
         self.q[:] = q
         self.v[:] = v
         self.compute()
 
     def compute(self) -> None:
-        """Compute every term at the state that is in ``q`` and ``v``."""
+        """Internal: compute every term at the state that is already in ``q`` and ``v``."""
         pin.computeAllTerms(self.robot.model, self.data, self.q, self.v)
         self.kinematics.refresh()
         self._fill()
@@ -109,14 +152,14 @@ def _fill(
     for row in range(contact_jacobian.shape[0]):
         contact, axis = contacts.force_contact[row], contacts.force_axis[row]
         jacobian = frames.jacobian[FIRST_CONTACT + contact]
-        ground = (
-            frames.rotation[FIRST_CONTACT + contact] if contacts.flat[contact] else contacts.ground_rotation[contact]
-        )
+        sole = frames.rotation[FIRST_CONTACT + contact]
+        ground = sole if contacts.flat[contact] else contacts.ground_rotation[contact]
         force = moment = (0.0, 0.0, 0.0)
-        if axis < 3:
+        if axis < ANGULAR:
             force = column(ground, axis)
-            moment = cross(scaled(column(ground, 2), -contacts.radius[contact]), force)
+            normal = column(ground, 2)
+            moment = cross(scaled(normal, -contacts.radius[contact]), force)
         else:
-            moment = column(ground, axis - 3)
+            moment = column(ground, axis - ANGULAR)
         for j in range(v.shape[0]):
-            contact_jacobian[row, j] = dot(force, column(jacobian, j)) + dot(moment, column(jacobian, j, 3))
+            contact_jacobian[row, j] = dot(force, column(jacobian, j)) + dot(moment, column(jacobian, j, ANGULAR))

@@ -10,13 +10,13 @@ from mft_wbc.model._description import (
     Actuator,
     Contact,
     Joint,
+    Limb,
     Link,
     Loop,
     Placement,
     RobotDescription,
     Shape,
 )
-from mft_wbc.model._limb_description import Limb
 
 _HOME_EXTENSION = 5 / 6
 """Hip to ankle in the standing posture, as a share of the reach: about 0.40 m on the reference robot."""
@@ -80,7 +80,11 @@ class FiveBarBiped(Record):
         return self
 
     def describe(self) -> RobotDescription:
-        """The robot in the general form."""
+        """Build the robot's description.
+
+        Returns:
+            What ``Robot`` takes. Its contacts and its limbs are named ``left`` and ``right``.
+        """
         hip_angle, knee_bend = self._home_angles()
         ankle = Placement(position=(0.0, 0.0, -self.calf_length))
         links, joints, loops, contacts, limbs = [self._torso()], [], [], [], []

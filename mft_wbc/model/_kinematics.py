@@ -16,35 +16,51 @@ from mft_wbc.kernels import (
     indices,
     kernel,
     rotation_between,
-    scaled,
     store,
+    subtract,
     unrotate,
     vector,
 )
 from mft_wbc.model._description import Placement
-from mft_wbc.model._tree import Tree, joint_placements
+from mft_wbc.model._tree import Tree
+from mft_wbc.model._views import ORIGIN, JointViews, joint_views
 
 BASE = 0
-"""The base's index among the frames. Contact c is at FIRST_CONTACT + c; the loops' frames follow."""
+"""The base's index in ``Frames``."""
 FIRST_CONTACT = 1
+"""The first contact's index in ``Frames``. Contact c is at FIRST_CONTACT + c."""
+ANGULAR = 3
+"""Where the angular part of a six-vector starts. The linear part, or the force, is in entries 0 to 2."""
 
 
 class Frames(NamedTuple):
-    """One entry per frame, in the world's axes. Six-vectors are linear, then angular."""
+    """The base's frame, then each contact's, then the two of each loop. Everything is in the world's axes.
+
+    Attributes:
+        position: Shape (frames, 3) (m).
+        rotation: Shape (frames, 3, 3). Its columns are the frame's axes.
+        jacobian: J, with shape (frames, 6, nv). The frame's acceleration is J q̈ + drift.
+        velocity: J v, with shape (frames, 6): linear (m/s), then angular (rad/s).
+        drift: J̇ v, with shape (frames, 6): the acceleration when q̈ = 0 (m/s², then rad/s²).
+    """
 
     position: Array
     rotation: Array
     jacobian: Array
     velocity: Array
     drift: Array
-    """J̇ v: the acceleration that the frame has when q̈ = 0."""
 
 
 class Loops(NamedTuple):
-    """Three rows per point loop and six per weld: the motion of frame b as seen from frame a.
+    """The motion of each loop's frame b as seen from its frame a, in ``Robot.loop_rows`` rows.
 
-    The motion is relative, so the base's columns are zero even where a loop is slightly open.
-    A row per locked coordinate follows.
+    A point loop has three rows and a weld six, even if some are redundant. A rigid robot then has a row for each
+    coordinate that it holds still. The motion is relative, so the base's columns are zero even if a loop is open.
+
+    Attributes:
+        gap: How far each row is from closed (m or rad).
+        jacobian: J_h, with shape (rows, nv).
+        drift: J̇_h v (m/s² or rad/s²).
     """
 
     gap: Array
@@ -52,12 +68,17 @@ class Loops(NamedTuple):
     drift: Array
 
 
-class _Mounts(NamedTuple):
+class Attachments(NamedTuple):
+    """For each of some frames, where it is fixed."""
+
     joint: Indices
-    offset: Array  # as in joint_placements
-    moved_by: Flags
-    loop_frame: Indices
-    loop_rows: Indices
+    offset: Array  # its placement in that joint's frame: three axes, then the origin
+    moved_by: Flags  # which entries of v move it
+
+
+class _LoopTable(NamedTuple):
+    frame_a: Indices  # frame b is the next
+    rows: Indices
 
 
 class Kinematics:
@@ -67,34 +88,27 @@ class Kinematics:
         description, nv = tree.description, tree.model.nv
         self._model = tree.model
         self.data = tree.model.createData()
+        self.joints = joint_views(self.data)
         self.q: Array = pin.neutral(tree.model)
         self.v: Array = np.zeros(nv)
-        mounts = [(description.links[0].name, Placement())]
-        mounts += [(contact.link, contact.placement) for contact in description.contacts]
-        first_loop = len(mounts)
+        places = [(description.links[0].name, Placement())]
+        places += [(contact.link, contact.placement) for contact in description.contacts]
+        first_loop = len(places)
         for loop in description.loops:
-            mounts += [(loop.link_a, loop.placement_a), (loop.link_b, loop.placement_b)]
+            places += [(loop.link_a, loop.placement_a), (loop.link_b, loop.placement_b)]
         loop_rows = [loop.rows for loop in description.loops]
-        count, rows = len(mounts), sum(loop_rows) + len(tree.locked)
-        self.frames = Frames(
-            np.zeros((count, 3)),
-            np.zeros((count, 3, 3)),
-            np.zeros((count, 6, nv)),
-            np.zeros((count, 6)),
-            np.zeros((count, 6)),
-        )
+        rows = sum(loop_rows) + len(tree.locked)
+        self.frames = blank_frames(len(places), nv)
         self.loops = Loops(np.zeros(rows), np.zeros((rows, nv)), np.zeros(rows))
         self.loops.jacobian[np.arange(sum(loop_rows), rows), tree.locked] = 1.0
         self.loop_of_row = np.repeat(np.arange(len(loop_rows)), loop_rows)
-        table = _Mounts(
-            joint=indices([tree.link_ids[link] for link, _ in mounts]),
-            offset=np.array([[*placement.rotation.T, placement.position] for _, placement in mounts]),
-            moved_by=np.array([tree.moves(link) for link, _ in mounts]),
-            loop_frame=indices(range(first_loop, count, 2)),
-            loop_rows=indices(loop_rows),
+        attachments = Attachments(
+            joint=indices([tree.link_ids[link] for link, _ in places]),
+            offset=np.array([[*placement.rotation.T, placement.position] for _, placement in places]),
+            moved_by=np.array([tree.moves(link) for link, _ in places]),
         )
-        views = joint_placements(self.data), self.data.J.T.reshape(-1, 6), self.data.dJ.T.reshape(-1, 6)
-        self.refresh = bind(_refresh, *views, self.v, table, self.frames, self.loops)
+        table = _LoopTable(indices(range(first_loop, len(places), 2)), indices(loop_rows))
+        self.refresh = bind(_refresh, self.joints, self.v, attachments, self.frames, table, self.loops)
 
     def place(self) -> None:
         """Refresh positions and Jacobians for ``self.q``. The drifts are left stale."""
@@ -102,55 +116,70 @@ class Kinematics:
         self.refresh()
 
 
+def blank_frames(count: int, nv: int) -> Frames:
+    return Frames(
+        position=np.zeros((count, 3)),
+        rotation=np.zeros((count, 3, 3)),
+        jacobian=np.zeros((count, 6, nv)),
+        velocity=np.zeros((count, 6)),
+        drift=np.zeros((count, 6)),
+    )
+
+
 @kernel
 def _refresh(
-    placements: Array, twists: Array, twist_rates: Array, v: Array, mounts: _Mounts, frames: Frames, loops: Loops
+    joints: JointViews, v: Array, attachments: Attachments, frames: Frames, table: _LoopTable, loops: Loops
 ) -> None:
-    for frame in range(mounts.joint.shape[0]):
-        joint = placements[mounts.joint[frame]]
-        point = add(vector(joint[3]), unrotate(joint, vector(mounts.offset[frame, 3])))
+    place_frames(joints, v, attachments, frames)
+    row = 0
+    for loop in range(table.rows.shape[0]):
+        _fill_loop(frames, table.frame_a[loop], loops, row, table.rows[loop] == 6)
+        row += table.rows[loop]
+
+
+@kernel
+def place_frames(joints: JointViews, v: Array, attachments: Attachments, frames: Frames) -> None:
+    for frame in range(attachments.joint.shape[0]):
+        joint, offset = joints.placements[attachments.joint[frame]], attachments.offset[frame]
+        point = add(vector(joint[ORIGIN]), unrotate(joint, vector(offset[ORIGIN])))
         store(frames.position[frame], point)
         for k in range(3):
-            store(frames.rotation[frame, :, k], unrotate(joint, vector(mounts.offset[frame, k])))
+            store(frames.rotation[frame, :, k], unrotate(joint, vector(offset[k])))
         linear = angular = linear_rate = angular_rate = (0.0, 0.0, 0.0)
         for j in range(v.shape[0]):
-            if mounts.moved_by[frame, j]:
-                axis = vector(twists[j], 3)
-                at_point = add(vector(twists[j]), cross(axis, point))
+            if attachments.moved_by[frame, j]:
+                axis = vector(joints.twists[j], ANGULAR)
+                at_point = add(vector(joints.twists[j]), cross(axis, point))
                 store(frames.jacobian[frame, :, j], at_point)
-                store(frames.jacobian[frame, :, j], axis, 3)
+                store(frames.jacobian[frame, :, j], axis, ANGULAR)
                 linear = add(linear, at_point, v[j])
                 angular = add(angular, axis, v[j])
-                linear_rate = add(linear_rate, vector(twist_rates[j]), v[j])
-                angular_rate = add(angular_rate, vector(twist_rates[j], 3), v[j])
+                linear_rate = add(linear_rate, vector(joints.twist_rates[j]), v[j])
+                angular_rate = add(angular_rate, vector(joints.twist_rates[j], ANGULAR), v[j])
         store(frames.velocity[frame], linear)
-        store(frames.velocity[frame], angular, 3)
+        store(frames.velocity[frame], angular, ANGULAR)
         store(frames.drift[frame], add(add(linear_rate, cross(angular_rate, point)), cross(angular, linear)))
-        store(frames.drift[frame], angular_rate, 3)
-    row = 0
-    for loop in range(mounts.loop_frame.shape[0]):
-        _fill_loop(frames, mounts.loop_frame[loop], loops, row, mounts.loop_rows[loop] == 6)
-        row += mounts.loop_rows[loop]
+        store(frames.drift[frame], angular_rate, ANGULAR)
 
 
 @kernel
 def _fill_loop(frames: Frames, a: int, loops: Loops, row: int, welded: bool) -> None:
     b = a + 1
-    gap = add(vector(frames.position[b]), vector(frames.position[a]), -1.0)
-    spin = vector(frames.velocity[a], 3)
+    gap = subtract(vector(frames.position[b]), vector(frames.position[a]))
+    spin, spin_drift = vector(frames.velocity[a], ANGULAR), vector(frames.drift[a], ANGULAR)
     carried = add(vector(frames.velocity[a]), cross(spin, gap))
-    slip = add(vector(frames.velocity[b]), carried, -1.0)
-    carried_drift = add(vector(frames.drift[a]), cross(vector(frames.drift[a], 3), gap))
-    carried_drift = add(carried_drift, cross(spin, add(cross(spin, gap), slip, 2.0)))
+    slip = subtract(vector(frames.velocity[b]), carried)
+    carried_drift = add(vector(frames.drift[a]), cross(spin_drift, gap))
+    centripetal_and_coriolis = cross(spin, add(cross(spin, gap), slip, 2.0))
     store(loops.gap, gap, row)
-    store(loops.drift, add(vector(frames.drift[b]), carried_drift, -1.0), row)
+    store(loops.drift, subtract(vector(frames.drift[b]), add(carried_drift, centripetal_and_coriolis)), row)
     for j in range(loops.jacobian.shape[1]):
-        axis = column(frames.jacobian[a], j, 3)
+        axis = column(frames.jacobian[a], j, ANGULAR)
         carried = add(column(frames.jacobian[a], j), cross(axis, gap))
-        store(loops.jacobian[:, j], add(column(frames.jacobian[b], j), carried, -1.0), row)
+        store(loops.jacobian[:, j], subtract(column(frames.jacobian[b], j), carried), row)
         if welded:
-            store(loops.jacobian[:, j], add(column(frames.jacobian[b], j, 3), axis, -1.0), row + 3)
+            store(loops.jacobian[:, j], subtract(column(frames.jacobian[b], j, ANGULAR), axis), row + ANGULAR)
     if welded:
-        store(loops.gap, rotation_between(frames.rotation[a], frames.rotation[b]), row + 3)
-        turning = add(scaled(vector(frames.drift[a], 3), -1.0), cross(spin, vector(frames.velocity[b], 3)), -1.0)
-        store(loops.drift, add(vector(frames.drift[b], 3), turning), row + 3)
+        store(loops.gap, rotation_between(frames.rotation[a], frames.rotation[b]), row + ANGULAR)
+        carried_drift = add(spin_drift, cross(spin, vector(frames.velocity[b], ANGULAR)))
+        store(loops.drift, subtract(vector(frames.drift[b], ANGULAR), carried_drift), row + ANGULAR)

@@ -41,7 +41,8 @@ class Layout:
         self.base_nq, self.base_nv = tree.base_nq, tree.base_nv
         self.height_index = 1 if self.planar else 2
         self.linear_axes = indices([0, 2] if self.planar else [0, 1, 2])
-        joints, driven = {joint.name: joint for joint in description.joints}, [x.joint for x in description.actuators]
+        joints = {joint.name: joint for joint in description.joints}
+        driven = [actuator.joint for actuator in description.actuators]
         self.driven_joints: tuple[Joint, ...] = tuple(joints[name] for name in driven)
         self.driven_q, self.driven_v = tree.position_indices(driven), tree.velocity_indices(driven)
         self.passive_v = tree.velocity_indices([name for name in tree.joint_ids if name not in driven])

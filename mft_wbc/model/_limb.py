@@ -1,5 +1,6 @@
 """One parallel limb on a base that is held at the origin, with every other joint at home."""
 
+import functools
 import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -10,13 +11,11 @@ import pinocchio as pin
 from mft_wbc.errors import InputError
 from mft_wbc.kernels import Array, Flags
 from mft_wbc.model._closure import Closure
-from mft_wbc.model._description import Joint
+from mft_wbc.model._description import Joint, Limb
 from mft_wbc.model._kinematics import FIRST_CONTACT
-from mft_wbc.model._limb_description import Limb
 from mft_wbc.model._limb_output import LimbOutput
 from mft_wbc.model._limb_structure import LimbStructure
 from mft_wbc.model._robot import Robot
-from mft_wbc.model._tree import joint_placements
 
 
 class LimbPosture(NamedTuple):
@@ -62,13 +61,31 @@ def limbs_with_feet(robot: Robot) -> list["LimbModel"]:
     return [model for limb in robot.description.limbs if (model := LimbModel(robot, limb)).axes]
 
 
+@functools.lru_cache(maxsize=4)
+def walks(robot: Robot) -> bool:
+    """Whether the gait is made for this robot. Any other only balances.
+
+    It needs two feet, each placed by a limb. They must be points, unless the base is planar.
+    """
+    feet = robot.description.contacts
+    has_point_feet = all(foot.half_size is None for foot in feet)
+    if len(feet) != 2 or not (robot.layout.planar or has_point_feet):
+        return False
+    try:
+        return {limb.contact for limb in limbs_with_feet(robot)} == {0, 1}
+    except InputError:  # a limb with no index, which is for the MFT space to report
+        return False
+
+
 class LimbModel:
     """Forward and inverse kinematics of a limb, always on the assembly branch of the home posture.
 
     Attributes:
         axes: Those of the base along which ``foot`` is given. A limb with none has no inverse kinematics.
-        contact, frame: The foot's index among the contacts and among the frames, if the limb has axes.
-        mount, mount_placement: The link that carries the limb, and its place at home as in ``joint_placements``.
+        contact: The foot's index among the contacts, if the limb has axes.
+        frame: The same among the frames.
+        mount: The link that carries the limb.
+        mount_placement: That link's three axes and its origin at home, as rows.
         spans: The range of each driven joint.
         sliding: Which driven joints are prismatic.
         turning: Which rows of a posture's ``output`` are angular.
@@ -77,7 +94,8 @@ class LimbModel:
 
     def __init__(self, robot: Robot, limb: Limb) -> None:
         structure = LimbStructure(robot, limb)
-        tree, self._kinematics = structure.tree, (kinematics := structure.kinematics)
+        tree, kinematics = structure.tree, structure.kinematics
+        self._kinematics = kinematics
         self.limb, self.axes, self.size, self.sliding = limb, structure.axes, structure.size, structure.sliding
         self.driven_q, self.driven_v, self.contact = structure.driven_q, structure.driven_v, structure.contact or 0
         self.frame = FIRST_CONTACT + self.contact if self.axes else 0
@@ -99,23 +117,25 @@ class LimbModel:
 
         structure.go_home()
         self.mount = structure.above[-1].child if structure.above else robot.description.links[0].name
-        self.mount_placement = joint_placements(kinematics.data)[tree.link_ids[self.mount]].copy()
+        self.mount_placement = kinematics.joints.placements[tree.link_ids[self.mount]].copy()
         self.home, self.home_foot = self._posture(), kinematics.frames.position[self.frame].copy()
         self._home_branch = self._branch(self.home)
         if not self._home_branch:
             raise InputError(f"limb '{limb.name}' is singular in its home posture, which must pick its assembly branch")
 
     def _range(self, joint: Joint) -> tuple[float, float] | None:
-        """A motor with no limits, or a full turn between them, keeps within a quarter turn or a size of home."""
+        """The joint's limits, if any.
+
+        A driven hinge that can make a full turn is kept within a quarter turn of home. A driven slider with a very
+        long range is kept within the limb's size of home.
+        """
         if joint.name not in self.limb.joints:
             return joint.limits
         lower, upper = joint.limits or (-math.inf, math.inf)
         half = self.size if joint.kind == "prismatic" else math.pi / 2
-        return (
-            (lower, upper)
-            if upper - lower < 4 * half
-            else (max(lower, joint.home - half), min(upper, joint.home + half))
-        )
+        if upper - lower < 4 * half:
+            return lower, upper
+        return max(lower, joint.home - half), min(upper, joint.home + half)
 
     def reach_for(self, foot: Array, start: LimbPosture) -> LimbPosture | None:
         """The posture near ``start`` with the foot there, or None where it is out of reach."""
@@ -126,7 +146,7 @@ class LimbModel:
         return self._solved(self._inverse)
 
     def nearest(self, foot: Array) -> LimbPosture:
-        """The posture with the foot there, or else as far toward it from home as the limb gets, to 1 part in 32."""
+        """The posture with the foot there, or else as far from home toward it as the limb gets, in steps of 1/32."""
         posture, share, step = self.home, 0.0, 1.0
         while share < 1.0 and step > 0.02:
             further = self.reach_for(self.home.foot + (share + step) * (foot - self.home.foot), posture)

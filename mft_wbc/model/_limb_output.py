@@ -6,7 +6,6 @@ from mft_wbc.kernels import Array
 from mft_wbc.model._chains import TOLERANCE
 from mft_wbc.model._kinematics import FIRST_CONTACT
 from mft_wbc.model._limb_structure import LimbStructure
-from mft_wbc.model._tree import joint_placements
 
 
 class LimbOutput:
@@ -22,7 +21,7 @@ class LimbOutput:
     def __init__(self, structure: LimbStructure) -> None:
         """``structure`` must be as it was made, at its probing posture."""
         kinematics, self._table = structure.kinematics, structure.table
-        self._twists, self._placements = kinematics.data.J.T, joint_placements(kinematics.data)
+        self._twists, self._placements = kinematics.joints.twists, kinematics.joints.placements
         self._foot, self.turning = None, np.zeros(3, dtype=bool)
         if structure.axes and structure.contact is not None:
             self._foot = kinematics.frames.jacobian[FIRST_CONTACT + structure.contact, :3]

@@ -5,14 +5,15 @@ from scipy.linalg import null_space, qr
 
 from mft_wbc.errors import InputError
 from mft_wbc.kernels import Array, Indices, bind, indices
-from mft_wbc.model._chains import TOLERANCE, Chain, ChainFinder
+from mft_wbc.model._chains import TOLERANCE, Chain, ChainFinder, undefined_index
 from mft_wbc.model._closure import Closure
+from mft_wbc.model._description import Limb
 from mft_wbc.model._kinematics import FIRST_CONTACT, Kinematics
-from mft_wbc.model._limb_description import Limb
 from mft_wbc.model._mechanism import joints_above, mechanisms
-from mft_wbc.model._robot import RANK_TOLERANCE, Robot
+from mft_wbc.model._robot import RANK_TOLERANCE, Robot, idle_coordinates
 from mft_wbc.model._screws import Transmission, follow, transmit
-from mft_wbc.model._tree import Tree, joint_placements
+from mft_wbc.model._tree import Tree
+from mft_wbc.model._views import ORIGIN
 
 _PROBE = 0.08
 """How far from home the structure is looked at, in rad or as a share of the size. Home is often a special posture."""
@@ -21,7 +22,7 @@ _WORST_CONDITION = {2: 30.0, 3: 8.0}
 
 
 class LimbStructure:
-    """The same for a rigid robot as for any other: series springs and idle spins hold their positions.
+    """A limb's joints, chains and end effector. Series springs and idle spins are held still, as in a rigid robot.
 
     Attributes:
         kinematics: Of the robot with its base at the origin.
@@ -38,14 +39,15 @@ class LimbStructure:
 
     def __init__(self, robot: Robot, limb: Limb) -> None:
         description = robot.description
-        self._robot, self._limb, self.tree = robot, limb, (tree := Tree(description))
+        self._robot, self._limb = robot, limb
+        self.tree = tree = Tree(description)
         self.kinematics = kinematics = Kinematics(tree)
         self.go_home()
-        idle = robot.idle_coordinates(kinematics)
+        idle = idle_coordinates(robot, kinematics)
         self._held = {joint.name for joint in robot.springs if tree.velocity_indices([joint.name])[0] in idle}
         own = [m for m in mechanisms(description, self._held) if any(joint.name in limb.joints for joint in m.joints)]
         if not own:
-            raise limb.undefined("it is serial: none of its driven joints is in a loop")
+            raise undefined_index(limb, "it is serial: none of its driven joints is in a loop")
         names = {joint.name for mechanism in own for joint in mechanism.joints} - self._held | set(limb.joints)
         self.joints = [joint for joint in description.joints if joint.name in names]
         if missing := [name for name in robot.actuator_names if name in names and name not in limb.joints]:
@@ -55,7 +57,7 @@ class LimbStructure:
         self.driven_q, self.driven_v = tree.position_indices([*limb.joints]), tree.velocity_indices([*limb.joints])
         kinds = {joint.name: joint.kind for joint in self.joints}
         self.sliding = np.array([kinds[name] == "prismatic" for name in limb.joints])
-        origins = joint_placements(kinematics.data)[[tree.joint_ids[name] for name in names], 3]
+        origins = kinematics.joints.placements[[tree.joint_ids[name] for name in names], ORIGIN]
         closing = [pair.loop for mechanism in own for pair in mechanism.pairs if pair.loop is not None]
         origins = np.r_[origins, kinematics.frames.position[FIRST_CONTACT + len(description.contacts) :: 2][closing]]
         self.size = max(float(np.linalg.norm(origins - origins[:, None], axis=2).max()), 1e-3)
@@ -75,11 +77,11 @@ class LimbStructure:
         self.chains = [finder.find(m, joint.name) for m in own for joint in m.joints if joint.name in limb.joints]
         self.table = table = finder.table(self.chains)
         for chain, moves in zip(self.chains, table.moves_output, strict=True):
-            linear, spin = np.hsplit(kinematics.data.J.T * moves[:, None], 2)
+            linear, spin = np.hsplit(kinematics.joints.twists * moves[:, None], 2)
             self._require_fixed((linear + np.cross(spin, finder.outlet(chain))).T)
             self._require_one_stage(chain)
         self.transmission = self._room(len(self.chains), table.passive.shape[1])
-        views = joint_placements(kinematics.data), kinematics.data.J.T.reshape(-1, 6), kinematics.frames
+        views = kinematics.joints.placements, kinematics.joints.twists, kinematics.frames
         arguments = kinematics.loops.jacobian, self.driven_v, self.passive_v, table, self.transmission
         self.transmit = bind(transmit, *views, *arguments)
         self.probe_motion = motion
@@ -95,13 +97,16 @@ class LimbStructure:
     def _followers(self) -> Indices:
         """The passive coordinates, less one for each idle motion."""
         if not len(self._all_passive):
-            raise self._limb.undefined("its loops have no passive joint")
+            raise undefined_index(self._limb, "its loops have no passive joint")
         idle = self._free_motions()
-        return np.delete(self._all_passive, qr(idle.T, pivoting=True)[2][: idle.shape[1]] if idle.size else [])
+        if not idle.size:
+            return self._all_passive
+        _, _, most_involved = qr(idle.T, pivoting=True)
+        return np.delete(self._all_passive, most_involved[: idle.shape[1]])
 
     def _require_fixed(self, jacobian: Array) -> None:
         if np.abs(jacobian[:, self._all_passive] @ self._free_motions()).max(initial=0.0) > TOLERANCE * self.size:
-            raise self._limb.undefined("it can move with its motors locked")
+            raise undefined_index(self._limb, "it can move with its motors locked")
 
     def _require_one_stage(self, chain: Chain) -> None:
         """A load that hangs on a further linkage, as in a Watt six-bar, is not reached by any transmission wrench."""
@@ -110,9 +115,9 @@ class LimbStructure:
             return
         line = joints_above(description, description.contacts[self.contact].link)
         reached = {body for other in self.chains for body in other.path.bodies}
-        for joint in [joint for joint in line if joint in mechanism.joints][-1:]:
-            if mechanism.body_of[joint.child] not in reached:
-                raise self._limb.undefined(f"its chains reach '{joint.child}' only through a further linkage")
+        carriers = [joint.child for joint in line if joint in mechanism.joints]
+        if carriers and mechanism.body_of[carriers[-1]] not in reached:
+            raise undefined_index(self._limb, f"its chains reach '{carriers[-1]}' only through a further linkage")
 
     def _room(self, chains: int, twists: int) -> Transmission:
         rows, passive, driven = len(self.kinematics.loops.gap), len(self.passive_v), len(self.driven_v)
@@ -137,7 +142,7 @@ class LimbStructure:
             if self.forward.solve():
                 follow(self.kinematics.loops.jacobian, self.driven_v, self.passive_v, room)
                 return room.motion
-        raise self._limb.undefined("its loops do not stay closed when its motors leave the home posture")
+        raise undefined_index(self._limb, "its loops do not stay closed when its motors leave the home posture")
 
     def _end_effector(self) -> int | None:
         contacts, named = self._robot.description.contacts, self._limb.contact
@@ -147,7 +152,9 @@ class LimbStructure:
             self._require_fixed(self.kinematics.frames.jacobian[FIRST_CONTACT + index, :3])
         if named is not None and self._robot.contact_index(named) not in moved:
             raise InputError(f"limb '{self._limb.name}' does not move contact '{named}'")
-        return self._robot.contact_index(named) if named is not None else moved[0] if len(moved) == 1 else None
+        if named is not None:
+            return self._robot.contact_index(named)
+        return moved[0] if len(moved) == 1 else None
 
     def _foot_jacobian(self) -> Array:
         if self.contact is None:

@@ -15,7 +15,8 @@ class Pair(NamedTuple):
     loop: int | None = None
 
     def beyond(self, body: str) -> str:
-        return self.bodies[self.bodies[0] == body]
+        first, second = self.bodies
+        return second if body == first else first
 
 
 class Path(NamedTuple):
@@ -27,7 +28,7 @@ class Path(NamedTuple):
 
 @dataclass(frozen=True)
 class Mechanism:
-    """Loops that share joints. Links that a weld or a held spring joins are one body, which has the name of one.
+    """Loops that share joints. Links joined by a weld or a held spring are one body, named after one of them.
 
     Attributes:
         mount: The body that carries it.

@@ -1,23 +1,31 @@
 """The torque-speed curve."""
 
-from mft_wbc.kernels import Array, kernel
+from mft_wbc.kernels import Array, kernel, vector
 
 
 @kernel
 def torque_range(motor: Array, speed: float) -> tuple[float, float]:
-    """The lowest and highest torque of a motor (max_torque, corner_speed, max_speed) at a speed.
+    """Find the torques that a motor can give at a speed. Kernels can call this too.
 
-    Only the driving torque falls with speed; braking torque is always there in full.
+    Only the driving torque falls with speed. The full braking torque is always there.
+
+    Args:
+        motor: A row of ``Robot.motors``.
+        speed: The joint's velocity (rad/s, or m/s for a slider).
+
+    Returns:
+        The lowest and the highest torque (N·m, or N for a slider).
     """
-    share = min(max((motor[2] - abs(speed)) / (motor[2] - motor[1]), 0.0), 1.0)
+    max_torque, corner_speed, max_speed = vector(motor)
+    share = min(max((max_speed - abs(speed)) / (max_speed - corner_speed), 0.0), 1.0)
     if speed > 0.0:
-        return -motor[0], share * motor[0]
-    return -share * motor[0], motor[0]
+        return -max_torque, share * max_torque
+    return -share * max_torque, max_torque
 
 
 @kernel
 def count_saturated(motors: Array, speeds: Array, torques: Array) -> int:
-    """The rows, one per tick, in which some torque is at its bound."""
+    """Count the ticks on which some torque is at its bound. ``speeds`` and ``torques`` have a row per tick."""
     count = 0
     for tick in range(torques.shape[0]):
         for k in range(motors.shape[0]):

@@ -8,125 +8,189 @@ from scipy.linalg import null_space, qr
 
 from mft_wbc.errors import InputError, unknown_name
 from mft_wbc.kernels import Array, Indices, indices
-from mft_wbc.model._description import RobotDescription
+from mft_wbc.model._description import Limb, RobotDescription
 from mft_wbc.model._kinematics import FIRST_CONTACT, Kinematics
 from mft_wbc.model._layout import Layout
 from mft_wbc.model._tree import Tree
 
 RANK_TOLERANCE = 1e-7
-_ASSEMBLY_TOLERANCE = 1e-12
+_CLOSED_GAP = 1e-12
+"""Assembly stops once no loop is open by more than this (m or rad)."""
+_LARGEST_GAP = 1e-8
+"""A description is refused if assembly leaves a loop open by more than this (m or rad)."""
+_STEPS_WITHOUT_SPRINGS, _STEPS_WITH_SPRINGS = 200, 200
+"""The most Newton steps in each stage of assembly."""
 
 
 class Robot:
-    """A closed-chain robot. It holds no state, so any number of objects may share one.
+    """A closed-chain robot, assembled and checked. It holds no state, so any number of objects may share one.
 
-    q and v follow Pinocchio, and ``layout`` says what lies where in them.
-
-    With ``rigid``, the springs of passive joints hold their positions, and so do motions that move no foot, such as a
-    rod's spin. That is the model to control with: motors cannot change a spring's force within a tick.
+    Args:
+        description: Its links, joints, loops, motors and contacts.
+        rigid: Hold still the springs of passive joints, and motions that move no foot, such as a rod's spin. Control
+            with such a model, since motors cannot change a spring's force within a tick.
 
     Attributes:
-        description: What it was built from.
-        model: Pinocchio's model of the spanning tree.
+        description: As given.
+        model: Pinocchio's model of the spanning tree. q and v follow it.
         layout: Where the base, each joint and each contact lie in q, v and f.
-        motors: A row (max_torque, corner_speed, max_speed) for each motor, as ``torque_range`` takes it.
-        nq, nv: Lengths of q and v.
-        mass: In kg.
-        home: q of the standing posture, with the loops closed and the lowest contact on z = 0.
+        nq: The length of q.
+        nv: The length of v, and of q̈.
+        mass: The total (kg).
+        home: q of the standing posture, with the loops closed and the lowest contact on z = 0. It is read-only.
         home_height: Of the base above the lowest contact frame in that posture (m).
-        mobility: Degrees of freedom with the loops closed, the base's included.
+        mobility: The degrees of freedom with the loops closed, including those of the base.
+        loop_rows: The number of rows in ``Dynamics.loops``, including redundant ones.
         actuator_names: The driven joints, in the order of every torque vector.
-        contact_names: In the order of every per-contact array.
-        force_contact, force_axis: For each entry of the contact force vector f, its contact and
-            its axis in that contact's ground frame (0 to 2 force, 3 to 5 moment).
+        motors: A row (max_torque, corner_speed, max_speed) for each motor, as ``torque_range`` takes it.
+        contact_names: The contacts, in the order of every per-contact array.
+        force_contact: The same as ``layout.force_contact``.
+        force_axis: The same as ``layout.force_axis``.
+
+    Raises:
+        InputError: A loop cannot close near the joints' home positions, the home posture is singular, or a loop has
+            more motors than degrees of freedom.
     """
 
     def __init__(self, description: RobotDescription, *, rigid: bool = False) -> None:
         self.description = description
-        self.tree = tree = Tree(description)
-        self.model = tree.model
+        tree = Tree(description)
+        self.tree = tree
+        """Internal: where each link and joint is in ``model``."""
+        self.model: pin.Model = tree.model
         self.nq: int = tree.model.nq
         self.nv: int = tree.model.nv
         self.mass = sum(link.mass for link in description.links)
         self.actuator_names = tuple(actuator.joint for actuator in description.actuators)
         self.contact_names = tuple(contact.name for contact in description.contacts)
 
-        self.layout = layout = Layout(tree, rigid)
-        self.force_contact: Indices = layout.force_contact
-        self.force_axis: Indices = layout.force_axis
+        self.layout = Layout(tree, rigid)
+        self.force_contact: Indices = self.layout.force_contact
+        self.force_axis: Indices = self.layout.force_axis
         curves = [(motor.max_torque, motor.corner_speed, motor.max_speed) for motor in description.actuators]
         self.motors: Array = np.array(curves).reshape(-1, 3)
+        self.springs = [j for j in description.joints if j.stiffness and j.name not in self.actuator_names]
+        """Internal: the passive joints that have a spring."""
 
         kinematics = Kinematics(tree)
-        self.springs = [j for j in description.joints if j.stiffness and j.name not in self.actuator_names]
         self._assemble(kinematics)
         if rigid:
-            tree.locked, q = self.idle_coordinates(kinematics), kinematics.q
-            kinematics = Kinematics(tree)
-            kinematics.q[:] = q
+            tree.locked = idle_coordinates(self, kinematics)
+            assembled = kinematics.q
+            kinematics = Kinematics(tree)  # it has a row more for each locked coordinate
+            kinematics.q[:] = assembled
             kinematics.place()
+        self.loop_rows = len(kinematics.loops.gap)
         self.loop_rank = self._count_constraints(kinematics.loops.jacobian)
+        """Internal: how many of the loops' rows are independent."""
         self.mobility = self.nv - self.loop_rank
         heights = kinematics.frames.position[FIRST_CONTACT : FIRST_CONTACT + len(self.contact_names), 2]
         self.home_height = -float(heights.min()) if len(heights) else 0.0
         self.home: Array = kinematics.q
         if len(heights) and description.base != "fixed":
-            self.home[layout.height_index] = max(np.array([c.radius for c in description.contacts]) - heights)
+            radii = np.array([contact.radius for contact in description.contacts])
+            self.home[self.layout.height_index] = max(radii - heights)
         self.home.flags.writeable = False
 
     def contact_index(self, name: str) -> int:
-        """The contact's place in per-contact arrays."""
+        """Find a contact.
+
+        Args:
+            name: One of ``contact_names``.
+
+        Returns:
+            Its index in per-contact arrays. Add ``FIRST_CONTACT`` for its index in ``Frames``.
+
+        Raises:
+            InputError: The robot has no such contact.
+        """
         if name not in self.contact_names:
             raise unknown_name("contact", name, self.contact_names)
         return self.contact_names.index(name)
 
-    def _assemble(self, kinematics: Kinematics) -> None:
-        """Close the loops from the home guess by damped Newton steps on the passive joints; on springs if need be."""
-        gap, step = kinematics.loops.gap, np.zeros(self.nv)
-        for joint in self.description.joints:
-            step[self.layout.velocity_indices([joint.name])] = joint.home_turn if joint.kind == "ball" else joint.home
-        kinematics.q[:] = pin.integrate(self.model, kinematics.q, step)
-        sprung = self.layout.velocity_indices([joint.name for joint in self.springs])
-        for moved in [np.setdiff1d(self.layout.passive_v, sprung)] * 200 + [self.layout.passive_v] * 200:
-            kinematics.place()
-            if np.abs(gap).max(initial=0.0) < _ASSEMBLY_TOLERANCE:
-                return
-            jacobian, step = kinematics.loops.jacobian[:, moved], np.zeros(self.nv)
-            normal = jacobian.T @ jacobian + (gap @ gap + 1e-12) * np.eye(len(moved))
-            step[moved] = -np.linalg.solve(normal, jacobian.T @ gap)
-            kinematics.q[:] = pin.integrate(self.model, kinematics.q, step)
-        worst = int(np.abs(gap).argmax())
-        if abs(gap[worst]) > 1e-8:
-            name = self.description.loops[kinematics.loop_of_row[worst]].name
-            raise InputError(
-                f"loop '{name}' cannot close at the joints' home positions: {abs(gap[worst]):.3g} m is left"
-            )
+    def limb(self, name: str) -> Limb:
+        """Find a limb.
 
-    def idle_coordinates(self, kinematics: Kinematics) -> Indices:
-        """Each spring that the loops leave free with the motors locked, and a coordinate of each idle motion."""
-        passive, locked = self.layout.passive_v, list[int]()
-        held = kinematics.loops.jacobian[:, passive]
-        for index in self.layout.velocity_indices([joint.name for joint in self.springs]):
-            row = 1.0 * (passive == index)
-            if np.abs(row @ _free_motions(held)).max(initial=0.0) > RANK_TOLERANCE:
-                held, locked = np.r_[held, [row]], [*locked, index]
-        feet = kinematics.frames.jacobian[FIRST_CONTACT:, :, passive]
-        moved = [feet[k, : 6 if contact.half_size else 3] for k, contact in enumerate(self.description.contacts)]
-        if (idle := _free_motions(np.concatenate([held, *moved]))).size:
-            locked += passive[qr(idle.T, pivoting=True)[2][: idle.shape[1]]].tolist()
-        return indices(locked)
+        Args:
+            name: Its name.
+
+        Returns:
+            Its entry in the description.
+
+        Raises:
+            InputError: The robot has no such limb.
+        """
+        limbs = {limb.name: limb for limb in self.description.limbs}
+        if name not in limbs:
+            raise unknown_name("limb", name, limbs)
+        return limbs[name]
+
+    def _assemble(self, kinematics: Kinematics) -> None:
+        """Put the joints at home, and move the passive ones until the loops close. Springs bend only if they must."""
+        home = np.zeros(self.nv)
+        for joint in self.description.joints:
+            home[self.layout.velocity_indices([joint.name])] = joint.home_turn if joint.kind == "ball" else joint.home
+        kinematics.q[:] = pin.integrate(self.model, kinematics.q, home)
+        passive = self.layout.passive_v
+        sprung = self.layout.velocity_indices([joint.name for joint in self.springs])
+        if self._close_loops(kinematics, np.setdiff1d(passive, sprung), _STEPS_WITHOUT_SPRINGS):
+            return
+        if self._close_loops(kinematics, passive, _STEPS_WITH_SPRINGS):
+            return
+        gaps = np.abs(kinematics.loops.gap)
+        if gaps.max() > _LARGEST_GAP:
+            name = self.description.loops[kinematics.loop_of_row[gaps.argmax()]].name
+            raise InputError(f"loop '{name}' cannot close at the joints' home positions: {gaps.max():.3g} m is left")
+
+    def _close_loops(self, kinematics: Kinematics, moved: Indices, most_steps: int) -> bool:
+        """Take damped Newton steps in the ``moved`` entries of v. Returns whether the loops closed."""
+        gap = kinematics.loops.gap
+        for _ in range(most_steps):
+            kinematics.place()
+            if np.abs(gap).max(initial=0.0) < _CLOSED_GAP:
+                return True
+            jacobian, step = kinematics.loops.jacobian[:, moved], np.zeros(self.nv)
+            damping = (gap @ gap + 1e-12) * np.eye(len(moved))
+            step[moved] = -np.linalg.solve(jacobian.T @ jacobian + damping, jacobian.T @ gap)
+            kinematics.q[:] = pin.integrate(self.model, kinematics.q, step)
+        return False
 
     def _count_constraints(self, jacobian: Array) -> int:
-        rank, passive_rank = (
-            int(np.linalg.matrix_rank(matrix, RANK_TOLERANCE)) if matrix.size else 0
-            for matrix in (jacobian, jacobian[:, self.layout.passive_v])
-        )
+        rank, passive_rank = _rank(jacobian), _rank(jacobian[:, self.layout.passive_v])
         if passive_rank < rank:
             raise InputError(
                 f"the loops impose {rank} constraints but the passive joints take up only {passive_rank}: "
                 "the home posture is singular, or a loop has more actuators than it has freedom"
             )
         return rank
+
+
+def idle_coordinates(robot: Robot, kinematics: Kinematics) -> Indices:
+    """The entries of v that a rigid model holds still.
+
+    They are the springs that can still move when the motors are locked, and one entry for each motion that is then
+    left and that moves no foot.
+    """
+    passive = robot.layout.passive_v
+    idle: list[int] = []
+    constraints = kinematics.loops.jacobian[:, passive]
+    for spring in robot.layout.velocity_indices([joint.name for joint in robot.springs]):
+        holds_spring = np.where(passive == spring, 1.0, 0.0)
+        if np.abs(holds_spring @ _free_motions(constraints)).max(initial=0.0) > RANK_TOLERANCE:
+            constraints = np.vstack([constraints, holds_spring])
+            idle.append(spring)
+    for index, contact in enumerate(robot.description.contacts):
+        rows = 6 if contact.half_size else 3  # a point foot may turn
+        constraints = np.vstack([constraints, kinematics.frames.jacobian[FIRST_CONTACT + index][:rows, passive]])
+    motions = _free_motions(constraints)
+    if motions.size:
+        _, _, most_involved = qr(motions.T, pivoting=True)
+        idle += passive[most_involved[: motions.shape[1]]].tolist()
+    return indices(idle)
+
+
+def _rank(matrix: Array) -> int:
+    return int(np.linalg.matrix_rank(matrix, RANK_TOLERANCE)) if matrix.size else 0
 
 
 def _free_motions(rows: Array) -> Array:

@@ -3,11 +3,11 @@
 import numpy as np
 import pinocchio as pin
 
-from mft_wbc.errors import MftWbcError
 from mft_wbc.kernels import Array, Flags, Indices, indices
 from mft_wbc.model._description import Joint, Placement, RobotDescription
 
 GRAVITY = 9.81
+"""The acceleration of gravity, which acts along the world's −z (m/s²)."""
 
 if int(pin.__version__.split(".")[0]) < 3:
     raise ImportError(f"mft_wbc needs Pinocchio 3 or later, not {pin.__version__}: pip install --upgrade pin")
@@ -74,28 +74,21 @@ class Tree:
 
     def branch(self, link: str) -> Indices:
         """The entries of v in the limb that holds the link: all that joints and loops tie to it, short of the base."""
-        description, limb = self.description, {link}
-        ties = [{j.parent, j.child} for j in description.joints] + [{x.link_a, x.link_b} for x in description.loops]
-        for _ in ties:
-            limb.update(*(tie for tie in ties if tie & limb - {description.links[0].name}))
+        description, base = self.description, self.description.links[0].name
+        ties = [{joint.parent, joint.child} for joint in description.joints]
+        ties += [{loop.link_a, loop.link_b} for loop in description.loops]
+        limb, waiting = {link}, [link]
+        while waiting:
+            member = waiting.pop()
+            for tie in ties:
+                if member in tie and member != base:
+                    waiting += tie - limb
+                    limb |= tie
         return self.velocity_indices([joint.name for joint in description.joints if joint.child in limb])
 
 
 def se3(placement: Placement) -> pin.SE3:
     return pin.SE3(placement.rotation, np.array(placement.position))
-
-
-def joint_placements(data: pin.Data) -> Array:
-    """A live view of ``data.oMi``, shaped (joints, 4, 3): the three axes, then the origin.
-
-    Pinocchio offers no array of them, and fetching each costs more than computing it.
-    """
-    first, count = data.oMi[0].rotation, len(data.oMi)
-    for index in range(count):
-        start = first.ctypes.data + 96 * index
-        if (data.oMi[index].rotation.ctypes.data, data.oMi[index].translation.ctypes.data) != (start, start + 72):
-            raise MftWbcError(f"Pinocchio {pin.__version__} lays out its placements in an unknown way")
-    return np.lib.stride_tricks.as_strided(first, shape=(count, 4, 3), strides=(96, 24, 8))
 
 
 def _joint_model(joint: Joint) -> pin.JointModel:

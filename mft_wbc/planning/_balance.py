@@ -27,10 +27,19 @@ class BalancePlanner(SupportedPlanner):
     Targets are set from where the feet are, so neither a drifting estimate nor a slip moves them off the feet.
     Without answers about the area, only the QP's own limits bound the ZMP, and a shift is not followed.
 
+    Args:
+        robot: The robot.
+        settings: The gains and limits of balance.
+        polyhedra: The base's height stops at their edge. Otherwise the QP would lean the base to get further.
+
     Attributes:
         height_range: The lowest and highest height that the legs allow (m).
-        support_area: The vertices of the last area that was answered.
+        preferred_heights: The part of that range that is inside ``polyhedra`` (m).
+        support_area: The vertices (x, y) of the last area that was answered (m).
         support_margin: How far inside it the capture point is (m). NaN without an answer.
+
+    Raises:
+        InputError: The robot has no feet.
     """
 
     standing, moved_footholds, foothold, support_span = True, 0, math.nan, None
@@ -38,7 +47,6 @@ class BalancePlanner(SupportedPlanner):
     def __init__(
         self, robot: Robot, settings: PlannerSettings | None = None, polyhedra: Sequence[Polyhedron] = ()
     ) -> None:
-        """The base stops at the edge of ``polyhedra``: left to press on there, the QP would lean to get further."""
         if not robot.contact_names:
             raise InputError(f"'{robot.description.name}' has no feet to stand on")
         super().__init__(robot, settings)
@@ -66,7 +74,16 @@ class BalancePlanner(SupportedPlanner):
             self._base.settings = settings
 
     def update(self, state: State, command: Command, dt: float) -> Reference:
-        """Advance by ``dt`` seconds. A command out of range is clamped, and one that is not finite ignored."""
+        """Plan one tick.
+
+        Args:
+            state: The estimate.
+            command: What the user asks for. A value out of range is clamped, and one that is not finite is ignored.
+            dt: The time since the last update (s).
+
+        Returns:
+            What the QP should track. The next update overwrites it.
+        """
         feet, com, reference = state.foot_position.tolist(), state.com_position.tolist(), self._reference
         xs, ys, zs = zip(*feet, strict=True)
         middle, ground = (sum(xs) / len(xs), sum(ys) / len(ys)), sum(zs) / len(zs)

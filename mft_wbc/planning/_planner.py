@@ -39,8 +39,10 @@ _DEEPEST_SEARCH = 0.3
 """How far a late foot sinks before the step is ended anyway."""
 
 _STEADY_STRIDE = 0.7
-"""Nor nearer than this share of a steady step. In a steady gait the swinging leg takes up much of
-the moment that the pendulum mode leaves to friction."""
+"""The shortest step that the support area may impose, as a share of the steady step.
+
+The area is too cautious in a steady gait: the swinging leg takes up much of the moment that it leaves to friction.
+"""
 
 _HURRY = 0.82
 """A step is cut short when either foot would end up farther from the CoM than this share of the stride."""
@@ -54,21 +56,29 @@ class WalkingPlanner(SupportedPlanner):
     A step runs from one touch-down to the next. The load first moves to the foot that has landed;
     then the other swings, and the step ends when that foot feels the ground, early or late.
 
+    Args:
+        robot: The robot.
+        settings: The gait. The default suits the reference robot.
+        polyhedra: Unless the timing is fixed, the base is lowered so that each stride stays inside these.
+
     Attributes:
         height_range: The lowest and highest height command that is followed (m).
+        preferred_heights: The same as ``height_range``.
         steps: Touch-downs since the last reset.
         standing: Whether it is balancing on both feet.
-        foothold: The x that the swing foot aims for, or last did.
-        support_span: Of the last support area that was answered, along x; None if it was empty.
-        support_margin: How far inside that area the CoM will be at touch-down, or while standing
-            the capture point is (m). NaN without an answer.
+        foothold: The x that the swing foot aims for, or last aimed for (m).
+        support_span: The extent along x of the last support area that was answered (m). None if it was empty.
+        support_margin: How far inside that area the CoM will be at touch-down (m). While standing, how far inside
+            the capture point is. NaN without an answer.
         moved_footholds: Steps whose foothold the support area has moved.
+
+    Raises:
+        InputError: The robot does not have two limbs with a foot each.
     """
 
     def __init__(
         self, robot: Robot, settings: PlannerSettings | None = None, polyhedra: Sequence[Polyhedron] = ()
     ) -> None:
-        """Unless the timing is fixed, the base is lowered so that each stride stays inside ``polyhedra``."""
         if len(robot.contact_names) != 2 or not robot.description.limbs:
             raise InputError(f"walking needs two limbs with a foot each; '{robot.description.name}' does not have them")
         super().__init__(robot, settings)
@@ -98,7 +108,16 @@ class WalkingPlanner(SupportedPlanner):
             self._speed.settings = self._base.settings = settings
 
     def update(self, state: State, command: Command, dt: float) -> Reference:
-        """Advance by ``dt`` seconds. A command out of range is clamped, and one that is not finite ignored."""
+        """Plan one tick.
+
+        Args:
+            state: The estimate.
+            command: What the user asks for. A value out of range is clamped, and one that is not finite is ignored.
+            dt: The time since the last update (s).
+
+        Returns:
+            What the QP should track. The next update overwrites it.
+        """
         feet = state.foot_position.tolist()
         if not self._started:
             self._start(state, feet)

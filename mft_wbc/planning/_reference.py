@@ -11,53 +11,78 @@ from mft_wbc.model import Robot
 
 @dataclass(frozen=True, slots=True)
 class Command:
-    """What the user asks for. It may change on any tick."""
+    """What the user asks for. It may change on any tick.
+
+    The planner clamps a value that is out of range, and ignores one that is not finite.
+
+    Attributes:
+        speed: The mean forward speed (m/s).
+        height: Of the base above the stance ankle (m). None is the robot's home height.
+        stand: Stop stepping and balance on staggered feet. The speed is then ignored.
+        shift: For a robot that only balances: how far its CoM is forward and left of the middle of its feet (m).
+        rpy: For a robot that only balances: its base's roll and pitch, and its yaw from the feet's heading (rad).
+    """
 
     speed: float = 0.0
-    """Mean forward speed (m/s)."""
     height: float | None = None
-    """Of the base above the stance ankle (m). None is the robot's home height."""
     stand: bool = False
-    """Stop stepping and balance on staggered feet. The speed is then ignored."""
     shift: tuple[float, float] = (0.0, 0.0)
-    """For a robot that only balances: its CoM forward and left of the middle of its feet (m)."""
     rpy: tuple[float, float, float] = (0.0, 0.0, 0.0)
-    """For the same: its base's roll and pitch, and its yaw from the feet's heading (rad)."""
 
 
 @dataclass(frozen=True, slots=True, init=False)
 class Reference:
-    """What the QP should track, in the world. Write into the arrays; they cannot be replaced."""
+    """What the QP should track, in the world. Write into the arrays; they cannot be replaced.
+
+    A new one has every foot in stance on level ground, a level base and the home posture. Its other targets are zero.
+
+    Args:
+        robot: The robot, which sets the arrays' shapes.
+
+    Attributes:
+        base_height: The base's z (m), then its velocity and its acceleration.
+        base_pitch: The base's pitch (rad), then its velocity and its acceleration.
+        com_acceleration: The CoM's forward acceleration (m/s²), then how much that counts, from 0 to 1.
+        feet: Shape (contacts, 3, 3). Each foot has three rows: its position (m), velocity and acceleration.
+        support: For each foot, the share of the largest normal force that it may bear: 0 in swing, 1 in stance.
+        ground_rotation: Shape (contacts, 3, 3): the terrain's frame under each foot. Its z is the normal.
+        com: Three rows: the CoM's position (m), velocity and acceleration.
+        base_rotation: The base's rotation matrix, for a base that turns in space.
+        posture: The driven joints' positions, in the order of ``Robot.actuator_names`` (rad or m).
+        buffer: All of the above as one array, for copying.
+    """
 
     base_height: Array
-    """z, then its velocity and acceleration."""
     base_pitch: Array
-    """The angle, then its velocity and acceleration."""
     com_acceleration: Array
-    """The CoM's forward acceleration, then from 0 to 1 how much it counts."""
     feet: Array
-    """(contacts, 3, 3): for each foot its position, velocity and acceleration."""
     support: Array
-    """For each foot, from 0 in swing to 1 in stance: the share of the largest normal force allowed."""
     ground_rotation: Array
-    """(contacts, 3, 3): the terrain's frame under each point foot, its z being the normal."""
     com: Array
-    """(3, 3): the CoM's position, velocity and acceleration."""
     base_rotation: Array
-    """(3, 3), for a base that turns in space."""
     posture: Array
-    """The driven joints' positions, in the order of ``Robot.actuator_names``."""
     buffer: Array
-    """All of the above as one array, for copying."""
 
     def __init__(self, robot: Robot) -> None:
-        """Zero targets, but for the home posture, with every foot in stance on level ground."""
-        count = len(robot.contact_names)
-        shapes = (3,), (3,), (2,), (count, 3, 3), (count,), (count, 3, 3), (3, 3), (3, 3), robot.layout.driven_q.shape
-        ends = np.cumsum([math.prod(shape) for shape in shapes])
-        values = np.zeros(ends[-1])  # one buffer, so that the controller takes it in with one copy
-        arrays = [part.reshape(shape) for part, shape in zip(np.split(values, ends[:-1]), shapes, strict=True)]
-        for name, array in zip(self.__dataclass_fields__, (*arrays, values), strict=True):
-            object.__setattr__(self, name, array)
-        self.support[:], self.posture[:] = 1.0, robot.home[robot.layout.driven_q]
+        contacts = len(robot.contact_names)
+        shapes = {
+            "base_height": (3,),
+            "base_pitch": (3,),
+            "com_acceleration": (2,),
+            "feet": (contacts, 3, 3),
+            "support": (contacts,),
+            "ground_rotation": (contacts, 3, 3),
+            "com": (3, 3),
+            "base_rotation": (3, 3),
+            "posture": (len(robot.actuator_names),),
+        }
+        # The arrays are views of one buffer, so that the controller takes them all in with one copy.
+        object.__setattr__(self, "buffer", np.zeros(sum(math.prod(shape) for shape in shapes.values())))
+        start = 0
+        for name, shape in shapes.items():
+            end = start + math.prod(shape)
+            object.__setattr__(self, name, self.buffer[start:end].reshape(shape))
+            start = end
+        self.support[:] = 1.0
+        self.posture[:] = robot.home[robot.layout.driven_q]
         self.ground_rotation[:] = self.base_rotation[:] = np.eye(3)

@@ -9,34 +9,53 @@ from mft_wbc.model import Robot, walks
 
 @dataclass(frozen=True)
 class SupportQuery:
-    """Where can the ZMP be in this stance, within friction and torque limits?"""
+    """A planner's question: where can the ZMP be in this stance, within friction and torque limits?
+
+    Attributes:
+        number: Tells it from earlier questions.
+        base_position: In the world (m).
+        com: In the world (m).
+        feet: Where each foot touches the ground (m).
+        plane_height: The z of the plane in which the ZMP is taken (m).
+        headings: Each foot's yaw (rad). With them, the area is in space and within friction alone. Without them, it is
+            in the sagittal plane.
+        friction: Takes the place of the provider's own. The loop sets it once ``controller.friction`` has been retuned.
+    """
 
     number: int
     base_position: Vector
     com: Vector
     feet: tuple[Vector, ...]
-    """Where each foot touches the ground."""
     plane_height: float
     headings: tuple[float, ...] = ()
-    """Each foot's yaw, for an area in space and within friction alone. Empty asks about the sagittal plane."""
     friction: float | None = None
-    """Takes the place of the provider's own. The loop sets it once ``controller.friction`` has been retuned."""
 
 
 @dataclass(frozen=True)
 class SupportAnswer:
-    """The pendular support area."""
+    """The pendular support area.
+
+    Attributes:
+        number: That of its question.
+        span: Its lowest and highest x (m). None if the area is empty.
+        vertices: Its corners (x, y), anticlockwise, if the question had headings (m).
+    """
 
     number: int
-    """That of its question."""
     span: tuple[float, float] | None
-    """Along x. None if the area is empty."""
     vertices: tuple[tuple[float, float], ...] = ()
-    """The whole area, anticlockwise, for a question with headings."""
 
 
 class SupportProvider:
-    """Answers in this process. Call it between ticks, or from another thread."""
+    """Answers a planner's questions in this process. Call it between ticks, or from another thread.
+
+    Args:
+        robot: The robot.
+        friction: The ground's friction coefficient.
+
+    Raises:
+        InputError: The friction is not valid.
+    """
 
     def __init__(self, robot: Robot, friction: float) -> None:
         self._robot, self._friction = robot, friction
@@ -46,6 +65,14 @@ class SupportProvider:
         self(SupportQuery(0, above, above, feet, 0.0))  # compiles now, not between the first ticks
 
     def __call__(self, query: SupportQuery) -> SupportAnswer:
+        """Compute a support area.
+
+        Args:
+            query: From ``Tick.query``, or from a planner's ``query``.
+
+        Returns:
+            What ``ControlLoop.answer`` or the planner's ``answer`` takes.
+        """
         stance = stance_of(query, self._robot, self._friction)
         if self._limits and not query.headings:
             stance = self._limits.applied_to(stance, query.base_position)

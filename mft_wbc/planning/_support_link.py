@@ -88,8 +88,17 @@ class SupportedPlanner:
         return self._link.missed
 
     def answer(self, answer: SupportAnswer) -> None:
+        """Hand in the answer to a ``query``, from any thread.
+
+        Args:
+            answer: It is ignored if it is not for the last question, or not finite.
+        """
         self._link.deliver(answer)
 
     def retune(self, settings: PlannerSettings) -> None:
-        """Change the settings between two updates."""
+        """Change the settings between two updates.
+
+        Args:
+            settings: The new ones.
+        """
         self._settings, self._link.delay = settings, settings.support_delay

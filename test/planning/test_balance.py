@@ -8,8 +8,7 @@ from support.robots import biped, changed, strider
 
 from mft_wbc.estimation import State
 from mft_wbc.feasibility._area import ConvexRegion
-from mft_wbc.model import Dynamics, Robot
-from mft_wbc.model._walker import walks
+from mft_wbc.model import Dynamics, Robot, walks
 from mft_wbc.planning import BalancePlanner, Command, PlannerSettings, SupportProvider
 from mft_wbc.planning._polygon import Polygon
 

@@ -7,48 +7,59 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mft_wbc.control._terms import Context, Limit, LimitRows, require
+from mft_wbc.control import Context, Limit, LimitRows, require_non_negative, require_positive
 from mft_wbc.kernels import Array, Indices, bind, indices, kernel
 from mft_wbc.model import GRAVITY, Contact, Robot
 
 _NORMAL = "normal force"
+_MOMENT_X, _MOMENT_Y, _MOMENT_Z = 3, 4, 5
 
 
 @dataclass(frozen=True)
 class FrictionPyramid(Limit):
-    """No slipping, tipping or twisting, and 0 ≤ f_n ≤ f̄, in each contact's ground frame.
+    """Keeps each contact from slipping, tipping and twisting, and bounds its normal force.
 
-    In space the pyramid is the inner one, |f_x|, |f_y| ≤ μ/√2 f_n; in a plane the cone is exact.
-    f̄ is ``Reference.support`` times ``max_load`` times the robot's weight, which ramps the force at
-    touch-down and lift-off.
+    In each contact's ground frame, |f_x| and |f_y| are at most μ/√2 f_n: the pyramid inside the friction cone.
+    A planar robot has the exact cone, |f_x| ≤ μ f_n.
+
+    The normal force f_n lies between zero and ``Reference.support`` times ``max_load`` times the robot's weight.
+    The planner uses that bound to ramp the force at touch-down and lift-off.
+
+    Args:
+        mu: The friction coefficient.
+        max_load: The largest normal force on one foot, in multiples of the robot's weight.
+
+    Raises:
+        InputError: A parameter is negative or not finite, or ``max_load`` is zero.
     """
 
     mu: float = 0.6
     max_load: float = 3.0
 
     def __post_init__(self) -> None:
-        require(self, mu=self.mu)
-        require(self, positive=True, max_load=self.max_load)
+        require_non_negative(self, mu=self.mu)
+        require_positive(self, max_load=self.max_load)
 
     def row_names(self, robot: Robot) -> list[str]:
-        return [f"{c.name} {name}" for c in robot.description.contacts for name, _ in self._faces(robot, c)]
+        contacts = robot.description.contacts
+        return [f"{contact.name} {name}" for contact in contacts for name, _ in self._faces(robot, contact)]
 
     def bind(self, rows: LimitRows, context: Context) -> Callable[[], None]:
         robot, normal_rows, row = context.robot, [], 0
-        for index, contact in enumerate(robot.description.contacts):
-            entries = np.flatnonzero(robot.force_contact == index)
+        for contact in robot.description.contacts:
+            in_f = robot.layout.force_indices(contact.name)
             for name, face in self._faces(robot, contact):
-                rows.matrix[row, robot.nv + entries] = np.array(face)[robot.force_axis[entries]]
+                rows.matrix[row, robot.nv + in_f] = np.array(face)[robot.layout.force_axis[in_f]]
                 rows.upper[row] = 0.0
                 if name == _NORMAL:
                     normal_rows.append(row)
                 row += 1
         rows.lower[normal_rows] = 0.0
-        largest = self.max_load * robot.mass * GRAVITY
-        return bind(_fill, rows.upper, indices(normal_rows), context.reference.support, largest)
+        max_force = self.max_load * robot.mass * GRAVITY
+        return bind(_fill, rows.upper, indices(normal_rows), context.reference.support, max_force)
 
     def _faces(self, robot: Robot, contact: Contact) -> Iterator[tuple[str, list[float]]]:
-        """Each face as a row on the wrench (f_x, f_y, f_n, m_x, m_y, m_z)."""
+        """Each face's name, and its row on the wrench (f_x, f_y, f_n, m_x, m_y, m_z)."""
         mu = self.mu if robot.layout.planar else self.mu / math.sqrt(2)
         yield _NORMAL, [0, 0, 1, 0, 0, 0]
         for sign in (1, -1):
@@ -57,19 +68,25 @@ class FrictionPyramid(Limit):
                 yield "friction", [0, sign, -mu, 0, 0, 0]
         if contact.half_size is None:
             return
-        (x, y), moments = contact.half_size, robot.layout.moment_axes(contact)
+        x, y = contact.half_size
+        moments = robot.layout.moment_axes(contact)
         for sign in (1, -1):
-            if 4 in moments:
+            if _MOMENT_Y in moments:
                 yield "centre of pressure", [0, 0, -x, 0, sign, 0]
-            if 3 in moments:
+            if _MOMENT_X in moments:
                 yield "centre of pressure", [0, 0, -y, sign, 0, 0]
-        if 5 in moments:  # the yaw moment that friction at the corners can give
-            for a, b, sign in itertools.product((1, -1) if y else (0,), (1, -1) if x else (0,), (1, -1)):
+        if _MOMENT_Z in moments:
+            # Friction at the corners gives the yaw moment. A line has two corners, and so half as many faces.
+            signs_of_f_x = (1, -1) if y else (0,)
+            signs_of_f_y = (1, -1) if x else (0,)
+            for a, b, sign in itertools.product(signs_of_f_x, signs_of_f_y, (1, -1)):
                 yield "yaw moment", [a * y, b * x, -mu * (x + y), sign * a * mu, sign * b * mu, sign]
 
 
 @kernel
-def _fill(upper: Array, normal_rows: Indices, support: Array, largest: float) -> None:
+def _fill(upper: Array, normal_rows: Indices, support: Array, max_force: float) -> None:
     for foot in range(support.shape[0]):
-        # A foot in swing has no force in the dynamics at all, so its bound is not needed.
-        upper[normal_rows[foot]] = min(support[foot], 1.0) * largest if support[foot] > 0.0 else largest
+        if support[foot] > 0.0:
+            upper[normal_rows[foot]] = min(support[foot], 1.0) * max_force
+        else:  # the controller takes a swing foot's force out of the dynamics, so it needs no bound of zero
+            upper[normal_rows[foot]] = max_force

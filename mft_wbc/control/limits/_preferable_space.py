@@ -1,139 +1,145 @@
 """The MFT polyhedron as a soft limit (11), (14)."""
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from mft_wbc.control._terms import Context, Limit, LimitRows, require
-from mft_wbc.errors import InputError, unknown_name
-from mft_wbc.kernels import Array, Flags, Indices, add, bind, column, cross, dot, indices, inner, kernel, rotate, vector
+from mft_wbc.control import Context, Limit, LimitRows, require_positive
+from mft_wbc.errors import InputError
+from mft_wbc.kernels import Array, Indices, add, bind, column, dot, indices, inner, kernel, rotate, vector
 from mft_wbc.mft import Polyhedron
-from mft_wbc.model import Frames, Limb, LimbModel, Robot, mount_frames
+from mft_wbc.model import FootMotion, LimbFeet, Robot
+
+
+class _Face(NamedTuple):
+    """normal · p ≤ offset, for the coordinates p of a limb."""
+
+    row: int
+    limb: str
+    normal: Array
+    offset: float
+
+
+class _JointFaces(NamedTuple):
+    row: Indices
+    normal: Array  # laid out like q
+    offset: Array
+
+
+class _FootFaces(NamedTuple):
+    row: Indices
+    normal: Array  # x, y and z in the axes of the limb's mount
+    offset: Array
+    foot: Indices
 
 
 class PreferableSpace(Limit):
-    """A p̃ ≤ b + ε Δt²/2, where p̃ = p + ṗ Δt + p̈ Δt²/2 is the posture ``horizon`` seconds ahead (5).
+    """Keeps limbs inside their MFT polyhedra, softly: A p̃ ≤ b + ε Δt²/2.
 
-    These are the rows (6) and (7) divided by Δt²/2, so that ε is an acceleration like every task's
-    error and ``weight``, in s⁴/rad² or s⁴/m², compares with theirs.
+    p̃ = p + ṗ Δt + p̈ Δt²/2 is the limb's posture a time Δt ahead (5). The rows are (6) and (7) divided by Δt²/2.
+    That makes the slack ε an acceleration, like the error of a task, so their weights compare.
+
+    Args:
+        polyhedra: One or more, as ``preferable_polyhedra`` gives them. Each face is a row.
+        weight: Of each row's slack (s⁴/rad² in joint space, s⁴/m² in Cartesian space).
+        horizon: Δt, how far it looks ahead (s).
+
+    Attributes:
+        polyhedra: As given, in a tuple.
+        weight: As given.
+        horizon: As given.
+
+    Raises:
+        InputError: There is no polyhedron, or a number is not positive and finite.
     """
 
     def __init__(
         self, polyhedra: Polyhedron | Sequence[Polyhedron], weight: float = 1e3, horizon: float = 0.05
     ) -> None:
-        require(self, positive=True, weight=weight, horizon=horizon)
+        require_positive(self, weight=weight, horizon=horizon)
         self.polyhedra = (polyhedra,) if isinstance(polyhedra, Polyhedron) else tuple(polyhedra)
         self.weight, self.horizon = float(weight), float(horizon)
         if not self.polyhedra:
-            raise InputError("PreferableSpace needs one or more polyhedra")
+            raise InputError(f"{self.name} needs one or more polyhedra")
 
     def row_names(self, robot: Robot) -> list[str]:
-        return [f"{p.limb} face {face}" for p in self.polyhedra for face in range(len(p.b))]
+        return [f"{polyhedron.limb} face {face}" for polyhedron in self.polyhedra for face in range(len(polyhedron.b))]
 
     def slack_weight(self) -> float:
         return self.weight
 
+    def planner_polyhedra(self) -> tuple[Polyhedron, ...]:
+        return self.polyhedra
+
     def bind(self, rows: LimitRows, context: Context) -> Callable[[], None]:
-        faces = [(p, normal, offset) for p in self.polyhedra for normal, offset in _faces(context.robot, p)]
         fills = []
-        for space, binder in (("joint", self._bind_joint), ("cartesian", self._bind_cartesian)):
-            if chosen := [row for row, face in enumerate(faces) if face[0].space == space]:
-                polyhedra, normals, offsets = zip(*(faces[row] for row in chosen), strict=True)
-                limbs = [_limb(context.robot, polyhedron) for polyhedron in polyhedra]
-                fills += binder(rows, indices(chosen), limbs, normals, np.array(offsets, dtype=float), context)
+        if faces := self._faces(context.robot, "joint"):
+            fills.append(self._bind_joints(rows, faces, context))
+        if faces := self._faces(context.robot, "cartesian"):
+            fills += self._bind_feet(rows, faces, context)
 
-        def fill() -> None:
-            for part in fills:
-                part()
+        def fill_all() -> None:
+            for fill in fills:
+                fill()
 
-        return fills[0] if len(fills) == 1 else fill
+        return fills[0] if len(fills) == 1 else fill_all
 
-    def _bind_joint(
-        self,
-        rows: LimitRows,
-        chosen: Indices,
-        limbs: list[Limb],
-        normals: Sequence[Array],
-        offsets: Array,
-        context: Context,
-    ) -> list[Callable[[], None]]:
-        tree, dynamics = context.robot.tree, context.dynamics
-        on_q = np.zeros((len(chosen), context.robot.nq))
-        for face, (limb, normal) in enumerate(zip(limbs, normals, strict=True)):
-            on_q[face, tree.position_indices(list(limb.joints))] = normal
-            rows.matrix[chosen[face], tree.velocity_indices(list(limb.joints))] = normal
-        return [bind(_fill_joint, rows, chosen, on_q, offsets, dynamics.q, dynamics.v, self.horizon)]
+    def _faces(self, robot: Robot, space: str) -> list[_Face]:
+        """The faces of the polyhedra that are in one space."""
+        faces, first_row = [], 0
+        for polyhedron in self.polyhedra:
+            shape, expected = np.shape(polyhedron.A), (len(polyhedron.b), len(robot.limb(polyhedron.limb).joints))
+            if shape != expected:
+                raise InputError(f"A of limb '{polyhedron.limb}' has shape {shape}; expected {expected}")
+            if polyhedron.space == space:
+                for k, offset in enumerate(polyhedron.b):
+                    faces.append(_Face(first_row + k, polyhedron.limb, polyhedron.A[k], float(offset)))
+            first_row += len(polyhedron.b)
+        return faces
 
-    def _bind_cartesian(
-        self,
-        rows: LimitRows,
-        chosen: Indices,
-        limbs: list[Limb],
-        normals: Sequence[Array],
-        offsets: Array,
-        context: Context,
-    ) -> list[Callable[[], None]]:
-        distinct = list({limb.name: limb for limb in limbs}.values())
-        models = [LimbModel(context.robot, limb) for limb in distinct]
-        if footless := [model.limb.name for model in models if not model.axes]:
-            raise InputError(f"limb '{footless[0]}' places no foot, so its polyhedron must be in joint space")
-        owners, in_space = indices([distinct.index(limb) for limb in limbs]), np.zeros((len(chosen), 3))
-        for face, normal in enumerate(normals):
-            in_space[face, list(models[owners[face]].axes)] = normal
-        mounts, carrying, refresh = mount_frames(context.dynamics, models)
-        feet = indices([model.frame for model in models]), context.dynamics.frames, mounts, carrying
-        return [refresh, bind(_fill_cartesian, rows, chosen, in_space, offsets, owners, *feet, self.horizon)]
+    def _bind_joints(self, rows: LimitRows, faces: list[_Face], context: Context) -> Callable[[], None]:
+        robot, dynamics = context.robot, context.dynamics
+        table = _JointFaces(
+            row=indices([face.row for face in faces]),
+            normal=np.zeros((len(faces), robot.nq)),
+            offset=np.array([face.offset for face in faces]),
+        )
+        for k, face in enumerate(faces):
+            joints = robot.limb(face.limb).joints
+            table.normal[k, robot.layout.position_indices(joints)] = face.normal
+            rows.matrix[face.row, robot.layout.velocity_indices(joints)] = face.normal
+        return bind(_fill_joints, rows, table, dynamics.q, dynamics.v, self.horizon)
 
-
-def _faces(robot: Robot, polyhedron: Polyhedron) -> list[tuple[Array, float]]:
-    expected = len(polyhedron.b), len(_limb(robot, polyhedron).joints)
-    if np.shape(polyhedron.A) != expected:
-        raise InputError(f"A of limb '{polyhedron.limb}' has shape {np.shape(polyhedron.A)}; expected {expected}")
-    return list(zip(polyhedron.A, polyhedron.b, strict=True))
-
-
-def _limb(robot: Robot, polyhedron: Polyhedron) -> Limb:
-    limbs = {limb.name: limb for limb in robot.description.limbs}
-    if polyhedron.limb not in limbs:
-        raise unknown_name("limb", polyhedron.limb, limbs)
-    return limbs[polyhedron.limb]
+    def _bind_feet(self, rows: LimitRows, faces: list[_Face], context: Context) -> list[Callable[[], None]]:
+        limbs = sorted({face.limb for face in faces})
+        feet = LimbFeet(context.dynamics, limbs)
+        table = _FootFaces(
+            row=indices([face.row for face in faces]),
+            normal=np.zeros((len(faces), 3)),
+            offset=np.array([face.offset for face in faces]),
+            foot=indices([limbs.index(face.limb) for face in faces]),
+        )
+        for k, face in enumerate(faces):
+            table.normal[k, feet.axes[table.foot[k]]] = face.normal
+        return [feet.update, bind(_fill_feet, rows, table, feet.motion, self.horizon)]
 
 
 @kernel
-def _fill_joint(
-    rows: LimitRows, chosen: Indices, on_q: Array, offsets: Array, q: Array, v: Array, horizon: float
-) -> None:
-    for face in range(chosen.shape[0]):
-        coasting = inner(q, on_q[face]) + horizon * inner(v, rows.matrix[chosen[face]])
-        rows.upper[chosen[face]] = 2 / horizon**2 * (offsets[face] - coasting)
+def _fill_joints(rows: LimitRows, faces: _JointFaces, q: Array, v: Array, horizon: float) -> None:
+    for face in range(faces.row.shape[0]):
+        row = faces.row[face]
+        coasting = inner(q, faces.normal[face]) + horizon * inner(v, rows.matrix[row])  # A p̃ with p̈ = 0
+        rows.upper[row] = 2 / horizon**2 * (faces.offset[face] - coasting)
 
 
 @kernel
-def _fill_cartesian(
-    rows: LimitRows,
-    chosen: Indices,
-    normals: Array,
-    offsets: Array,
-    owners: Indices,
-    feet: Indices,
-    frames: Frames,
-    mounts: Frames,
-    carrying: Flags,
-    horizon: float,
-) -> None:
-    """p is the foot as seen from the limb's mount, so the motion of the base and of any serial hip drops out."""
-    for face in range(chosen.shape[0]):
-        row, limb = chosen[face], owners[face]
-        foot, normal = feet[limb], rotate(mounts.rotation[limb], vector(normals[face]))
-        spin = vector(mounts.velocity[limb], 3)
-        position = add(vector(frames.position[foot]), vector(mounts.position[limb]), -1.0)
-        carried = add(vector(mounts.velocity[limb]), cross(spin, position))
-        velocity = add(vector(frames.velocity[foot]), carried, -1.0)
-        carried = add(vector(mounts.drift[limb]), cross(vector(mounts.drift[limb], 3), position))
-        carried = add(carried, cross(spin, add(cross(spin, position), velocity, 2.0)))
-        drift = add(vector(frames.drift[foot]), carried, -1.0)
-        for j in range(frames.jacobian.shape[2]):
-            if not carrying[limb, j]:
-                rows.matrix[row, j] = dot(normal, column(frames.jacobian[foot], j))
-        coasting = dot(normal, add(position, velocity, horizon))
-        rows.upper[row] = 2 / horizon**2 * (offsets[face] - coasting) - dot(normal, drift)
+def _fill_feet(rows: LimitRows, faces: _FootFaces, feet: FootMotion, horizon: float) -> None:
+    for face in range(faces.row.shape[0]):
+        row, foot = faces.row[face], faces.foot[face]
+        normal = rotate(feet.mount_rotation[foot], vector(faces.normal[face]))
+        coasting = dot(normal, add(vector(feet.position[foot]), vector(feet.velocity[foot]), horizon))
+        drift = dot(normal, vector(feet.drift[foot]))
+        for j in range(feet.jacobian.shape[2]):
+            rows.matrix[row, j] = dot(normal, column(feet.jacobian[foot], j))
+        rows.upper[row] = 2 / horizon**2 * (faces.offset[face] - coasting) - drift

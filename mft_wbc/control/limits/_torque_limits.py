@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from mft_wbc.control._terms import Context, Limit, LimitRows
+from mft_wbc.control import Context, Limit, LimitRows
 from mft_wbc.kernels import Array, Indices, bind, copy, kernel
 from mft_wbc.model import Robot, torque_range
 
 
 @dataclass(frozen=True)
 class TorqueLimits(Limit):
-    """τ_min(q̇) ≤ τ(q̈, f) ≤ τ_max(q̇), with τ from (20) and the bounds from each motor's torque-speed curve."""
+    """Keeps each motor within its torque-speed curve: τ_min(q̇) ≤ τ(q̈, f) ≤ τ_max(q̇), with τ from (20)."""
 
     def row_names(self, robot: Robot) -> list[str]:
         return list(robot.actuator_names)
@@ -21,9 +21,10 @@ class TorqueLimits(Limit):
 
 
 @kernel
-def _fill(rows: LimitRows, torque_map: Array, motors: Array, v: Array, driven: Indices) -> None:
-    for k in range(driven.shape[0]):
-        lowest, highest = torque_range(motors[k], v[driven[k]])
-        copy(rows.matrix[k], torque_map[k, :-1])
-        rows.lower[k] = lowest - torque_map[k, -1]
-        rows.upper[k] = highest - torque_map[k, -1]
+def _fill(rows: LimitRows, torque_map: Array, motors: Array, v: Array, driven_v: Indices) -> None:
+    for motor in range(driven_v.shape[0]):
+        lowest, highest = torque_range(motors[motor], v[driven_v[motor]])
+        slope, offset = torque_map[motor, :-1], torque_map[motor, -1]  # τ = slope · x + offset
+        copy(rows.matrix[motor], slope)
+        rows.lower[motor] = lowest - offset
+        rows.upper[motor] = highest - offset

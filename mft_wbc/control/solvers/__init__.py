@@ -1,4 +1,7 @@
-"""QP solvers behind one interface. DAQP is the fast path; the others are set to give the same answer."""
+"""QP solvers behind one interface.
+
+The default is DAQP behind our active-set shortcut; the others give the same answer.
+"""
 
 from typing import Protocol
 
@@ -6,8 +9,6 @@ from mft_wbc.control._problem import Problem
 from mft_wbc.control.solvers._daqp import DaqpSolver
 from mft_wbc.errors import unknown_name
 from mft_wbc.kernels import Array
-
-__all__: list[str] = []
 
 
 class _Solver(Protocol):
@@ -18,7 +19,7 @@ class _Solver(Protocol):
         """Drop the warm start."""
 
 
-def _check_solver(name: str) -> str:
+def check_solver(name: str) -> str:
     if name not in ("daqp", "proxqp", "osqp"):
         from mft_wbc.control.solvers._others import installed_solvers  # slow to import
 
@@ -27,8 +28,8 @@ def _check_solver(name: str) -> str:
     return name
 
 
-def _make_solver(name: str, problem: Problem) -> _Solver:
-    if _check_solver(name) == "daqp":
+def make_solver(name: str, problem: Problem) -> _Solver:
+    if check_solver(name) == "daqp":
         return DaqpSolver(problem)
     from mft_wbc.control.solvers._others import WhitenedSolver
 

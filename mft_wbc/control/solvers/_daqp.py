@@ -5,13 +5,27 @@ import numpy as np
 
 from mft_wbc.control._problem import Problem
 from mft_wbc.control.solvers._active_set import ActiveSet
-from mft_wbc.kernels import Array
+from mft_wbc.kernels import Array, Flags
 
+# DAQP's flags for the kind of a row. Its Python package does not name them, so test_daqp.py checks them.
 EQUALITY, _SOFT = 5, 8
 _SETTINGS = {"iter_limit": 200, "primal_tol": 1e-9}
 
 
+def is_feasible(problem: Problem, rows: Flags) -> bool:
+    """Whether some x meets all of the chosen rows."""
+    if not rows.any():
+        return True
+    size = len(problem.gradient)
+    sense = np.where(np.flatnonzero(rows) < problem.equalities, EQUALITY, 0).astype(np.int32)
+    upper, lower = problem.upper[rows], problem.lower[rows]
+    _, _, status, _ = daqp.solve(np.eye(size), np.zeros(size), problem.matrix[rows], upper, lower, sense)
+    return status > 0
+
+
 class DaqpSolver:
+    """Tries the last tick's active set, and calls DAQP if that is no longer optimal."""
+
     def __init__(self, problem: Problem) -> None:
         self._arrays = problem.hessian, problem.gradient, problem.matrix, problem.upper, problem.lower
         self._cold = np.where(problem.softness > 0, _SOFT, 0).astype(np.int32)

@@ -2,18 +2,32 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from mft_wbc.control._terms import Context, Task, TaskRows, require
+from mft_wbc.control import Context, Task, TaskRows, require_non_negative
 from mft_wbc.errors import InputError
-from mft_wbc.kernels import Array, Indices, bind, indices, inner, kernel
-from mft_wbc.model import Robot
+from mft_wbc.kernels import Array, Indices, bind, column, indices, inner, kernel
+from mft_wbc.model import Centroid, Robot
+
+
+class _Parameters(NamedTuple):
+    axes: Indices
+    kp: float
+    kd: float
 
 
 @dataclass(frozen=True)
 class ComPosition(Task):
-    """c̈ = c̈_ref + kd (ċ_ref − ċ) + kp (c_ref − c) along the world's ``axes``, from ``Reference.com``.
+    """Tracks ``Reference.com``: c̈ = c̈_ref + kd (ċ_ref − ċ) + kp (c_ref − c).
 
-    ``weight`` is in s⁴/m², ``kp`` in 1/s² and ``kd`` in 1/s.
+    Args:
+        weight: Of each row (s⁴/m²).
+        kp: Stiffness (1/s²).
+        kd: Damping (1/s).
+        axes: The world's axes along which it acts, such as ``"xy"``. Each is a row.
+
+    Raises:
+        InputError: A number is negative or not finite, or an axis is not x, y or z.
     """
 
     weight: float = 1e2
@@ -22,35 +36,27 @@ class ComPosition(Task):
     axes: str = "xyz"
 
     def __post_init__(self) -> None:
-        require(self, weight=self.weight, kp=self.kp, kd=self.kd)
+        require_non_negative(self, weight=self.weight, kp=self.kp, kd=self.kd)
         if not set(self.axes) <= set("xyz"):
-            raise InputError(f"ComPosition: axes must be some of x, y and z (got '{self.axes}')")
+            raise InputError(f"{self.name}: axes must be some of x, y and z (got '{self.axes}')")
 
     def weights(self, robot: Robot) -> list[float]:
         return [self.weight] * len(self.axes)
 
     def bind(self, rows: TaskRows, context: Context) -> Callable[[], None]:
-        data, axes = context.dynamics.data, indices(["xyz".index(axis) for axis in self.axes])
-        terms = data.com[0], data.Ag, data.dAg, context.dynamics.v, context.robot.mass
-        return bind(_fill, rows, axes, *terms, context.reference.com, float(self.kp), float(self.kd))
+        axes = indices(["xyz".index(axis) for axis in self.axes])
+        task = _Parameters(axes, float(self.kp), float(self.kd))
+        return bind(_fill, rows, task, context.dynamics.centroid, context.dynamics.v, context.reference.com)
 
 
 @kernel
-def _fill(
-    rows: TaskRows,
-    axes: Indices,
-    com: Array,
-    momentum: Array,
-    momentum_rate: Array,
-    v: Array,
-    mass: float,
-    target: Array,
-    kp: float,
-    kd: float,
-) -> None:
-    for row in range(axes.shape[0]):
-        axis = axes[row]
+def _fill(rows: TaskRows, task: _Parameters, centroid: Centroid, v: Array, reference: Array) -> None:
+    for row in range(task.axes.shape[0]):
+        axis = task.axes[row]
         for j in range(v.shape[0]):
-            rows.matrix[row, j] = momentum[axis, j] / mass
-        feedback = kp * (target[0, axis] - com[axis]) + kd * (target[1, axis] - inner(v, rows.matrix[row]))
-        rows.target[row] = target[2, axis] + feedback - inner(v, momentum_rate[axis]) / mass
+            rows.matrix[row, j] = centroid.momentum_matrix[axis, j] / centroid.mass
+        position_ref, velocity_ref, acceleration_ref = column(reference, axis)
+        position, velocity = centroid.position[axis], inner(v, rows.matrix[row])
+        drift = inner(v, centroid.momentum_matrix_rate[axis]) / centroid.mass
+        feedback = task.kp * (position_ref - position) + task.kd * (velocity_ref - velocity)
+        rows.target[row] = acceleration_ref + feedback - drift

@@ -2,18 +2,40 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from mft_wbc.control._terms import Context, Task, TaskRows, require
-from mft_wbc.kernels import Array, Indices, bind, copy, kernel
+from mft_wbc.control import Context, Task, TaskRows, require_non_negative
+from mft_wbc.kernels import Array, Indices, bind, column, copy, kernel
 from mft_wbc.model import FIRST_CONTACT, Frames, Robot
+
+
+class _Parameters(NamedTuple):
+    foot: int
+    axes: Indices
+    swing_weight: float
+    stance_weight: float
+    kp: float
+    kd: float
+    stance_kd: float
 
 
 @dataclass(frozen=True)
 class FootPosition(Task):
-    """In swing, p̈ = p̈_ref + kd (ṗ_ref − ṗ) + kp (p_ref − p), from ``Reference.feet``.
+    """Moves a foot in swing, and holds it in stance.
 
-    A foot with any support keeps its place, wherever that is: p̈ = −stance_kd ṗ. The weights are in
-    s⁴/m², ``kp`` in 1/s², and ``kd`` and ``stance_kd`` in 1/s.
+    In swing it tracks ``Reference.feet``: p̈ = p̈_ref + kd (ṗ_ref − ṗ) + kp (p_ref − p).
+    A foot whose ``Reference.support`` is above zero stays where it is: p̈ = −stance_kd ṗ.
+
+    Args:
+        contact: The foot's name, one of ``Robot.contact_names``.
+        swing_weight: Of each row in swing (s⁴/m²).
+        stance_weight: Of each row in stance (s⁴/m²).
+        kp: Stiffness in swing (1/s²).
+        kd: Damping in swing (1/s).
+        stance_kd: Damping in stance (1/s).
+
+    Raises:
+        InputError: A number is negative or not finite.
     """
 
     contact: str
@@ -24,7 +46,8 @@ class FootPosition(Task):
     stance_kd: float = 30.0
 
     def __post_init__(self) -> None:
-        require(self, **{name: value for name, value in vars(self).items() if name != "contact"})
+        require_non_negative(self, swing_weight=self.swing_weight, stance_weight=self.stance_weight)
+        require_non_negative(self, kp=self.kp, kd=self.kd, stance_kd=self.stance_kd)
 
     @property
     def name(self) -> str:
@@ -34,34 +57,31 @@ class FootPosition(Task):
         return [self.stance_weight] * len(robot.layout.linear_axes)
 
     def bind(self, rows: TaskRows, context: Context) -> Callable[[], None]:
-        foot, reference = context.robot.contact_index(self.contact), context.reference
-        swing = float(self.swing_weight), float(self.kp), float(self.kd)
-        stance = float(self.stance_weight), float(self.stance_kd)
-        frames, axes = context.dynamics.frames, context.robot.layout.linear_axes
-        return bind(_fill, rows, frames, axes, foot, reference.feet[foot], reference.support, swing, stance)
+        robot, reference = context.robot, context.reference
+        task = _Parameters(
+            foot=robot.contact_index(self.contact),
+            axes=robot.layout.linear_axes,
+            swing_weight=float(self.swing_weight),
+            stance_weight=float(self.stance_weight),
+            kp=float(self.kp),
+            kd=float(self.kd),
+            stance_kd=float(self.stance_kd),
+        )
+        return bind(_fill, rows, task, context.dynamics.frames, reference.feet[task.foot], reference.support)
 
 
 @kernel
-def _fill(
-    rows: TaskRows,
-    frames: Frames,
-    axes: Indices,
-    foot: int,
-    target: Array,
-    support: Array,
-    swing: tuple[float, float, float],
-    stance: tuple[float, float],
-) -> None:
-    frame = FIRST_CONTACT + foot
-    for row in range(axes.shape[0]):
-        axis = axes[row]
+def _fill(rows: TaskRows, task: _Parameters, frames: Frames, reference: Array, support: Array) -> None:
+    frame = FIRST_CONTACT + task.foot
+    for row in range(task.axes.shape[0]):
+        axis = task.axes[row]
         position, velocity = frames.position[frame, axis], frames.velocity[frame, axis]
-        if support[foot] > 0.0:
-            weight, kd = stance
-            acceleration = -kd * velocity
+        if support[task.foot] > 0.0:
+            acceleration = -task.stance_kd * velocity
+            rows.weight[row] = task.stance_weight
         else:
-            weight, kp, kd = swing
-            acceleration = target[2, axis] + kd * (target[1, axis] - velocity) + kp * (target[0, axis] - position)
+            position_ref, velocity_ref, acceleration_ref = column(reference, axis)
+            acceleration = acceleration_ref + task.kd * (velocity_ref - velocity) + task.kp * (position_ref - position)
+            rows.weight[row] = task.swing_weight
         copy(rows.matrix[row], frames.jacobian[frame, axis])
         rows.target[row] = acceleration - frames.drift[frame, axis]
-        rows.weight[row] = weight

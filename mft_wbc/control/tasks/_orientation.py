@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from mft_wbc.control._terms import Context, Task, TaskRows, require
+from mft_wbc.control import Context, Task, TaskRows, require_non_negative
 from mft_wbc.kernels import (
     Array,
     Indices,
-    Vector,
     add,
     bind,
     column,
@@ -16,16 +16,30 @@ from mft_wbc.kernels import (
     kernel,
     rotation_between,
     scaled,
+    subtract,
     vector,
 )
-from mft_wbc.model import BASE, FIRST_CONTACT, Frames, Robot
+from mft_wbc.model import ANGULAR, BASE, FIRST_CONTACT, Frames, Robot
+
+
+class _Parameters(NamedTuple):
+    frame: int
+    axes: Indices  # the frame's own, one per row
+    kp: float
+    kd: float
 
 
 @dataclass(frozen=True)
 class BaseOrientation(Task):
-    """ω̇ = kp log(R_ref Rᵀ) − kd ω, from ``Reference.base_rotation``.
+    """Tracks ``Reference.base_rotation``: ω̇ = kp log(R_ref Rᵀ) − kd ω.
 
-    ``weight`` is in s⁴/rad², ``kp`` in 1/s² and ``kd`` in 1/s.
+    Args:
+        weight: Of each of the three rows (s⁴/rad²).
+        kp: Stiffness (1/s²).
+        kd: Damping (1/s).
+
+    Raises:
+        InputError: A parameter is negative or not finite.
     """
 
     weight: float = 5.0
@@ -33,22 +47,31 @@ class BaseOrientation(Task):
     kd: float = 20.0
 
     def __post_init__(self) -> None:
-        require(self, weight=self.weight, kp=self.kp, kd=self.kd)
+        require_non_negative(self, weight=self.weight, kp=self.kp, kd=self.kd)
 
     def weights(self, robot: Robot) -> list[float]:
         return [self.weight] * 3
 
     def bind(self, rows: TaskRows, context: Context) -> Callable[[], None]:
-        target = context.reference.base_rotation
-        return bind(_fill_base, rows, context.dynamics.frames, target, float(self.kp), float(self.kd))
+        task = _Parameters(BASE, indices([0, 1, 2]), float(self.kp), float(self.kd))
+        return bind(_fill, rows, task, context.dynamics.frames, context.reference.base_rotation, task.kp)
 
 
 @dataclass(frozen=True)
 class FootOrientation(Task):
-    """About each axis on which the foot can take a moment, so a line foot is free to roll and a point has no rows.
+    """Turns a foot to ``Reference.ground_rotation`` in swing, and holds it in stance.
 
-    With any support, ω̇ = −kd ω. In swing, kp log(R_ref Rᵀ) is added, from ``Reference.ground_rotation``.
-    ``weight`` is in s⁴/rad², ``kp`` in 1/s² and ``kd`` in 1/s.
+    In swing, ω̇ = kp log(R_ref Rᵀ) − kd ω. In stance, ω̇ = −kd ω. There is a row for each axis about which the foot can
+    take a moment. So a line foot is free to roll, and a point foot has no rows.
+
+    Args:
+        contact: The foot's name, one of ``Robot.contact_names``.
+        weight: Of each row (s⁴/rad²).
+        kp: Stiffness in swing (1/s²).
+        kd: Damping (1/s).
+
+    Raises:
+        InputError: A number is negative or not finite.
     """
 
     contact: str
@@ -57,7 +80,7 @@ class FootOrientation(Task):
     kd: float = 30.0
 
     def __post_init__(self) -> None:
-        require(self, weight=self.weight, kp=self.kp, kd=self.kd)
+        require_non_negative(self, weight=self.weight, kp=self.kp, kd=self.kd)
 
     @property
     def name(self) -> str:
@@ -68,36 +91,29 @@ class FootOrientation(Task):
 
     def bind(self, rows: TaskRows, context: Context) -> Callable[[], None]:
         foot, reference = context.robot.contact_index(self.contact), context.reference
-        targets = reference.ground_rotation[foot], reference.support, float(self.kp), float(self.kd)
-        return bind(_fill_foot, rows, context.dynamics.frames, foot, self._axes(context.robot), *targets)
+        task = _Parameters(FIRST_CONTACT + foot, self._axes(context.robot), float(self.kp), float(self.kd))
+        return bind(_fill_foot, rows, task, context.dynamics.frames, reference.ground_rotation[foot], reference.support)
 
     def _axes(self, robot: Robot) -> Indices:
-        axes = robot.force_axis[robot.force_contact == robot.contact_index(self.contact)]
-        return indices(axes[axes >= 3] - 3)
+        contact = robot.description.contacts[robot.contact_index(self.contact)]
+        return indices([axis - ANGULAR for axis in robot.layout.moment_axes(contact)])
 
 
 @kernel
-def _fill_base(rows: TaskRows, frames: Frames, target: Array, kp: float, kd: float) -> None:
-    pull = scaled(rotation_between(frames.rotation[BASE], target), kp)
-    for axis in range(3):
-        _fill_row(rows, axis, frames, BASE, axis, pull, kd)
+def _fill_foot(rows: TaskRows, task: _Parameters, frames: Frames, rotation_ref: Array, support: Array) -> None:
+    in_stance = support[task.frame - FIRST_CONTACT] > 0.0
+    _fill(rows, task, frames, rotation_ref, 0.0 if in_stance else task.kp)
 
 
 @kernel
-def _fill_foot(
-    rows: TaskRows, frames: Frames, foot: int, axes: Indices, target: Array, support: Array, kp: float, kd: float
-) -> None:
-    frame = FIRST_CONTACT + foot
-    pull = scaled(rotation_between(frames.rotation[frame], target), 0.0 if support[foot] > 0.0 else kp)
-    for row in range(axes.shape[0]):
-        _fill_row(rows, row, frames, frame, axes[row], pull, kd)
-
-
-@kernel
-def _fill_row(rows: TaskRows, row: int, frames: Frames, frame: int, axis: int, pull: Vector, kd: float) -> None:
-    """About one of the frame's own axes."""
-    direction = column(frames.rotation[frame], axis)
-    for j in range(frames.jacobian.shape[2]):
-        rows.matrix[row, j] = dot(direction, column(frames.jacobian[frame], j, 3))
-    wanted = add(pull, vector(frames.velocity[frame], 3), -kd)
-    rows.target[row] = dot(direction, add(wanted, vector(frames.drift[frame], 3), -1.0))
+def _fill(rows: TaskRows, task: _Parameters, frames: Frames, rotation_ref: Array, kp: float) -> None:
+    rotation, jacobian = frames.rotation[task.frame], frames.jacobian[task.frame]
+    error = rotation_between(rotation, rotation_ref)
+    velocity = vector(frames.velocity[task.frame], ANGULAR)
+    drift = vector(frames.drift[task.frame], ANGULAR)
+    acceleration = add(scaled(error, kp), velocity, -task.kd)
+    for row in range(task.axes.shape[0]):
+        axis = column(rotation, task.axes[row])
+        for j in range(jacobian.shape[1]):
+            rows.matrix[row, j] = dot(axis, column(jacobian, j, ANGULAR))
+        rows.target[row] = dot(axis, subtract(acceleration, drift))

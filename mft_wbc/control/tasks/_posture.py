@@ -2,19 +2,33 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from mft_wbc.control._terms import Context, Task, TaskRows, require
+from mft_wbc.control import Context, Task, TaskRows, require_non_negative
 from mft_wbc.kernels import Array, Indices, bind, kernel
 from mft_wbc.model import Robot
 
 
+class _Parameters(NamedTuple):
+    in_q: Indices
+    in_v: Indices
+    kp: float
+    kd: float
+
+
 @dataclass(frozen=True)
 class Posture(Task):
-    """q̈ = kp (q_ref − q) − kd q̇ for each driven joint, from ``Reference.posture``.
+    """Pulls each driven joint toward ``Reference.posture``: q̈ = kp (q_ref − q) − kd q̇.
 
-    ``weight`` is in s⁴/rad², ``kp`` in 1/s² and ``kd`` in 1/s.
+    Args:
+        weight: Of each joint's row (s⁴/rad²).
+        kp: Stiffness (1/s²).
+        kd: Damping (1/s).
+
+    Raises:
+        InputError: A parameter is negative or not finite.
     """
 
     weight: float = 0.01
@@ -22,21 +36,20 @@ class Posture(Task):
     kd: float = 14.0
 
     def __post_init__(self) -> None:
-        require(self, weight=self.weight, kp=self.kp, kd=self.kd)
+        require_non_negative(self, weight=self.weight, kp=self.kp, kd=self.kd)
 
     def weights(self, robot: Robot) -> list[float]:
         return [self.weight] * len(robot.actuator_names)
 
     def bind(self, rows: TaskRows, context: Context) -> Callable[[], None]:
-        robot, dynamics = context.robot, context.dynamics
-        rows.matrix[np.arange(len(rows.target)), robot.layout.driven_v] = 1.0
-        joints = dynamics.q, dynamics.v, robot.layout.driven_q, robot.layout.driven_v
-        return bind(_fill, rows.target, *joints, context.reference.posture, float(self.kp), float(self.kd))
+        layout, dynamics = context.robot.layout, context.dynamics
+        rows.matrix[np.arange(len(layout.driven_v)), layout.driven_v] = 1.0
+        task = _Parameters(layout.driven_q, layout.driven_v, float(self.kp), float(self.kd))
+        return bind(_fill, rows.target, task, dynamics.q, dynamics.v, context.reference.posture)
 
 
 @kernel
-def _fill(
-    target: Array, q: Array, v: Array, in_q: Indices, in_v: Indices, posture: Array, kp: float, kd: float
-) -> None:
-    for k in range(target.shape[0]):
-        target[k] = kp * (posture[k] - q[in_q[k]]) - kd * v[in_v[k]]
+def _fill(target: Array, task: _Parameters, q: Array, v: Array, position_ref: Array) -> None:
+    for joint in range(target.shape[0]):
+        position, velocity = q[task.in_q[joint]], v[task.in_v[joint]]
+        target[joint] = task.kp * (position_ref[joint] - position) - task.kd * velocity

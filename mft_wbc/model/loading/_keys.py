@@ -5,9 +5,8 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from mft_wbc._io import NonNegative, Number, Positive, Record, Vector3
-from mft_wbc.model._description import RobotDescription
+from mft_wbc.model._description import Limb, RobotDescription
 from mft_wbc.model._five_bar import FiveBarBiped
-from mft_wbc.model._limb_description import Limb
 
 
 class Mount(Record):
