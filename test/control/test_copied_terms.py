@@ -38,7 +38,7 @@ def nodes(path, kind):
 def is_documented(owner, name):
     if re.search(rf"^\s+(\w+, )*{name}(, \w+)*: ", owner.__doc__, re.MULTILINE):
         return True
-    member = getattr(owner, name, None)
+    member = None if name.startswith("_") else getattr(owner, name, None)
     return inspect.isfunction(member) and not (member.__doc__ or "Internal:").startswith("Internal:")
 
 
