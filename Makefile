@@ -4,7 +4,13 @@ COLCON_OPTIONS ?= --symlink-install
 BIN := .venv/bin
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: demo ros-demo test test-core test-ros test-gazebo ros-build lint docs benchmark clean
+# pip keeps to the lock of this platform and Python, if there is one. `make demo LOCK=` takes the newest versions.
+VENV_PYTHON := $(if $(wildcard $(BIN)/python),$(BIN)/python,$(PYTHON))
+PLATFORM := $(shell $(VENV_PYTHON) -c 'import sys, sysconfig; print(sysconfig.get_platform() + "-" + sys.implementation.cache_tag)')
+LOCK ?= $(wildcard locks/$(PLATFORM).txt)
+INSTALL := $(BIN)/python -m pip install --quiet $(if $(LOCK),--constraint $(LOCK))
+
+.PHONY: demo ros-demo test test-core test-ros test-gazebo ros-build lint docs site pictures benchmark lock clean
 
 demo: .venv/installed
 	$(BIN)/mft-wbc walk --speed 0.5 --push 15 --duration 10
@@ -33,8 +39,14 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-docs: .venv/installed
+docs: .venv/installed-docs
 	$(BIN)/python docs/tools/config_page.py
+	$(MAKE) --no-print-directory site
+
+site: .venv/installed-docs
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
+
+pictures: .venv/installed
 	$(BIN)/python docs/tools/pictures.py
 	$(BIN)/python docs/tools/feasibility_pictures.py
 	$(BIN)/python docs/tools/multi_contact_picture.py
@@ -52,20 +64,28 @@ benchmark: .venv/installed-dev ros-build
 	tools/ros_wheels/run python benchmarks/ros_latency.py
 	tools/ros_wheels/run python benchmarks/link_walk.py
 
+lock: .venv/installed-dev .venv/installed-docs .venv/installed-ros
+	echo '# The versions that the tests ran on, as pip constraints. Written by `make lock`.' > locks/$(PLATFORM).txt
+	$(BIN)/python -m pip freeze --exclude-editable | grep '^[A-Za-z0-9._-]*==' >> locks/$(PLATFORM).txt
+
 clean:
 	rm -rf .venv .venvs build dist *.egg-info
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
+.venv/installed: pyproject.toml $(LOCK) | $(BIN)/python
+	$(INSTALL) --editable .
 	touch $@
 
-.venv/installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+.venv/installed-dev: pyproject.toml $(LOCK) | $(BIN)/python
+	$(INSTALL) --editable '.[dev]'
 	touch $@ .venv/installed
 
-.venv/installed-ros: tools/ros_wheels/requirements.txt | .venv/installed
-	$(BIN)/python -m pip install --quiet --requirement $<
+.venv/installed-docs: pyproject.toml $(LOCK) | $(BIN)/python
+	$(INSTALL) --editable '.[docs]'
+	touch $@ .venv/installed
+
+.venv/installed-ros: tools/ros_wheels/requirements.txt $(LOCK) | .venv/installed
+	$(INSTALL) --requirement $<
 	touch $@
