@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from mft_wbc.feasibility import RobotStance, load_stance, support_area
+from mft_wbc.feasibility._contact_points import contact_points
 from mft_wbc.model import Dynamics, FiveBarBiped, Robot
 from mft_wbc.model._limb import posture_with_feet
 from mft_wbc.reports._area_plot import area_figure
@@ -25,12 +26,20 @@ AREAS = {
 }
 
 
+def contact_positions(stance: RobotStance, dynamics: Dynamics) -> list[np.ndarray]:
+    """Of the corners of the feet that touch the ground."""
+    feet = range(len(stance.robot.contact_names))
+    points = [point for foot in feet for point in contact_points(dynamics, foot, np.eye(3), friction=0.0, sides=4)]
+    return [point.position for point in points if point.name in stance.points]
+
+
 @styled
 def exoskeleton_figure() -> Figure:
     figure = Figure(figsize=(12, 4.2), layout="constrained")
     for column, case in enumerate(wrench_sets.EXOSKELETON_CASES, start=1):
         stance, axis = wrench_sets.in_exoskeleton(case), figure.add_subplot(1, 4, column, projection="3d")
-        model, data = stance.robot.model, Dynamics(stance.robot).data
+        dynamics = Dynamics(stance.robot)
+        model, data = stance.robot.model, dynamics.data
         for joint in range(2, model.njoints):
             axis.plot(
                 *np.c_[data.oMi[joint].translation, data.oMi[model.parents[joint]].translation],
@@ -41,7 +50,7 @@ def exoskeleton_figure() -> Figure:
         axis.plot(
             *np.c_[data.oMi[1].translation, data.oMi[1].translation + np.array([0, 0, 0.55])], color="#55606e", lw=4
         )
-        axis.plot(*np.transpose([point.position for point in stance._points]), ".", color="#c0392b", label="contact")
+        axis.plot(*np.transpose(contact_positions(stance, dynamics)), ".", color="#c0392b", label="contact")
         axis.plot(*stance.com, "o", color="black", label="CoM")
         directions = stance.actuation_wrenches().flat_directions()
         for direction in directions * np.sign(directions[:, 3:].sum(axis=1, keepdims=True)):
