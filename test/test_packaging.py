@@ -1,10 +1,17 @@
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
 import tomllib
 from pathlib import Path
+
+import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+import mft_wbc
 
 ROOT = Path(__file__).parents[1]
 
@@ -14,6 +21,26 @@ def test_the_ros_requirements_are_the_packages_less_pinocchio():
     assert (ROOT / "requirements-ros.txt").read_text().splitlines()[1:] == [
         x for x in wanted if not x.startswith(("pin>", "pin-pink"))
     ]
+
+
+@pytest.mark.parametrize("lock", sorted(ROOT.glob("locks/*.txt")), ids=lambda lock: lock.stem)
+def test_a_lock_pins_every_requirement_to_a_version_that_it_allows(lock):
+    pins = [re.fullmatch(r"([\w.-]+)==([\w.]+)", line) for line in lock.read_text().splitlines()[1:]]
+    assert all(pins), "a lock holds no paths and no addresses"
+    versions = {canonicalize_name(pin[1]): pin[2] for pin in pins}
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    extras = [line for extra in project["optional-dependencies"].values() for line in extra]
+    ros = (ROOT / "tools/ros_wheels/requirements.txt").read_text().splitlines()[1:]
+    for wanted in map(Requirement, [*project["dependencies"], *extras, *ros]):
+        version = versions.get(canonicalize_name(wanted.name))
+        if version is None:
+            assert wanted.marker, f"{wanted.name} is not locked: run make lock"
+        else:
+            assert version in wanted.specifier, f"{wanted} is locked at {version}"
+
+
+def test_the_citation_has_the_packages_version():
+    assert f"\nversion: {mft_wbc.__version__}\n" in (ROOT / "CITATION.cff").read_text()
 
 
 def test_the_wheel_walks_outside_the_checkout(tmp_path):
