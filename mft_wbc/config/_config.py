@@ -49,7 +49,24 @@ class SimulationSettings(Record):
 
 
 class Config(Record):
-    """The defaults are the reference robot, its sensors and its tuning."""
+    """Every setting, in sections. The defaults are the reference robot, its sensors and its tuning.
+
+    A config cannot be changed once made. Use ``override`` or ``load_config`` to get one that differs.
+
+    Attributes:
+        robot: Which robot it is, and any changes to its file.
+        mft: The preferable space and its polyhedron.
+        estimator: The noise that the filters assume.
+        planner: The gait and the balance.
+        controller: The QP's weights, gains and limits.
+        supervisor: What counts as a fault.
+        drive: The motor drives, real or simulated.
+        simulation: The simulated world.
+        multi_contact: Offline motions through a plan of stances.
+
+    Raises:
+        InputError: A key is unknown, or a value is not valid.
+    """
 
     format: Count = Field(_FORMAT, ge=1, le=_FORMAT)
     """The version of this file format."""

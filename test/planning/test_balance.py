@@ -80,7 +80,7 @@ def test_absurd_commands_are_clamped_and_nan_is_ignored(robot):
     assert_allclose(reference.base_rotation, pin.rpy.rpyToMatrix(0.3, 0, 0), atol=1e-9)
     nan = math.nan
     spoilt = settled(robot, state, Command(height=nan, shift=(nan, 0.0), rpy=(0.0, nan, 0.0)))[1]
-    assert_allclose(spoilt._values, settled(robot, state, Command())[1]._values, atol=1e-9)
+    assert_allclose(spoilt.buffer, settled(robot, state, Command())[1].buffer, atol=1e-9)
 
 
 def test_the_area_follows_a_drifting_estimate_and_is_dropped_when_answers_stop(robot):
