@@ -28,7 +28,8 @@ _STILL_MOVING, _NOT_JUDGED = "it was still moving after 5 s", "the moment for th
 
 def directed_push(direction: int, impulse: float) -> Push:
     """``direction`` is one of ``DIRECTIONS``."""
-    return Push(impulse if direction > 0 else -impulse, heading=math.pi / 2 * (abs(direction) - 1))
+    sideways = direction in (DIRECTIONS["left"], DIRECTIONS["right"])
+    return Push(impulse if direction > 0 else -impulse, heading=math.pi / 2 if sideways else 0.0)
 
 
 def trial(
@@ -74,8 +75,14 @@ def largest_impulse(
     best = scan(recovers, _FIRST_TENTHS if walks(configured_robot(settings)) else _FIRST_TENTHS_STANDING)
     failure = runs.get(min((impulse for impulse in runs if impulse > best), default=best))
     strain = {key: getattr(runs[best], key) if best else None for key in STRAIN}
-    cause = failure and (failure.cause or (_NOT_JUDGED if failure.recovered is None else _STILL_MOVING))
+    cause = _why_it_failed(failure) if failure else None
     return {"direction": direction, "seed": seed, "max_impulse_n_s": best, **strain, "failure": cause}
+
+
+def _why_it_failed(run: Summary) -> str:
+    if run.cause:
+        return run.cause
+    return _NOT_JUDGED if run.recovered is None else _STILL_MOVING
 
 
 def push_table(

@@ -80,7 +80,7 @@ class Scene:
         ]
 
     def slabs(self) -> list[Slab]:
-        """Those pieces, for simulators that are surest with boxes. A level one reaches below the floor."""
+        """Those pieces as boxes, which simulators collide most reliably. A level box reaches below the floor."""
         slabs = []
         for start, end in self.pieces():
             (run, rise), (x, z) = (end - start).tolist(), ((start + end) / 2).tolist()

@@ -83,12 +83,11 @@ def _from_table(text: str) -> list[list[float]]:
         if len(units) == 2 and all(unit and unit in _UNITS for unit in units):
             first, columns = first + 1, [(index, _UNITS[unit]) for (index, _), unit in zip(columns, units, strict=True)]
     elif len(filled := [index for index, cell in enumerate(rows[first][1]) if cell]) == 2:
-        if first and (
-            any(map(_NUMBER.fullmatch, rows[first - 1][1])) or len(list(filter(None, rows[first - 1][1]))) == 2
-        ):
-            raise InputError(
-                f"line {rows[first - 1][0]}: {rows[first - 1][1]} is neither two numbers nor the names x and z"
-            )
+        if first:  # the line above may be a title, but not a broken row or an unknown header
+            line, above = rows[first - 1]
+            has_number = any(_NUMBER.fullmatch(cell) for cell in above)
+            if has_number or len([cell for cell in above if cell]) == 2:
+                raise InputError(f"line {line}: {above} is neither two numbers nor the names x and z")
         columns = [(index, 1.0) for index in filled]
     else:
         raise InputError(f"line {rows[first][0]}: has {len(filled)} values; name the columns x and z in a header")
@@ -104,8 +103,10 @@ def _from_table(text: str) -> list[list[float]]:
 
 
 def _split(text: str) -> list[_Row]:
-    """By the first separator under which the last line is numbers. Blank lines are dropped, and so are comments
-    unless they name the columns, as NumPy's do."""
+    """Split the lines into cells, with the separator that turns most of the last lines into numbers.
+
+    Blank lines are dropped. So are comments, unless they name the columns, as NumPy's do.
+    """
     lines = [(k, line.replace("\u2212", "-")) for k, line in enumerate(text.split("\n"), start=1) if line.strip()]
     data = [(k, line) for k, line in lines if not _COMMENT.match(line)]
     if not data:

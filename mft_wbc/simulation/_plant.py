@@ -16,9 +16,12 @@ class Plant(ABC):
     """Takes joint torques and a force on the base, and gives the truth. The arrays are updated in place.
 
     Attributes:
-        q, v: As ``Robot`` lays them out.
+        q: The positions, laid out as in ``Robot.layout``.
+        v: The velocities, laid out likewise.
         imu: The IMU's orientation (x, y, z, w), angular velocity, and mean specific force over the last tick.
-        base_position, base_rotation, base_velocity: In the world. On a boom, only the velocity's x need be filled.
+        base_position: In the world (m).
+        base_rotation: From the base's axes to the world's.
+        base_velocity: In the world's axes. For a planar robot, only x needs to be filled (m/s).
     """
 
     q: Array
@@ -53,7 +56,7 @@ class Plant(ABC):
         return math.atan2(-self.base_rotation.item(2, 0), self.base_rotation.item(2, 2)), self.base_velocity.item(0)
 
     def idle(self) -> None:  # noqa: B027
-        """Call it now and then while not stepping, or a simulator in another process takes this one to hang."""
+        """Tell a simulator in another process that this one is alive. Call it regularly while not stepping."""
 
     def close(self) -> None:  # noqa: B027
         """End any process of its own."""

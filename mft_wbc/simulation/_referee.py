@@ -28,8 +28,9 @@ class Referee:
     Attributes:
         fall: Why the robot has fallen, or None.
         height: Of the base above the ankle of the foot that landed last.
-        force, sideways_force: The push to apply over the coming tick (N).
-        pushes: Each push so far, after its time.
+        force: The forward push to apply over the coming tick (N).
+        sideways_force: The same toward the left (N).
+        pushes: The start time (s) and the push, for each push so far.
     """
 
     def __init__(self, robot: Robot, plant: Plant, terrain: Terrain, pushes: Sequence[Push]) -> None:

@@ -42,14 +42,16 @@ class LoopFile(Record):
 
     def apply(self, draft: Draft) -> None:
         for (a, b), kind in zip(self.closed_loop, self.type, strict=True):
-            name = a[:-1].rstrip("_") if a[:-1] == b[:-1] else ""
-            name = name if name and all(loop.name != name for loop in draft.loops) else f"{a}-{b}"
+            name = a[:-1].rstrip("_") if a[:-1] == b[:-1] else ""  # the frames knee_A and knee_B close the loop knee
+            if not name or any(loop.name == name for loop in draft.loops):
+                name = f"{a}-{b}"
             try:
                 draft.add_loop(name, draft.frame(a), draft.frame(b), _LOOP_KINDS[kind.lower()])
             except InputError as error:
                 raise InputError(f"closed_loop in its YAML: {error}") from None
         for name in self.name_mot:  # some of those files give only a part of the names
-            if not (found := [name] if name in draft.ratings else [j for j in draft.ratings if name in j]):
+            found = [name] if name in draft.ratings else [joint for joint in draft.ratings if name in joint]
+            if not found:
                 raise InputError(f"name_mot in its YAML: {unknown_name('joint', name, draft.ratings)}")
             draft.motors |= {joint: {} for joint in found}
         draft.keys = self.mft_wbc or {}
