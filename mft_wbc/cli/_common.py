@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from mft_wbc._io import new_run_folder
 from mft_wbc.errors import InputError
 
 if TYPE_CHECKING:
@@ -84,6 +83,8 @@ def check_command(loop: "ControlLoop", speed: float = 0.0, height: float | None 
 @contextlib.contextmanager
 def run_folder(parent: Path, command: str) -> Iterator[Path]:
     """For long work: made first, so that a bad --out shows at once, and removed if nothing came of it."""
+    from mft_wbc._io import new_run_folder
+
     folder = new_run_folder(parent, command)
     try:
         yield folder

@@ -5,7 +5,6 @@ from typing import Annotated
 
 import typer
 
-from mft_wbc._io import new_run_folder
 from mft_wbc.cli import _common
 from mft_wbc.cli._common import RUNS, ConfigOption, JsonOption, OutOption, TerrainOption
 from mft_wbc.errors import InputError
@@ -35,6 +34,7 @@ def export(
     link: Annotated[str | None, typer.Option(metavar="NAME", help="For ros2-control: the link's name.")] = None,
 ) -> None:
     """Write the robot and its world in a simulator's format, or the parameters of its ros2_control controllers."""
+    from mft_wbc._io import new_run_folder
     from mft_wbc.bags import renamings
     from mft_wbc.export import FORMATS, controller_parameters, to_parameter_file
     from mft_wbc.scene import named_terrain, scene_of

@@ -2,7 +2,6 @@
 
 import json
 
-from mft_wbc._io import new_run_folder
 from mft_wbc.cli import _common, _progress
 from mft_wbc.cli._common import RUNS, ConfigOption, JsonOption, OutOption
 from mft_wbc.errors import InputError
@@ -10,6 +9,7 @@ from mft_wbc.errors import InputError
 
 def mft_space(config: ConfigOption = None, out: OutOption = RUNS, as_json: JsonOption = False) -> None:
     """Find each leg's MFT preferable space and its polyhedron, and draw them."""
+    from mft_wbc._io import new_run_folder
     from mft_wbc.model import LimbModel
     from mft_wbc.reports import save_png, space_figure
 

@@ -5,7 +5,6 @@ from typing import Annotated
 
 import typer
 
-from mft_wbc._io import new_run_folder
 from mft_wbc.cli import _common, _progress
 from mft_wbc.cli._common import RUNS, JsonOption, OutOption
 
@@ -19,6 +18,7 @@ def replay(
     as_json: JsonOption = False,
 ) -> None:
     """Run a bag's sensors through the controller again, and compare the torques."""
+    from mft_wbc._io import new_run_folder
     from mft_wbc.bags import BagInputs, renamings, replay_bag
     from mft_wbc.config import load_config
     from mft_wbc.reports import data_url, replay_figure, write_page

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from rich.progress import Progress
 
-from mft_wbc._io import new_run_folder
 from mft_wbc.cli import _common, _progress
 from mft_wbc.cli._common import blame
 from mft_wbc.cli._progress import stage
@@ -48,6 +47,7 @@ def read_config(
 def run(
     name: str, config: Path | None, settings: "Config", scenario: "Scenario", out: Path, view: bool, as_json: bool
 ) -> None:
+    from mft_wbc._io import new_run_folder
     from mft_wbc.reports import facts, verdict, write_walk_report
     from mft_wbc.simulation import Simulation, external_simulator, require_display
 

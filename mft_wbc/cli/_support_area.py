@@ -7,7 +7,6 @@ from typing import Annotated
 
 import typer
 
-from mft_wbc._io import new_run_folder
 from mft_wbc.cli import _common
 from mft_wbc.cli._common import RUNS, JsonOption, OutOption, finite
 
@@ -29,6 +28,7 @@ def support_area(
 ) -> None:
     """Compute a stance's support area, and draw it."""
     from mft_wbc import feasibility
+    from mft_wbc._io import new_run_folder
     from mft_wbc.reports import area_figure, save_png
 
     subject = feasibility.load_stance(stance)

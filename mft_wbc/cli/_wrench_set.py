@@ -7,7 +7,6 @@ from typing import Annotated
 
 import typer
 
-from mft_wbc._io import new_run_folder
 from mft_wbc.cli import _common
 from mft_wbc.cli._common import RUNS, ConfigOption, JsonOption, OutOption, finite
 from mft_wbc.errors import InputError
@@ -35,6 +34,7 @@ def wrench_set(
     """Compute the wrenches that the standing robot can put on its CoM, and draw them."""
     import numpy as np
 
+    from mft_wbc._io import new_run_folder
     from mft_wbc.config import configured_robot
     from mft_wbc.feasibility import RobotStance
     from mft_wbc.model import posture_with_feet, walks
