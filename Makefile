@@ -66,7 +66,7 @@ benchmark: .venv/installed-dev ros-build
 
 lock: .venv/installed-dev .venv/installed-docs .venv/installed-ros
 	echo '# The versions that the tests ran on, as pip constraints. Written by `make lock`.' > locks/$(PLATFORM).txt
-	$(BIN)/python -m pip freeze --exclude-editable | grep '^[A-Za-z0-9._-]*==' >> locks/$(PLATFORM).txt
+	$(BIN)/python -m pip freeze --all --exclude pip --exclude-editable | grep '^[A-Za-z0-9._-]*==' >> locks/$(PLATFORM).txt
 
 clean:
 	rm -rf .venv .venvs build dist *.egg-info

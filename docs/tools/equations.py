@@ -13,6 +13,7 @@ from mkdocs.structure.pages import Page
 LOG = logging.getLogger("mkdocs.hooks.equations")
 INLINE = re.compile(r'(?<=<span class="arithmatex">)\\\((.*?)\\\)(?=</span>)', re.DOTALL)
 BLOCK = re.compile(r'(?<=<div class="arithmatex">)\\\[(.*?)\\\](?=</div>)', re.DOTALL)
+BAR = re.compile(r"<mo>(&#x02016;|&#x0007C;)</mo>")
 
 
 def on_files(files: Files, config: MkDocsConfig) -> None:
@@ -26,7 +27,8 @@ def on_page_content(content: str, page: Page, **_: object) -> str:
         mathml = convert(html.unescape(latex), display=display)
         for command in re.findall(r"\\[A-Za-z]+", mathml):
             LOG.warning("%s: %s cannot be typeset", page.file.src_uri, command)
-        return mathml
+        mathml = BAR.sub(r'<mo stretchy="false">\1</mo>', mathml)  # as in LaTeX, a bar grows only after \left
+        return mathml.replace("<mover>", '<mover accent="true">')  # or the dots of derivatives are tiny
 
     content = INLINE.sub(lambda match: typeset(match[1], "inline"), content)
     return BLOCK.sub(lambda match: typeset(match[1], "block"), content)
