@@ -41,12 +41,10 @@ plugins:
             docstring_section_style: list
             filters: public  # of a module, the names in its __all__
             heading_level: 2
-            inherited_members: true
             line_length: 88
             members_order: [__all__, source]
             merge_init_into_class: true
             separate_signature: true
-            show_bases: false
             show_labels: false
             show_root_toc_entry: false
             show_signature_annotations: true

@@ -32,4 +32,4 @@ robot = Robot(FiveBarBiped().describe(), rigid=True)
 settings = ControllerSettings(height_weight=0.0)  # turns the built-in height task off
 controller = WholeBodyController(robot, [*settings.tasks(robot.contact_names), FixedHeight()], settings.limits())
 summary = simulate(Scenario(duration=2.0), controller=controller)
-print(f"fell: {summary.fell}, height above the ankle: {summary.mean_height_m:.3f} m")
+print(f"fell: {summary.fell}, height above the ankle: {summary.mean_height_m:.2f} m")

@@ -24,7 +24,8 @@ def listing_uri(target: Path) -> str:
 
 
 def listing(target: Path) -> str:
-    text = f"# `{target.relative_to(ROOT).as_posix()}`\n"
+    text = "---\nhide: [navigation, toc]\n---\n"  # leaves the whole width to the code
+    text += f"# `{target.relative_to(ROOT).as_posix()}`\n"
     for path in sorted(target.glob("*.*")) if target.is_dir() else [target]:
         if target.is_dir():
             text += f"\n## `{path.name}`\n"

@@ -43,7 +43,7 @@ class IkSettings(Record):
 
 
 class MultiContactSettings(Record):
-    """From a plan of stances to a whole-body motion. See [multi-contact](multi-contact.md)."""
+    """From a plan of stances to a whole-body motion. The multi-contact page of the manual explains it."""
 
     effectors: dict[str, Effector] = Field(default_factory=dict)
     """Limbs that a plan may name beside `robot.feet`, each with `link`, `position`, `rpy` and `half_size`."""
