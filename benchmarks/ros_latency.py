@@ -61,17 +61,17 @@ def echo(namespace: str) -> None:
     executor.spin_until_future_complete(rclpy.Future(), 3600.0)
 
 
-def link_echo(name: str) -> None:
+def link_echo(name: str, may_busy_wait: bool) -> None:
     """Answers each sample on the link at once."""
     from mft_wbc.config import Config
     from mft_wbc.drives import JointCommand, LinkDrive
 
     joints = tuple(motor.joint for motor in Config().robot.describe().actuators)
     command = JointCommand(joints, 0, True, *np.zeros((6, len(joints))))
-    with LinkDrive(joints, name) as link:
+    with LinkDrive(joints, name, busy_wait=may_busy_wait) as link:
         gc.freeze()
         while True:
-            if link.poll(0.5) is not None:
+            if link.poll(0.002) is not None:
                 link.write(command)
 
 
@@ -260,7 +260,10 @@ def main() -> None:
             "link echo": over_link(f"{LINK}-echo"),
         }
         stacks = [start_stack(stack, drive, PRIORITY * options.real_time) for drive in ("link", "topics")]
-        echoes = [start(__file__, "--echo", "echo"), start(__file__, "--link-echo", f"{LINK}-echo")]
+        echoes = [
+            start(__file__, "--echo", "echo"),
+            start(__file__, "--link-echo", f"{LINK}-echo", str(options.real_time)),
+        ]
         executor.add_node(node)
         while not all(contender.connected for contender in contenders.values()):
             if any(processes.exit_code() is not None for processes in stacks):
@@ -294,6 +297,6 @@ if __name__ == "__main__":
     if sys.argv[1:2] == ["--echo"]:
         echo(sys.argv[2])
     elif sys.argv[1:2] == ["--link-echo"]:
-        link_echo(sys.argv[2])
+        link_echo(sys.argv[2], sys.argv[3] == "False")
     else:
         main()

@@ -20,13 +20,22 @@ class Drive(Protocol):
         """The joints of every array, which must be in the order of ``Robot.actuator_names``."""
 
     def read(self) -> Sensors | None:
-        """Return the newest sample, or None if there is no new one. Wait no longer than about one period.
+        """Take the newest sample. Wait no longer than about one period.
 
-        The stamps may be from any steady clock. Give NaN for velocities or torques that are not measured.
+        Returns:
+            The sample, or None if there is no new one. Its stamp may be from any steady clock. Velocities and torques
+            that are not measured are NaN.
 
         Raises:
             DriveError: The drives report a failure.
         """
 
     def write(self, command: JointCommand) -> None:
-        """Send the five fields, or ``command.torque`` to drives that take nothing else. The next tick overwrites it."""
+        """Send the five fields, or ``command.torque`` to drives that take nothing else.
+
+        Args:
+            command: The next tick overwrites it, so copy what you keep.
+
+        Raises:
+            DriveError: The drives report a failure.
+        """

@@ -1,6 +1,7 @@
 """The stack's end of the link in shared memory."""
 
 import contextlib
+import operator
 import time
 from collections.abc import Callable, Mapping, Sequence
 from typing import Self
@@ -16,6 +17,8 @@ from mft_wbc.estimation import Sensors, unpack_sensors
 from mft_wbc.kernels import bind, indices
 
 _READ_PATIENCE = 0.002
+_MOST_TRIES = 3
+"""A sample that is being written is waited for."""
 _HEAD = np.dtype(
     [(name, np.int64) for name in ("sequence", "seen", "clock_ns", "stamp_ns", "trips", "status", "acknowledged_trips")]
 )
@@ -34,6 +37,11 @@ class LinkDrive:
         name: The link's, as the other end has it.
         aliases: From the link's name for a joint to the robot's.
         simulated: Refuse a link that is not a simulator's.
+        busy_wait: While samples keep coming, watch for the next one without sleeping. That keeps the caches warm, and
+            takes a whole CPU. Never use it under SCHED_FIFO, where Linux stops a thread that never sleeps.
+
+    Raises:
+        InputError: The name is not a valid one, or this system has no such links.
     """
 
     def __init__(
@@ -43,9 +51,11 @@ class LinkDrive:
         *,
         aliases: Mapping[str, str] | None = None,
         simulated: bool = False,
+        busy_wait: bool = False,
     ) -> None:
         self.joint_names, self._path = tuple(joint_names), link_path(name)
         self._aliases, self._simulated = dict(aliases or {}), simulated
+        self._busy_wait, self._flowing = busy_wait, False
         self._row, self._scratch = np.zeros((2, 3 * len(joint_names) + 10))
         self._sensors = unpack_sensors(self._row, 0)
         self._head = np.zeros(1, _HEAD).view(np.recarray)
@@ -68,7 +78,10 @@ class LinkDrive:
         return numbers[_STATUS] == TRIPPED and numbers[_TRIPS] != numbers[_ACKNOWLEDGED]
 
     def connect(self) -> bool:
-        """Open the link, or the new one if the other end has started again. Returns whether it opened one.
+        """Open the link, or the new one if the other end has started again.
+
+        Returns:
+            Whether it opened one. False means that the link in use is still the right one.
 
         Raises:
             InputError: There is no link, or it is in use, open to all users, or of another version or robot.
@@ -93,21 +106,35 @@ class LinkDrive:
         return True
 
     def poll(self, timeout: float = 0.0) -> Sensors | None:
-        """Wait up to ``timeout`` seconds for a new sample, tripped or not. The next one overwrites it."""
+        """Wait for a new sample, whether or not the other end has tripped.
+
+        Args:
+            timeout: The longest wait (s).
+
+        Returns:
+            The sample, which the next one overwrites; or None.
+        """
         if self._file is None:
             time.sleep(timeout)
             return None
-        if not self._read():
-            if timeout <= 0.0:
-                return None
-            self._file.wait_for_sample(self._numbers[_SEEN], timeout)
-            if not self._read():
-                return None
+        wait = self._file.watch_for_sample if self._busy_wait and self._flowing else self._file.wait_for_sample
+        for _ in range(_MOST_TRIES):
+            if timeout > 0.0:
+                wait(self._numbers[_SEEN], timeout)
+            seen_before = self._numbers[_SEEN]
+            self._flowing = self._read()
+            if self._flowing or self._numbers[_SEEN] == seen_before:
+                break
+        if not self._flowing:
+            return None
         self._sensors.stamp_ns = self._numbers[_STAMP]
         return self._sensors
 
     def read(self) -> Sensors | None:
         """Wait up to 2 ms for a new sample.
+
+        Returns:
+            The sample, which the next one overwrites; or None.
 
         Raises:
             DriveError: The other end has tripped.
@@ -118,11 +145,18 @@ class LinkDrive:
         return sensors
 
     def write(self, command: JointCommand) -> None:
-        """Answer the last sample. A command that is not ``driving`` leaves the damping to the other end."""
+        """Answer the last sample.
+
+        Args:
+            command: If it is not ``driving``, the other end damps the joints by itself.
+
+        Raises:
+            InputError: Its joints or arrays are not this link's.
+        """
         if self._file is None:
             return
         fields = command.position, command.velocity, command.stiffness, command.damping, command.feedforward
-        if command is not self._checked:
+        if not self._checked or any(map(operator.is_not, fields, self._checked)):
             self._check(command, fields)
         self._write(*fields, bool(command.driving))
         self._file.announce_command()
@@ -143,7 +177,7 @@ class LinkDrive:
         field = np.zeros(len(slots))
         self._read: Callable[[], bool] = bind(read_sample, sample, indices(slots), self._scratch, self._row, self._head)
         self._write = bind(write_command, command, indices(slots), self._head, then=(*[field] * 5, True))
-        self._checked: JointCommand | None = None
+        self._checked: Sequence[np.ndarray] = ()
 
     def _check(self, command: JointCommand, fields: Sequence[np.ndarray]) -> None:
         """The kernel trusts its arrays."""
@@ -153,4 +187,4 @@ class LinkDrive:
         )
         if tuple(command.names) != self.joint_names or not plain:
             raise InputError(f"a command needs arrays of floats for {', '.join(self.joint_names)}, in that order")
-        self._checked = command
+        self._checked = fields

@@ -8,6 +8,7 @@ import platform
 import re
 import stat
 import struct
+import time
 from pathlib import Path
 
 import numpy as np
@@ -103,6 +104,7 @@ class LinkFile:
         self.simulated, self._inode = bool(simulated), status.st_ino
         memory = mmap.mmap(self._descriptor, _SIZE, mmap.MAP_SHARED | mmap.MAP_POPULATE)
         self.sample = np.frombuffer(memory, SAMPLE, 1, _SAMPLE_AT).view(np.recarray)
+        self._sample_sequence = memoryview(memory)[_SAMPLE_AT : _SAMPLE_AT + 4].cast("I")
         self.command = np.frombuffer(memory, COMMAND, 1, _COMMAND_AT).view(np.recarray)
 
     def is_replaced(self) -> bool:
@@ -116,6 +118,12 @@ class LinkFile:
         """Sleep while the sample's sequence is this one, for under a second at most."""
         self._patience[1] = int(min(timeout, 0.999) * 1e9)
         self._syscall(self._call, self._sample_word, _FUTEX_WAIT, sequence, self._patience)
+
+    def watch_for_sample(self, sequence: int, timeout: float) -> None:
+        """The same without sleeping."""
+        current, deadline = self._sample_sequence, time.monotonic() + timeout
+        while current[0] == sequence and time.monotonic() < deadline:
+            pass
 
     def announce_command(self) -> None:
         self._syscall(self._call, self._command_word, _FUTEX_WAKE, 1)

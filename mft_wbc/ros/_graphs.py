@@ -137,7 +137,7 @@ def _simulation(arguments: _Arguments) -> list[Process]:
 def _robot(arguments: _Arguments) -> list[Process]:
     names = "autostart", "dry_run", "joints", "same_stamps", "link", "on_activation"
     control = {name: arguments[name] for name in names}
-    control |= {f"realtime.{name}": arguments[name] for name in ("priority", "cpu", "lock_memory")}
+    control |= {f"realtime.{name}": arguments[name] for name in ("priority", "cpu", "lock_memory", "busy_wait")}
     common = {"config": arguments["config"]}
     if arguments["use_sim_time"]:  # False is left unset, so that an including launch file may still set it
         common["use_sim_time"] = True
@@ -198,6 +198,7 @@ GRAPHS = {
             "same_stamps": (False, "The IMU and the joints are stamped by one cycle, so pair them exactly."),
             "priority": (0, "SCHED_FIFO priority; 0 leaves the scheduler alone."),
             "cpu": (-1, "The CPU to run the loop on; -1 is any."),
+            "busy_wait": (True, "With drive:=link and no priority, wait without sleeping. It takes a whole CPU."),
             "lock_memory": (False, "Keep every page in memory."),
             "spawn": (False, "Activate the controllers that the config needs, in a running controller manager."),
         },

@@ -13,19 +13,27 @@ from mft_wbc.ros._base import NodeBase
 _CURRENT_AND_FUTURE_PAGES = 3
 
 
-def in_real_time(main: Any, *others: Any) -> list[Any]:
-    """The nodes of a process, once it is scheduled as ``main``'s parameters ask."""
-    _RealTime(main).apply(main.get_logger().warning)
-    return [*others, main]
+def in_real_time(node: Any) -> list[Any]:
+    """The nodes of a process that has only this one, once it is scheduled as its parameters ask."""
+    RealTime(node).apply(node.get_logger().warning)
+    return [node]
 
 
-class _RealTime:
+class RealTime:
+    """Declares the parameters on a node.
+
+    Attributes:
+        may_busy_wait: Whether the loop may keep a CPU to itself while it waits.
+    """
+
     def __init__(self, node: NodeBase) -> None:
         self._priority = node.declare(
             "realtime.priority", 0, "SCHED_FIFO priority; 0 leaves the scheduler alone.", (0, 99)
         )
         self._cpu = node.declare("realtime.cpu", -1, "The CPU to run on; -1 is any.", (-1, 4095))
         self._lock = node.declare("realtime.lock_memory", False, "Keep every page in memory.")
+        wanted = node.declare("realtime.busy_wait", True, "Without a priority, wait for the link without sleeping.")
+        self.may_busy_wait = wanted and not self._priority and (os.cpu_count() or 1) > 1
         if (self._priority or self._cpu >= 0 or self._lock) and not hasattr(os, "sched_setscheduler"):
             raise InputError("the realtime parameters need Linux")
 

@@ -12,7 +12,7 @@ from mft_wbc.ros._controller_node import ControllerNode
 from mft_wbc.ros._estimator_node import EstimatorNode
 from mft_wbc.ros._link_source import LinkSource
 from mft_wbc.ros._planner_node import PlannerNode
-from mft_wbc.ros._realtime import in_real_time
+from mft_wbc.ros._realtime import RealTime
 from mft_wbc.ros._support_client import SupportClient
 
 _HAND_OVER = 5e-5
@@ -25,7 +25,7 @@ class _Shared:
 
     def __init__(self) -> None:
         self.estimator, self.planner, self.controller = EstimatorNode(), PlannerNode(), ControllerNode()
-        controller = self.controller
+        controller, self.real_time = self.controller, RealTime(self.controller)
         self._every = controller.declare(
             "publish_every", 30, "Ticks between messages on state, plan and status.", (3, 10**6)
         )
@@ -36,7 +36,10 @@ class _Shared:
         missing = self.estimator.missing
         if link_name := declare_link(controller):
             joints, aliases = self.estimator.robot.actuator_names, self.estimator.aliases
-            controller.link = LinkDrive(joints, link_name, aliases=aliases, simulated=controller.simulated)
+            busy_wait = self.real_time.may_busy_wait and not controller.lockstep
+            controller.link = LinkDrive(
+                joints, link_name, aliases=aliases, simulated=controller.simulated, busy_wait=busy_wait
+            )
             source = LinkSource(controller.link, controller, self._on_sample)
             controller.pump, missing, self.estimator.listens = source.pump, source.missing, False
         self._loop = controller.build(config, answers="recorded")
@@ -104,4 +107,5 @@ class _Shared:
 
 def shared() -> list[Any]:
     stack = _Shared()
-    return in_real_time(stack.controller, stack.estimator, stack.planner)
+    stack.real_time.apply(stack.controller.get_logger().warning)
+    return [stack.estimator, stack.planner, stack.controller]

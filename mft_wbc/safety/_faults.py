@@ -35,7 +35,9 @@ class Fault:
     """The first thing that went wrong."""
 
     kind: FaultKind
+    """Its name, for programs."""
     detail: str
+    """Its cause, for people."""
 
     def __str__(self) -> str:
         return f"{self.kind}: {self.detail}"

@@ -42,7 +42,7 @@ ALL, FORWARD = slice(None), Command(0.5)
 )
 def test_a_frozen_signal_is_named_within_100_ms(fields, index, name):
     for start in (300, 520):
-        loop, fall, ticks = walk(frozen(fields, index, start), start + 100, FORWARD)
+        loop, fall, ticks, _ = walk(frozen(fields, index, start), start + 100, FORWARD)
         assert (loop.fault.kind, name in loop.fault.detail, fall) == (FaultKind.FROZEN_SENSORS, True, None)
         assert ticks > start + 40
 
@@ -110,7 +110,7 @@ def test_no_injected_fault_gives_a_command_that_is_not_finite_or_past_a_limit(se
     ],
 )
 def test_a_wrong_unit_or_sign_is_named_before_the_robot_falls(field, factor, words):
-    loop, fall, _ = walk(scaled(field, factor), 400, FORWARD)
+    loop, fall, *_ = walk(scaled(field, factor), 400, FORWARD)
     assert (words in loop.fault.detail, fall) == (True, None), loop.fault
 
 

@@ -20,6 +20,7 @@ class Outcome(NamedTuple):
     loop: ControlLoop
     fall: str | None
     ticks: int
+    height: float
 
     @property
     def walked(self):
@@ -54,7 +55,7 @@ def walk(flaw=None, ticks=1500, command=None, config=None, each_tick=None, goes_
         drive.write(loop.joint_command)
         if not goes_on and (loop.fault or drive.fall):
             break
-    return Outcome(loop, drive.fall, tick + 1)
+    return Outcome(loop, drive.fall, tick + 1, drive._world.referee.height)
 
 
 def together(*flaws):
