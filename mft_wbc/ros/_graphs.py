@@ -126,8 +126,9 @@ def _stack(
 def _simulation(arguments: _Arguments) -> list[Process]:
     lockstep, namespace = arguments["lockstep"], arguments["namespace"]
     common = {"config": arguments["config"], "lockstep": lockstep}
-    own_link = f"sim-{os.getpid()}-{secrets.token_hex(4)}"  # no robot's drives, and no other simulation, have it
-    simulated = {"simulated": True, "link": own_link}
+    simulated: dict[str, Any] = {"simulated": True}
+    if arguments["drive"] == "link":  # a name that no robot's drives, and no other simulation, have
+        simulated["link"] = f"sim-{os.getpid()}-{secrets.token_hex(4)}"
     control = {**simulated, "use_sim_time": True, "same_stamps": True, "autostart": True, "await_support_area": True}
     names = "terrain", "seed", "duration", "max_rate", "simulator", "gui", "drive"
     world = {**common, **simulated, **{name: arguments[name] for name in names if name in arguments}}
