@@ -39,6 +39,7 @@ plugins:
           options:
             docstring_style: google
             docstring_section_style: list
+            extensions: [docs/tools/hide_internal.py]
             filters: public  # of a module, the names in its __all__
             heading_level: 2
             line_length: 88
