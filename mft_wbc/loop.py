@@ -13,7 +13,7 @@ from mft_wbc.errors import InputError
 from mft_wbc.estimation import Sensors, State, StateEstimator
 from mft_wbc.kernels import Array
 from mft_wbc.planning import CROUCH, Command, Crouching, Reference, SupportAnswer, SupportQuery
-from mft_wbc.safety import Fault, FaultKind, Mode, Supervisor
+from mft_wbc.safety import Fault, FaultKind, Mode, Supervisor, fault_from
 
 __all__ = ["ControlLoop", "Tick", "paused_gc"]
 
@@ -242,7 +242,7 @@ class ControlLoop:
         try:
             fault = self._advance(tick, now_ns, sensors, command)
         except Exception as error:
-            fault = Fault(FaultKind.INTERNAL_ERROR, f"{type(error).__name__}: {error}")
+            fault = fault_from(error)
         if fault is not None and self._fault is None and self._mode is not Mode.STOPPED:
             self._fault = fault
             self._unexplained = fault.kind in _EXPLAINED_KINDS and self._balances and self._commanded_ns is not None

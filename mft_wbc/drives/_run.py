@@ -12,7 +12,7 @@ from mft_wbc.drives._drive import Drive, DriveError
 from mft_wbc.errors import InputError
 from mft_wbc.loop import ControlLoop, Tick, paused_gc
 from mft_wbc.planning import Command, SupportProvider
-from mft_wbc.safety import Fault, FaultKind, Mode
+from mft_wbc.safety import Fault, FaultKind, Mode, fault_from
 
 _FIRST_SAMPLE_PATIENCE = 1.0
 _DAMPING_TIME = 1.0
@@ -64,7 +64,7 @@ def run(
         except DriveError as error:
             loop.latch(Fault(FaultKind.DRIVE_FAILURE, str(error)))
         except Exception as error:
-            loop.latch(Fault(FaultKind.INTERNAL_ERROR, f"{type(error).__name__}: {error}"))
+            loop.latch(fault_from(error))
             crashed = loop.joint_command.driving
             raise
         finally:

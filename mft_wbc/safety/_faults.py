@@ -1,7 +1,9 @@
 """What the loop is doing, and what made it give up."""
 
 import enum
+import traceback
 from dataclasses import dataclass
+from pathlib import PurePath
 
 
 class Mode(enum.StrEnum):
@@ -41,3 +43,10 @@ class Fault:
 
     def __str__(self) -> str:
         return f"{self.kind}: {self.detail}"
+
+
+def fault_from(error: Exception) -> Fault:
+    """An internal error that says where it was raised, which is often in a user's task."""
+    *_, (frame, line) = traceback.walk_tb(error.__traceback__)
+    place = f"{frame.f_code.co_qualname}, line {line} of {PurePath(frame.f_code.co_filename).name}"
+    return Fault(FaultKind.INTERNAL_ERROR, f"{type(error).__name__}: {error} (in {place})")

@@ -20,6 +20,8 @@ _MAX_SPIN, _MAX_ACCELERATION = 70.0, 2000.0
 """Past the range of any robot's IMU (rad/s and m/s²)."""
 _POSITION_JUMP, _TILT_JUMP, _SPIN_JUMP, _ACCELERATION_JUMP = 0.05, 0.1, 4.0, 200.0
 """More than a signal changes from one sample to the next (rad, rad, rad/s and m/s²)."""
+_LEAST_TORQUE = 2.0
+"""A weaker motor's torque is judged as if the motor were this strong, since its sensor may be no finer (N·m)."""
 _UNLIMITED = 1e6
 
 # What the kernel found, as bits.
@@ -120,10 +122,11 @@ def _new_drives(robot: Robot, settings: SupervisorSettings) -> Records:
 def _new_signals(robot: Robot, drives: Records) -> Records:
     low, high = np.array([joint.limits or (-_UNLIMITED, _UNLIMITED) for joint in robot.layout.driven_joints]).T
     margin = _PAST_LIMIT * (high - low)
-    largest = np.r_[10 * drives.top_speed, 5 * drives.max_torque, [2.0] * 4, [_MAX_SPIN] * 3, [_MAX_ACCELERATION] * 3]
+    torques = np.maximum(drives.max_torque, _LEAST_TORQUE)
+    largest = np.r_[10 * drives.top_speed, 5 * torques, [2.0] * 4, [_MAX_SPIN] * 3, [_MAX_ACCELERATION] * 3]
     signals = np.zeros(len(low) + len(largest), SIGNAL).view(np.recarray)
     signals.low, signals.high = np.r_[low - margin, -largest], np.r_[high + margin, largest]
-    of_joints = _POSITION_JUMP * drives.scale, 0.3 * drives.top_speed, drives.max_torque
+    of_joints = _POSITION_JUMP * drives.scale, 0.3 * drives.top_speed, torques
     signals.largest_jump = np.r_[*of_joints, [_TILT_JUMP] * 4, [_SPIN_JUMP] * 3, [_ACCELERATION_JUMP] * 3]
     signals.last, signals.resolution = math.nan, math.inf
     return signals

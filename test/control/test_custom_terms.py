@@ -73,6 +73,7 @@ def test_a_task_that_gives_nan_is_named(biped):
 def test_a_task_that_raises_latches_a_fault(biped):
     summary = simulate(Scenario(1.0), controller=_controller(biped, Lean("forward")))
     assert summary.fault.kind is FaultKind.INTERNAL_ERROR
+    assert ".fill, line " in summary.fault.detail
 
 
 def test_motors_too_weak_to_stand_are_named():
