@@ -5,6 +5,7 @@ Exits 1 unless the robot walked to the end and the replay gave the same torques.
 """
 
 import argparse
+import dataclasses
 import os
 import sys
 import tempfile
@@ -26,7 +27,8 @@ IMPULSE, PUSH_PERIOD = 20.0, 10.0
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=int, default=300)
-    parser.add_argument("--config", default="")
+    parser.add_argument("--priority", type=int, default=0, help="SCHED_FIFO for the stack; the simulator gets one more")
+    parser.add_argument("--cpu", type=int, default=-1, help="with the stack and the simulator on this one CPU")
     options = parser.parse_args()
     os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
     rclpy.init()
@@ -44,10 +46,18 @@ def main() -> None:
             executor.spin_once(0.1)
 
     with tempfile.TemporaryDirectory() as folder:
-        arguments = {"drive": "link", "lockstep": "false", "speed": "0.3", "record": folder, "config": options.config}
-        with Processes(planned("sim", arguments)) as processes:
+        arguments = {"drive": "link", "lockstep": "false", "speed": "0.3", "record": folder}
+        scheduling = {"realtime.priority": options.priority, "realtime.cpu": options.cpu}
+        scheduling["realtime.busy_wait"] = options.cpu < 0
+        graph = [dataclasses.replace(p, parameters=p.parameters | scheduling) for p in planned("sim", arguments)]
+        with Processes(graph) as processes:
+            plant = processes.running["simulator"].pid
             while mode() != "running" and processes.exit_code() is None:
                 wait(0.1)
+            if options.cpu >= 0:
+                os.sched_setaffinity(plant, {options.cpu})
+            if options.priority:  # above the stack, so that the stack can never make it wait
+                os.sched_setscheduler(plant, os.SCHED_FIFO, os.sched_param(options.priority + 1))
             started, answers = time.monotonic(), []
             wait(PUSH_PERIOD / 2)
             while mode() == "running" and time.monotonic() < started + options.seconds:

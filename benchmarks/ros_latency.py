@@ -193,7 +193,7 @@ def raise_priority(pid: int) -> None:
         raise SystemExit("--real-time needs SCHED_FIFO; raise rtprio in limits.conf") from None
 
 
-def start_stack(stack: contextlib.ExitStack, drive: str, priority: int) -> Any:
+def start_stack(stack: contextlib.ExitStack, drive: str, priority: int, cpu: int) -> Any:
     from mft_wbc.ros._processes import Processes, planned
 
     arguments = {
@@ -205,6 +205,8 @@ def start_stack(stack: contextlib.ExitStack, drive: str, priority: int) -> Any:
         "imu_topic": "imu",
         "same_stamps": "true",
         "priority": str(priority),
+        "cpu": str(cpu),
+        "busy_wait": str(cpu < 0),
         "record": stack.enter_context(tempfile.TemporaryDirectory()),
     }
     patient = {"use_sim_time": True, "watchdog_timeout": 60.0}  # its sensors pause during the others' turns
@@ -237,6 +239,7 @@ def main() -> None:
         action="store_true",
         help="with the drivers and every contender at SCHED_FIFO, and no CPU halting",
     )
+    parser.add_argument("--cpu", type=int, default=-1, help="with the drivers and every contender on this one CPU")
     options = parser.parse_args()
     robot, rows, messages = record(options.seconds + 1)
     rclpy.init()
@@ -259,10 +262,11 @@ def main() -> None:
             "echo": OverTopics(node, executor, "echo", messages),
             "link echo": over_link(f"{LINK}-echo"),
         }
-        stacks = [start_stack(stack, drive, PRIORITY * options.real_time) for drive in ("link", "topics")]
+        stacks = [start_stack(stack, drive, PRIORITY * options.real_time, options.cpu) for drive in ("link", "topics")]
+        sleeps = options.real_time or options.cpu >= 0
         echoes = [
             start(__file__, "--echo", "echo"),
-            start(__file__, "--link-echo", f"{LINK}-echo", str(options.real_time)),
+            start(__file__, "--link-echo", f"{LINK}-echo", str(sleeps)),
         ]
         executor.add_node(node)
         while not all(contender.connected for contender in contenders.values()):
@@ -274,6 +278,9 @@ def main() -> None:
                 start("-c", KEEP_AWAKE, str(cpu))
             for pid in (*echoes, os.getpid()):
                 raise_priority(pid)
+        for pid in (*echoes, os.getpid()) if options.cpu >= 0 else ():
+            for thread in Path(f"/proc/{pid}/task").iterdir():
+                os.sched_setaffinity(int(thread.name), {options.cpu})
         time.sleep(10.0)  # until every process has finished starting
         gc.disable()
         before = cpu_times()
