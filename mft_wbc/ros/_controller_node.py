@@ -174,7 +174,8 @@ class ControllerNode(LifecycleNode, NodeBase):
         if not self.active or self._last is None:
             return
         self._hand_over()
-        os.sched_yield()  # the thread that the message has woken may be queued behind this one
+        if self.link is None:
+            os.sched_yield()  # the thread that the message has woken may be queued behind this one
         self._diagnostics.add(*self._timing)
         self._record_tick()
         if (self._dry_run and self.lockstep) or self._reported != (self._mode(), self.run):
@@ -196,7 +197,6 @@ class ControllerNode(LifecycleNode, NodeBase):
         if self._topics is not None:
             if self.link is not None:
                 self.link.write(self.loop.joint_command)
-                os.sched_yield()  # before the copies on the topics
             self._topics.publish()
 
     def _record_tick(self) -> None:

@@ -92,6 +92,10 @@ def main(program: str) -> int:
 
 def _spin(executor: Any, ended: Any, pump: Callable[[], None] | None) -> None:
     """A node with a ``pump`` waits for something other than ROS, whose work is then done between its calls."""
+    if pump is not None:
+        from mft_wbc.ros._realtime import remove_timer_slack
+
+        remove_timer_slack()
     while not ended.done():
         if pump is None:  # with no timeout, some builds of the events executor spin without working
             executor.spin_until_future_complete(ended, _LONGEST_SPIN)

@@ -11,6 +11,7 @@ from mft_wbc.errors import InputError
 from mft_wbc.ros._base import NodeBase
 
 _CURRENT_AND_FUTURE_PAGES = 3
+_SET_TIMER_SLACK = 29
 
 
 def in_real_time(node: Any) -> list[Any]:
@@ -54,6 +55,11 @@ class RealTime:
             limit = resource.getrlimit(resource.RLIMIT_MEMLOCK)[0] // 1024
             cause = os.strerror(ctypes.get_errno())
             warn(f"cannot lock memory ({cause}); memlock is {limit} KiB, so make it unlimited in limits.conf")
+
+
+def remove_timer_slack() -> None:
+    """Linux rounds this thread's waits up by 50 µs, so even an executor's wait of zero would put it to sleep."""
+    ctypes.CDLL(None).prctl(_SET_TIMER_SLACK, 1, 0, 0, 0)
 
 
 def yield_cpu() -> None:

@@ -63,7 +63,7 @@ class _Shared:
             controller.send()
         self._ticks += 1
         chore = self._chores.get(self._ticks % self._every)
-        if (chore or tick.query) and not controller.lockstep:
+        if (chore or tick.query) and not controller.lockstep and controller.link is None:
             time.sleep(_HAND_OVER)
         if tick.query is not None:
             if self._loop.planner.missed_answers:
