@@ -27,7 +27,7 @@ IMPULSE, PUSH_PERIOD = 20.0, 10.0
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=int, default=300)
-    parser.add_argument("--priority", type=int, default=0, help="SCHED_FIFO for the stack; the simulator gets one more")
+    parser.add_argument("--priority", type=int, default=0, help="SCHED_FIFO for the stack")
     parser.add_argument("--cpu", type=int, default=-1, help="with the stack and the simulator on this one CPU")
     options = parser.parse_args()
     os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
@@ -56,8 +56,6 @@ def main() -> None:
                 wait(0.1)
             if options.cpu >= 0:
                 os.sched_setaffinity(plant, {options.cpu})
-            if options.priority:  # above the stack, so that the stack can never make it wait
-                os.sched_setscheduler(plant, os.SCHED_FIFO, os.sched_param(options.priority + 1))
             started, answers = time.monotonic(), []
             wait(PUSH_PERIOD / 2)
             while mode() == "running" and time.monotonic() < started + options.seconds:

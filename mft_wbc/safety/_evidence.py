@@ -20,8 +20,8 @@ _SURE_TRAVEL = 0.03
 """Any encoder notices this much (rad)."""
 _FELT_SWING = 0.15
 """A change of the command by this share of the motor's torque shows in a measured torque, and in the IMU."""
-_MOVING_SWING = 0.5
-"""A change by this share moves the joint, even under a load."""
+_MOVING_SWING, _STRAINING = 0.5, 0.85
+"""A change by the first share, to more than the second, moves the joint even under a load."""
 _ANSWER_TIME = 0.03
 """How long the sensors may take to show it (s)."""
 _LONGEST_STEP = 0.012
@@ -80,8 +80,8 @@ def watch_joint(rows: Rows, k: int, dt: float, patience: float, joints_move: boo
     swing = abs(drive.modelled_torque - drive.torque_at_change) / drive.max_torque
     if torque.verdict == Verdict.GOOD:
         should_change = swing > _FELT_SWING
-    else:  # a leg that is only unloaded may well stay still
-        should_change = swing > _MOVING_SWING and abs(drive.modelled_torque) > _FELT_SWING * drive.max_torque
+    else:  # a leg that takes up the body's weight, or gives it up, may well stay still
+        should_change = swing > _MOVING_SWING and abs(drive.modelled_torque) > _STRAINING * drive.max_torque
     drive.unanswered_time = drive.unanswered_time + dt if should_change else 0.0
     if held > patience:
         ignores_command = drive.robot_moved and drive.unanswered_time > _ANSWER_TIME
