@@ -18,9 +18,11 @@ class Command:
     Attributes:
         speed: The mean forward speed (m/s).
         height: Of the base above the stance ankle (m). None is the robot's home height.
-        stand: Stop stepping and balance on staggered feet. The speed is then ignored.
-        shift: For a robot that only balances: how far its CoM is forward and left of the middle of its feet (m).
-        rpy: For a robot that only balances: its base's roll and pitch, and its yaw from the feet's heading (rad).
+        stand: Stop stepping and balance on all feet. The three speeds are then ignored.
+        shift: While standing, how far the CoM is forward and left of the middle of the feet (m).
+        rpy: While standing, the base's roll and pitch, and its yaw from the feet's heading (rad).
+        sideways: The mean speed toward the left (m/s).
+        turn: The rate of turning, anticlockwise from above (rad/s).
     """
 
     speed: float = 0.0
@@ -28,6 +30,8 @@ class Command:
     stand: bool = False
     shift: tuple[float, float] = (0.0, 0.0)
     rpy: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    sideways: float = 0.0
+    turn: float = 0.0
 
 
 @dataclass(frozen=True, slots=True, init=False)
