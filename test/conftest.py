@@ -5,7 +5,7 @@ import pytest
 from support.limbs import LIMBS
 
 from mft_wbc.mft import MftSettings, preferable_polyhedra
-from mft_wbc.model import FiveBarBiped, Robot
+from mft_wbc.model import FiveBarBiped, Robot, RobotSettings
 
 collect_ignore = [] if os.environ.get("MFT_WBC_ROS") else ["ros"]  # make test runs those in the built workspace
 
@@ -13,6 +13,11 @@ collect_ignore = [] if os.environ.get("MFT_WBC_ROS") else ["ros"]  # make test r
 @pytest.fixture(scope="session")
 def biped():
     return Robot(FiveBarBiped().describe())
+
+
+@pytest.fixture(scope="session")
+def spatial_biped():
+    return Robot(RobotSettings(name="spatial_biped").describe(), rigid=True)
 
 
 @pytest.fixture(scope="session")

@@ -18,12 +18,12 @@ from mft_wbc.model._falls import MAX_TILT, FallCriteria, lowest_height
 from mft_wbc.model._five_bar import FiveBarBiped
 from mft_wbc.model._kinematics import ANGULAR, BASE, FIRST_CONTACT, Frames, Kinematics, Loops
 from mft_wbc.model._layout import Layout, joint_limits, joint_scales
-from mft_wbc.model._limb import LimbModel, LimbPosture, limbs_with_feet, posture_with_feet, walks
+from mft_wbc.model._limb import LimbModel, LimbPosture, limbs_place_feet, limbs_with_feet, posture_with_feet, walks
 from mft_wbc.model._limb_feet import FootMotion, LimbFeet
 from mft_wbc.model._motors import count_saturated, torque_range
 from mft_wbc.model._robot import Robot, base_motion
 from mft_wbc.model._tree import GRAVITY, Tree, se3
-from mft_wbc.model.loading._keys import MotorChanges
+from mft_wbc.model.loading._keys import SHIPPED_ROBOTS, MotorChanges
 from mft_wbc.model.loading._load import load, own_mjcf
 from mft_wbc.model.loading._settings import RobotSettings, anchored, load_robot
 
@@ -63,12 +63,14 @@ __internal__ = [
     "MAX_TILT",
     "MotorChanges",
     "RobotSettings",
+    "SHIPPED_ROBOTS",
     "Tree",
     "anchored",
     "base_motion",
     "count_saturated",
     "joint_limits",
     "joint_scales",
+    "limbs_place_feet",
     "limbs_with_feet",
     "load",
     "lowest_height",

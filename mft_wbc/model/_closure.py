@@ -28,7 +28,7 @@ class _Work(NamedTuple):
 class Closure:
     """Solves the ``unknown`` entries of a ``Kinematics``' q and v so that the loops close.
 
-    With a ``contact``, that contact's frame is also brought to ``target`` along ``axes``. ``rank`` is that of the
+    With ``axes``, the ``frame`` of that index is also brought to ``target`` along them. ``rank`` is that of the
     loops in the unknowns, where those are not all of the passive joints.
     """
 
@@ -37,7 +37,7 @@ class Closure:
         robot: Robot,
         kinematics: Kinematics,
         unknown: Indices,
-        contact: int = 0,
+        frame: int = FIRST_CONTACT,
         axes: tuple[int, ...] = (),
         rank: int | None = None,
     ) -> None:
@@ -57,7 +57,7 @@ class Closure:
             self.gaps,
             np.zeros(rows),
         )
-        goal = FIRST_CONTACT + contact, indices(axes), self.target
+        goal = frame, indices(axes), self.target
         moved = kinematics.q if self._flat else np.zeros(robot.nv)
         self._newton = bind(_newton, kinematics.frames, kinematics.loops, *goal, moved, kinematics.v, work)
 

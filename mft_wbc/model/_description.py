@@ -193,7 +193,8 @@ class Limb(Record):
     joints: tuple[str, ...] = Field(min_length=1, max_length=6)
     """Its driven joints, in the order of the polyhedron's coordinates. Serial ones may be among them."""
     axes: Literal["xy", "xz", "yz", "xyz"] | None = None
-    """The axes of the base that give the end effector's position, one per driven joint. Null takes the best, if any."""
+    """The axes of the base that give the end effector's position, one per driven joint. Null takes the best, if any.
+    If the foot turns on a joint at which the limb's loop closes, axes that are given here place that ankle."""
 
 
 class RobotDescription(Record):

@@ -1,7 +1,7 @@
 """The planar biped with two five-bar legs. Its defaults are the reference robot."""
 
 import math
-from typing import Self
+from typing import NamedTuple, Self
 
 from pydantic import model_validator
 
@@ -20,9 +20,16 @@ from mft_wbc.model._description import (
 
 _HOME_EXTENSION = 5 / 6
 """Hip to ankle in the standing posture, as a share of the reach: about 0.40 m on the reference robot."""
-_SWING_FORWARD = (0.0, -1.0, 0.0)
-_LEG_OFFSETS = {"left": 0.1, "right": -0.1}
+SWING_FORWARD = (0.0, -1.0, 0.0)
+LEG_OFFSETS = {"left": 0.1, "right": -0.1}
 _CHAIN_SIGNS = {"fore": 1.0, "rear": -1.0}
+
+
+class Leg(NamedTuple):
+    links: list[Link]
+    joints: list[Joint]
+    loop: Loop
+    limb: Limb
 
 
 class FiveBarBiped(Record):
@@ -85,56 +92,63 @@ class FiveBarBiped(Record):
         Returns:
             What ``Robot`` takes. Its contacts and its limbs are named ``left`` and ``right``.
         """
-        hip_angle, knee_bend = self._home_angles()
-        ankle = Placement(position=(0.0, 0.0, -self.calf_length))
-        links, joints, loops, contacts, limbs = [self._torso()], [], [], [], []
-        for leg, y in _LEG_OFFSETS.items():
-            for chain, sign in _CHAIN_SIGNS.items():
-                name = f"{leg}_{chain}"
-                links += [
-                    _rod(f"{name}_thigh", self.thigh_length, self.thigh_mass, self.thigh_inertia, 0.014),
-                    _rod(f"{name}_calf", self.calf_length, self.calf_mass, self.calf_inertia, 0.009),
-                ]
-                hip = Joint(
-                    name=f"{name}_hip",
-                    parent="torso",
-                    child=f"{name}_thigh",
-                    placement=Placement(position=(sign * self.hip_spacing / 2, y, 0.0)),
-                    axis=_SWING_FORWARD,
-                    limits=_mirrored(self.hip_limits, sign),
-                    home=sign * hip_angle,
-                    damping=self.hip_damping,
-                    armature=self.hip_armature,
-                )
-                knee = Joint(
-                    name=f"{name}_knee",
-                    parent=f"{name}_thigh",
-                    child=f"{name}_calf",
-                    placement=Placement(position=(0.0, 0.0, -self.thigh_length)),
-                    axis=_SWING_FORWARD,
-                    limits=_mirrored(self.knee_limits, -sign),
-                    home=-sign * knee_bend,
-                    straight_at=0.0,
-                    damping=self.knee_damping,
-                )
-                joints += [hip, knee]
-            fore, rear = f"{leg}_fore_calf", f"{leg}_rear_calf"
-            loops.append(Loop(name=f"{leg}_ankle", link_a=fore, link_b=rear, placement_a=ankle, placement_b=ankle))
-            contacts.append(Contact(name=leg, link=fore, placement=ankle, radius=self.foot_radius))
-            limbs.append(Limb(name=leg, contact=leg, joints=(f"{leg}_fore_hip", f"{leg}_rear_hip"), axes="xz"))
+        legs = [self.leg(side, "torso", y) for side, y in LEG_OFFSETS.items()]
+        feet = [
+            Contact(name=side, link=leg.loop.link_a, placement=leg.loop.placement_a, radius=self.foot_radius)
+            for side, leg in zip(LEG_OFFSETS, legs, strict=True)
+        ]
         return RobotDescription(
             name="five_bar_biped",
             base="planar",
-            links=tuple(links),
-            joints=tuple(joints),
-            loops=tuple(loops),
-            actuators=tuple(self._motor(joint) for limb in limbs for joint in limb.joints),
-            contacts=tuple(contacts),
-            limbs=tuple(limbs),
+            links=(self._torso(), *(link for leg in legs for link in leg.links)),
+            joints=tuple(joint for leg in legs for joint in leg.joints),
+            loops=tuple(leg.loop for leg in legs),
+            actuators=tuple(self.motor(joint, self.max_torque) for leg in legs for joint in leg.limb.joints),
+            contacts=tuple(feet),
+            limbs=tuple(leg.limb for leg in legs),
         )
 
-    def _home_angles(self) -> tuple[float, float]:
-        """The fore hip's angle and the knee's bend with the ankle below the midpoint of the hips."""
+    def leg(self, side: str, parent: str, y: float) -> Leg:
+        """Internal: one five-bar, hung from the link ``parent`` at ``y``. Its limb moves the contact named ``side``."""
+        hip_angle, knee_bend = self.home_angles()
+        links, joints = [], []
+        for chain, sign in _CHAIN_SIGNS.items():
+            name = f"{side}_{chain}"
+            links += [
+                _rod(f"{name}_thigh", self.thigh_length, self.thigh_mass, self.thigh_inertia, 0.014),
+                _rod(f"{name}_calf", self.calf_length, self.calf_mass, self.calf_inertia, 0.009),
+            ]
+            hip = Joint(
+                name=f"{name}_hip",
+                parent=parent,
+                child=f"{name}_thigh",
+                placement=Placement(position=(sign * self.hip_spacing / 2, y, 0.0)),
+                axis=SWING_FORWARD,
+                limits=mirrored(self.hip_limits, sign),
+                home=sign * hip_angle,
+                damping=self.hip_damping,
+                armature=self.hip_armature,
+            )
+            knee = Joint(
+                name=f"{name}_knee",
+                parent=f"{name}_thigh",
+                child=f"{name}_calf",
+                placement=Placement(position=(0.0, 0.0, -self.thigh_length)),
+                axis=SWING_FORWARD,
+                limits=mirrored(self.knee_limits, -sign),
+                home=-sign * knee_bend,
+                straight_at=0.0,
+                damping=self.knee_damping,
+            )
+            joints += [hip, knee]
+        ankle = Placement(position=(0.0, 0.0, -self.calf_length))
+        fore, rear = f"{side}_fore_calf", f"{side}_rear_calf"
+        loop = Loop(name=f"{side}_ankle", link_a=fore, link_b=rear, placement_a=ankle, placement_b=ankle)
+        limb = Limb(name=side, contact=side, joints=(f"{side}_fore_hip", f"{side}_rear_hip"), axes="xz")
+        return Leg(links, joints, loop, limb)
+
+    def home_angles(self) -> tuple[float, float]:
+        """Internal: the fore hip's angle and the knee's bend with the ankle below the midpoint of the hips."""
         thigh, calf, offset = self.thigh_length, self.calf_length, self.hip_spacing / 2
         if offset >= thigh + calf:
             raise ValueError(
@@ -163,10 +177,11 @@ class FiveBarBiped(Record):
             shapes=(Shape(start=(0.0, 0.0, 0.03), end=top, radius=0.075),),
         )
 
-    def _motor(self, joint: str) -> Actuator:
+    def motor(self, joint: str, max_torque: float) -> Actuator:
+        """Internal: a motor with the hips' speed curve and lag."""
         return Actuator(
             joint=joint,
-            max_torque=self.max_torque,
+            max_torque=max_torque,
             corner_speed=self.corner_speed,
             max_speed=self.max_speed,
             motor_inertia=self.motor_inertia,
@@ -179,10 +194,10 @@ def _rod(name: str, length: float, mass: float, inertia: float, radius: float) -
         name=name,
         mass=mass,
         com=(0.0, 0.0, -length / 2),
-        inertia=(inertia, inertia, inertia / 20),  # only yy acts in the plane
+        inertia=(inertia, inertia, inertia / 20),  # a slender rod along z
         shapes=(Shape(start=(0.0, 0.0, 0.0), end=(0.0, 0.0, -length), radius=radius),),
     )
 
 
-def _mirrored(limits: tuple[float, float], sign: float) -> tuple[float, float]:
+def mirrored(limits: tuple[float, float], sign: float) -> tuple[float, float]:
     return limits if sign > 0 else (-limits[1], -limits[0])

@@ -62,19 +62,19 @@ def limbs_with_feet(robot: Robot) -> list["LimbModel"]:
 
 
 @functools.lru_cache(maxsize=4)
-def walks(robot: Robot) -> bool:
-    """Whether the gait is made for this robot. Any other only balances.
-
-    It needs two feet, each placed by a limb. They must be points, unless the base is planar.
-    """
+def limbs_place_feet(robot: Robot) -> bool:
+    """Whether the robot has two feet, each placed by a limb alone. They must be points, unless the base is planar."""
     feet = robot.description.contacts
     has_point_feet = all(foot.half_size is None for foot in feet)
     if len(feet) != 2 or not (robot.layout.planar or has_point_feet):
         return False
     try:
-        return {limb.contact for limb in limbs_with_feet(robot)} == {0, 1}
+        return {limb.frame - FIRST_CONTACT for limb in limbs_with_feet(robot)} == {0, 1}
     except InputError:  # a limb with no index, which is for the MFT space to report
         return False
+
+
+walks = limbs_place_feet
 
 
 class LimbModel:
@@ -83,7 +83,7 @@ class LimbModel:
     Attributes:
         axes: Those of the base along which ``foot`` is given. A limb with none has no inverse kinematics.
         contact: The foot's index among the contacts, if the limb has axes.
-        frame: The same among the frames.
+        frame: The index among the frames of the point that ``foot`` gives: the contact, or the ankle that carries it.
         mount: The link that carries the limb.
         mount_placement: That link's three axes and its origin at home, as rows.
         spans: The range of each driven joint.
@@ -98,13 +98,13 @@ class LimbModel:
         self._kinematics = kinematics
         self.limb, self.axes, self.size, self.sliding = limb, structure.axes, structure.size, structure.sliding
         self.driven_q, self.driven_v, self.contact = structure.driven_q, structure.driven_v, structure.contact or 0
-        self.frame = FIRST_CONTACT + self.contact if self.axes else 0
+        self.frame = structure.frame if self.axes else 0
         self._model, self._dynamics_data, self._axes = tree.model, tree.model.createData(), list(self.axes)
         self._transmit, self._transmission = structure.transmit, structure.transmission
         self._output = LimbOutput(structure)
         self.turning: Flags = self._output.turning
         self._forward, unknown = structure.forward, np.r_[self.driven_v, structure.passive_v]
-        self._inverse = Closure(robot, kinematics, unknown, self.contact, self.axes, len(structure.passive_v))
+        self._inverse = Closure(robot, kinematics, unknown, self.frame, self.axes, len(structure.passive_v))
 
         self._own_q = np.arange(robot.nq) >= tree.base_nq
         for joint in structure.above:

@@ -4,7 +4,6 @@ import numpy as np
 
 from mft_wbc.kernels import Array
 from mft_wbc.model._chains import TOLERANCE
-from mft_wbc.model._kinematics import FIRST_CONTACT
 from mft_wbc.model._limb_structure import LimbStructure
 
 
@@ -23,8 +22,8 @@ class LimbOutput:
         kinematics, self._table = structure.kinematics, structure.table
         self._twists, self._placements = kinematics.joints.twists, kinematics.joints.placements
         self._foot, self.turning = None, np.zeros(3, dtype=bool)
-        if structure.axes and structure.contact is not None:
-            self._foot = kinematics.frames.jacobian[FIRST_CONTACT + structure.contact, :3]
+        if structure.axes:
+            self._foot = kinematics.frames.jacobian[structure.frame, :3]
             return
         self._parts: list[tuple[int, list[int]]] = []
         for index, chain in enumerate(structure.chains):

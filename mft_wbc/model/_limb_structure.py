@@ -32,7 +32,8 @@ class LimbStructure:
         size: The greatest distance between two of its joints (m).
         chains: One per motor that is in a loop.
         contact: The end effector's index, if there is one.
-        axes: Those of the base that give the end effector's position. Empty where that does not fix the posture.
+        frame: Among the frames, the point that the limb places: the end effector, or the ankle that carries it.
+        axes: Those of the base that give that point's position. Empty where that does not fix the posture.
         probe_motion: v per unit of each motor's speed at the posture in which ``kinematics`` is first left.
         transmit: Refreshes ``transmission`` from ``kinematics``.
     """
@@ -66,6 +67,7 @@ class LimbStructure:
         self.passive_v = self._followers()
         self.forward = Closure(robot, kinematics, self.passive_v, rank=len(self.passive_v))
         self.contact = self._end_effector()
+        self.frame, self._beyond = self._placed_point(closing)
         other_motion = self._probe(1)
         other_foot = self._foot_jacobian() @ other_motion.T
         motion = self._probe(0)
@@ -156,16 +158,33 @@ class LimbStructure:
             return self._robot.contact_index(named)
         return moved[0] if len(moved) == 1 else None
 
+    def _placed_point(self, loops: list[int]) -> tuple[int, list[str]]:
+        """Its frame, and the joints of others that also move it.
+
+        A foot may hang on a joint of its own. If the limb has axes and one of its ``loops`` closes at that joint, the
+        limb places that ankle.
+        """
+        description = self._robot.description
+        if self.contact is None:
+            return FIRST_CONTACT, []
+        line = joints_above(description, description.contacts[self.contact].link)
+        beyond = [j for j in line if j not in self.above and j not in self.joints and j.name not in self._held]
+        if beyond and self._limb.axes is not None:
+            for index in loops:
+                loop = description.loops[index]
+                for end, (link, at) in enumerate([(loop.link_a, loop.placement_a), (loop.link_b, loop.placement_b)]):
+                    if link == beyond[0].parent and np.allclose(at.position, beyond[0].placement.position):
+                        return FIRST_CONTACT + len(description.contacts) + 2 * index + end, []
+        return FIRST_CONTACT + self.contact, [joint.name for joint in beyond]
+
     def _foot_jacobian(self) -> Array:
         if self.contact is None:
             return np.zeros((3, self._robot.nv))
-        return self.kinematics.frames.jacobian[FIRST_CONTACT + self.contact, :3]
+        return self.kinematics.frames.jacobian[self.frame, :3]
 
     def _foot_axes(self, jacobian: Array, elsewhere: Array) -> tuple[int, ...]:
         """The foot's position must follow from the limb's motors alone, and fix them: in space, or in one plane."""
-        limb, description, count = self._limb, self._robot.description, len(self.driven_v)
-        line = [] if self.contact is None else joints_above(description, description.contacts[self.contact].link)
-        strangers = [j.name for j in line if j not in self.above and j not in self.joints and j.name not in self._held]
+        limb, strangers, count = self._limb, self._beyond, len(self.driven_v)
         if limb.axes is not None:
             axes = ["xyz".index(axis) for axis in limb.axes]
             if self.contact is None:

@@ -5,13 +5,14 @@ from numpy.testing import assert_allclose
 from support.oracle import Oracle
 from support.robots import ROBOTS, random_state
 
-from mft_wbc.model import Dynamics, Robot
+from mft_wbc.model import Dynamics, Robot, RobotSettings
 from mft_wbc.model._closed_chain import ClosedChain
 
 
-@pytest.fixture(scope="module", params=ROBOTS)
+@pytest.fixture(scope="module", params=[*ROBOTS, "spatial_biped"])
 def robot(request):
-    return Robot(ROBOTS[request.param]())
+    name = request.param
+    return Robot(ROBOTS[name]() if name in ROBOTS else RobotSettings(name=name).describe())
 
 
 @pytest.fixture(params=range(3))

@@ -1,12 +1,16 @@
 """The keys of a config's ``robot`` section: which robot it is, and what its file does not say."""
 
-from typing import Literal, Self
+from typing import Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
 from mft_wbc._io import NonNegative, Number, Positive, Record, Vector3
 from mft_wbc.model._description import Limb, RobotDescription
 from mft_wbc.model._five_bar import FiveBarBiped
+
+ShippedName = Literal["biped", "spatial_biped"]
+SHIPPED_ROBOTS: tuple[str, ...] = get_args(ShippedName)
+"""The values of ``robot.name``."""
 
 
 class Mount(Record):
@@ -75,6 +79,8 @@ class MotorChanges(Record):
 class RobotKeys(Record):
     """The whole section, as the loader reads it. ``RobotSettings`` adds the methods that call the loader."""
 
+    name: ShippedName = "biped"
+    """A robot that ships with the package: the planar `biped`, or `spatial_biped`. `five_bar` changes either."""
     five_bar: FiveBarBiped = Field(default_factory=FiveBarBiped)
     file: str | None = None
     """MJCF, URDF or xacro. Paths are relative to the config file; `~`, `${VAR}` and `package://` expand."""
@@ -111,8 +117,10 @@ class RobotKeys(Record):
     def _one_source(self) -> Self:
         if self.file is None:
             for key in type(self).model_fields:
-                if key not in ("five_bar", "description", "inertias") and getattr(self, key):
+                if key not in ("name", "five_bar", "description", "inertias") and getattr(self, key):
                     raise ValueError(f"'{key}' adds to a robot's file, but no 'file' is named")
         if (self.file or self.description) and self.five_bar != FiveBarBiped():
             raise ValueError("'five_bar' is the built-in robot; it cannot go with a 'file' or a 'description'")
+        if (self.file or self.description) and self.name != "biped":
+            raise ValueError(f"'name' selects the built-in {self.name}; it cannot go with a 'file' or a 'description'")
         return self

@@ -7,29 +7,32 @@ from typing import Any
 from mft_wbc._io import expand_path
 from mft_wbc.errors import InputError
 from mft_wbc.model._description import RobotDescription
+from mft_wbc.model._spatial_biped import describe_spatial_biped
 from mft_wbc.model.loading._keys import RobotKeys
 from mft_wbc.model.loading._load import load
 
 
 class RobotSettings(RobotKeys):
-    """The robot, as both the controller and the simulator take it: `five_bar`, or a `file` and what that lacks.
-    See [robot files](robots.md)."""
+    """The robot, as both the controller and the simulator take it: a built-in one by its `name`, or a `file` and what
+    that lacks. See [robot files](robots.md)."""
 
     def __hash__(self) -> int:
-        return hash((self.five_bar, self.file))
+        return hash((self.name, self.five_bar, self.file))
 
     def describe(self) -> RobotDescription:
         """Build the robot's description. Files are read once, and again when they change.
 
         Returns:
-            The stored ``description`` if there is one, else that of the ``file``, else that of ``five_bar``.
+            The stored ``description`` if there is one, else that of the ``file``, else the built-in robot's.
 
         Raises:
             InputError: A file cannot be read, or the keys do not fit it.
         """
         if self.description:
             return self.description
-        return self.five_bar.describe() if self.file is None else load(self).description
+        if self.file is not None:
+            return load(self).description
+        return describe_spatial_biped(self.five_bar) if self.name == "spatial_biped" else self.five_bar.describe()
 
     def unless_stale(self, section: dict[str, Any]) -> dict[str, Any]:
         """Internal: return ``section``, which replaces these settings, without a description that is out of date.
