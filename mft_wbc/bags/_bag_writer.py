@@ -11,16 +11,17 @@ from rosbags.typesys import Stores, get_typestore
 
 from mft_wbc import __version__
 from mft_wbc.bags import _cdr
+from mft_wbc.bags._commands import COMMAND_SIZE, command_of_row
 from mft_wbc.bags._events import Event
 from mft_wbc.config import Config
 from mft_wbc.estimation import unpack_sensors
-from mft_wbc.model import Robot, base_motion, walks
+from mft_wbc.model import Robot, base_motion
+from mft_wbc.planning import Command
 
 BAG_FORMAT = 1
 JOINTS, IMU, TORQUES = "/joint_states", "/imu", "/effort_controller/commands"
 SPEED, HEIGHT, STAND = "/cmd_vel", "/cmd_height", "/cmd_stand"
 SHIFT, RPY = "/cmd_shift", "/cmd_rpy"
-"""Only in the bag of a robot that balances."""
 CONFIG, EVENTS, TRUTH = "/mft_wbc/config", "/mft_wbc/events", "/ground_truth/odom"
 VERSION = "/mft_wbc/version"
 """The metadata has it too, but a storage file may be copied alone, and a killed recorder writes no metadata."""
@@ -49,7 +50,7 @@ def tick_type(driven: int) -> np.dtype:
             ("now_ns", np.int64),
             ("stamp_ns", np.int64),
             ("oriented", bool),  # whether the IMU gave an orientation
-            ("command", float, 8),  # speed, height, stand, shift, rpy
+            ("command", float, COMMAND_SIZE),  # as command_row gives it
             ("sensors", float, 3 * driven + 10),
             ("torques", float, driven),
         ]
@@ -76,8 +77,7 @@ class BagWriter:
 
     def __enter__(self) -> Self:
         self._writer.open()
-        topics = [topic for topic in TOPICS if topic not in (SHIFT, RPY) or not walks(self._robot)]
-        self._connections = {t: self._writer.add_connection(t, TOPICS[t], typestore=self._store) for t in topics}
+        self._connections = {t: self._writer.add_connection(t, TOPICS[t], typestore=self._store) for t in TOPICS}
         return self
 
     def __exit__(self, kind: type | None, error: BaseException | None, traceback: TracebackType | None) -> None:
@@ -90,17 +90,12 @@ class BagWriter:
 
     def add(self, block: np.ndarray) -> None:
         """Of ``tick_type`` or of ``trace_type``, which adds the simulator's truth."""
-        new, has_truth = self._types, "q" in (block.dtype.names or ())
+        has_truth = "q" in (block.dtype.names or ())
         for row, self._now_ns, command in zip(block, block["now_ns"].tolist(), block["command"].tolist(), strict=True):
             self._write_texts()
             if command != self._command[0] or not 0 <= self._now_ns - self._command[1] < _COMMAND_PERIOD_NS:
                 self._command = command, self._now_ns
-                self._write(SPEED, new["Twist"](new["Vector3"](command[0], 0.0, 0.0), new["Vector3"](0.0, 0.0, 0.0)))
-                self._write(HEIGHT, new["Float64"](command[1]))
-                self._write(STAND, new["Bool"](bool(command[2])))
-                if SHIFT in self._connections:
-                    self._write(SHIFT, new["Vector3"](*command[3:5], 0.0))
-                    self._write(RPY, new["Vector3"](*command[5:]))
+                self._write_command(command_of_row(command))
             sample = unpack_sensors(row["sensors"], int(row["stamp_ns"]))
             sample.orientation = sample.orientation if row["oriented"] else None
             for topic, data in zip((IMU, JOINTS), self._samples.write(sample), strict=True):
@@ -108,6 +103,14 @@ class BagWriter:
             self._write(TORQUES, _cdr.write_torques(row["torques"]))
             if has_truth and self._now_ns % _TRUTH_PERIOD_NS == 0:
                 self._write(TRUTH, self._odometry(base_motion(self._robot, row["q"], row["v"])))
+
+    def _write_command(self, command: Command) -> None:
+        new, vector = self._types, self._types["Vector3"]
+        self._write(SPEED, new["Twist"](vector(command.speed, command.sideways, 0.0), vector(0.0, 0.0, command.turn)))
+        self._write(HEIGHT, new["Float64"](command.height))
+        self._write(STAND, new["Bool"](command.stand))
+        self._write(SHIFT, vector(*command.shift, 0.0))
+        self._write(RPY, vector(*command.rpy))
 
     def _write_texts(self) -> None:
         while self._texts:

@@ -16,6 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from mft_wbc.bags._bag_writer import BagWriter, tick_type
+from mft_wbc.bags._commands import COMMAND_SIZE, command_row
 from mft_wbc.bags._events import Event
 from mft_wbc.config import Config
 from mft_wbc.errors import InputError
@@ -40,7 +41,7 @@ class Recorder:
 
     def __init__(self, path: Path, robot: Robot, config: Config) -> None:
         self.path, self._robot, self.dropped = path, robot, 0
-        self._head = struct.Struct("<?Iqq?8d")
+        self._head = struct.Struct(f"<?Iqq?{COMMAND_SIZE}d")
         self._size, self._backlog = tick_type(len(robot.actuator_names)).itemsize, bytearray()
         command = [sys.executable, "-c", f"from {__name__} import write_from_pipe; write_from_pipe()", str(path)]
         self._process = subprocess.Popen(
@@ -60,9 +61,8 @@ class Recorder:
             fcntl.fcntl(self._pipe, fcntl.F_SETPIPE_SZ, 1024 * 1024)
 
     def tick(self, now_ns: int, sensors: Sensors, command: Command, torques: Array) -> None:
-        height = self._robot.home_height if command.height is None else command.height
         oriented = sensors.orientation is not None
-        commanded = command.speed, height, command.stand, *command.shift, *command.rpy
+        commanded = command_row(command, self._robot.home_height)
         head = self._head.pack(False, self._size, now_ns, sensors.stamp_ns, oriented, *commanded)
         joints = sensors.joint_position, sensors.joint_velocity, sensors.joint_torque
         imu = (

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mft_wbc.bags import command_row
 from mft_wbc.config import Config
 from mft_wbc.control import FaultKind, WholeBodyController
 from mft_wbc.loop import ControlLoop, paused_gc
@@ -95,8 +96,7 @@ class Simulation:
 
         state, solution = tick.state, tick.solution
         trace["now_ns"][row], trace["stamp_ns"][row], trace["wbc_ns"][row] = now_ns, sensors.stamp_ns, tick.wbc_ns
-        height = self.loop.robot.home_height if command.height is None else command.height
-        trace["command"][row] = command.speed, height, command.stand, *command.shift, *command.rpy
+        trace["command"][row] = command_row(command, self.loop.robot.home_height)
         trace["support_margin"][row] = self.loop.planner.support_margin
         trace["torques"][row] = tick.torques
         trace["estimated_velocity"][row] = state.base_velocity if state else np.nan
