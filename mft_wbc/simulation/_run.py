@@ -50,7 +50,7 @@ class Simulation:
         self.loop = ControlLoop(config, controller=controller, stopwatch=time.perf_counter_ns)
         robot = self.loop.robot
         self.provider = SupportProvider(robot, config.controller.friction)
-        self.tally = Tally(robot, config.mft.min_lti)
+        self.tally = Tally(robot, config.mft.min_lti, config.simulation.payload)
         self._world = World(robot, config, scenario, gui)  # last, since another process may then be waiting
         self.plant, self.referee = self._world.plant, self._world.referee
         self.total_ticks = round(scenario.duration / TICK)
@@ -92,7 +92,8 @@ class Simulation:
         trace["tick_ns"][row] = time.perf_counter_ns() - started_ns
         if tick.query is not None:
             self.loop.answer(self.provider(tick.query))
-        referee.watch(self.ticks, 0.0 if command.stand else command.speed)
+        speed, sideways = (0.0, 0.0) if command.stand else (command.speed, command.sideways)
+        referee.watch(self.ticks, speed, sideways)
 
         state, solution = tick.state, tick.solution
         trace["now_ns"][row], trace["stamp_ns"][row], trace["wbc_ns"][row] = now_ns, sensors.stamp_ns, tick.wbc_ns
@@ -105,7 +106,10 @@ class Simulation:
         trace["qp_failed"][row] = solution is not None and not solution.solved
         trace["q"][row], trace["v"][row], trace["base_position"][row] = plant.q, plant.v, plant.base_position
         trace["height"][row], trace["loop_gap"][row] = referee.height, plant.loop_gap()
-        trace["base_pitch"][row], trace["base_speed"][row] = plant.pitch_and_speed()
+        trace["base_pitch"][row] = plant.pitch_and_speed()[0]
+        trace["base_speed"][row], trace["base_sideways"][row] = referee.odometer.velocity()
+        trace["travel"][row], trace["landed"][row] = referee.odometer.travel, referee.landed
+        trace["applied_torques"][row] = self._world.applied_torques
 
         self._world.obey(self.loop.joint_command)
         self.ticks += 1
@@ -113,7 +117,7 @@ class Simulation:
     def summary(self) -> Summary:
         tally, referee, fault = self.tally, self.referee, self.loop.fault
         fell = referee.fall is not None or (fault is not None and fault.kind is FaultKind.FALL)
-        distance, speed, height = tally.motion()
+        motion = tally.motion()
         cause = None
         if fault:
             cause = str(fault)
@@ -125,9 +129,9 @@ class Simulation:
             cause=cause,
             duration_s=round(tally.ticks * TICK, 3),
             steps=referee.steps,
-            distance_m=distance,
-            mean_speed_m_s=speed,
-            mean_height_m=height,
+            distance_m=tally.distance,
+            mean_speed_m_s=motion.speed,
+            mean_height_m=motion.height,
             min_lti=tally.min_lti if self.loop.robot.description.limbs else None,
             time_outside_space_s=round(tally.ticks_outside * TICK, 3),
             peak_joint_speed_rad_s=tally.peak_joint_speed,
@@ -138,4 +142,7 @@ class Simulation:
             recovered=False if referee.pushes and (fell or fault) else referee.recovered,
             wbc_us=tally.wbc.microseconds(),
             tick_us=tally.tick.microseconds(),
+            mean_sideways_m_s=motion.sideways,
+            mean_turn_rad_s=motion.turn,
+            cost_of_transport=motion.cost_of_transport,
         )

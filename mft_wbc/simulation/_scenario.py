@@ -11,24 +11,30 @@ from mft_wbc.simulation._plant import SIMULATORS
 
 MAX_DURATION = 86_400.0
 MAX_IMPULSE = 1000.0
+_LONGEST_PUSH = 2.0
 
 
 @dataclass(frozen=True)
 class Push:
-    """A horizontal impulse on the base's CoM, spread over 10 ms.
+    """A horizontal impulse on the base's CoM, as a constant force.
 
     Raises:
-        InputError: A number is not finite, the impulse is over 1000 N·s, or the time is negative.
+        InputError: A number is not finite, the impulse is over 1000 N·s, the time is negative, or the duration is not
+            from 1 ms to 2 s.
     """
 
     impulse: float
     """Its size. A positive one acts along ``heading``, which by default is forward (N·s)."""
     time: float | None = None
-    """When it starts (s). None follows the test protocol: it starts when the first foot lifts off after six steps, or
-    when the robot has stood for 2 s.
+    """When it starts (s). None follows the test protocol: it starts when the first foot lifts off after three strides,
+    which are six steps of a biped, or when the robot has stood for 2 s.
     """
     heading: float = 0.0
-    """Its direction, from forward toward the left (rad). A planar robot feels only the forward part."""
+    """Its direction, from where the robot faces as it starts toward the robot's left (rad). A planar robot feels only
+    the forward part.
+    """
+    duration: float = 0.01
+    """How long it lasts, rounded to 1 ms (s)."""
 
     def __post_init__(self) -> None:
         if not abs(self.impulse) <= MAX_IMPULSE:
@@ -37,6 +43,8 @@ class Push:
             raise InputError(f"a push's heading must be finite (got {self.heading})")
         if self.time is not None and not 0 <= self.time < math.inf:
             raise InputError(f"a push's time must be finite and not negative (got {self.time})")
+        if not TICK <= self.duration <= _LONGEST_PUSH:
+            raise InputError(f"a push's duration must be from {TICK:g} to {_LONGEST_PUSH:g} s (got {self.duration})")
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,10 @@ from mft_wbc.control import Fault
 
 @dataclass(frozen=True)
 class Summary:
-    """How a run went. Positions, speeds, LTI and gaps are the simulator's true values, not estimates."""
+    """How a run went. Positions, speeds, LTI and gaps are the simulator's true values, not estimates.
+
+    Forward and left are those of the robot's heading at each moment.
+    """
 
     fell: bool
     """Whether the robot fell, as judged by the simulator or by the controller."""
@@ -40,10 +43,18 @@ class Summary:
     qp_failures: int
     """On how many ticks the QP gave no solution."""
     recovered: bool | None
-    """Whether the robot recovered from the last push: it did not fall, and 5 s later its mean speed over two steps was
-    within 0.1 m/s of the command. None if there was no push, or the run ended too soon to tell.
+    """Whether the robot recovered from the last push: it did not fall, and 5 s later its mean velocity over a stride
+    was within 0.1 m/s of the command. None if there was no push, or the run ended too soon to tell.
     """
     wbc_us: dict[str, float]
     """The whole-body controller's time per tick, with the dynamics: ``p50``, ``p99``, ``p99.9`` and ``max`` (µs)."""
     tick_us: dict[str, float]
     """The same for the whole tick, with the estimator, planner and supervisor (µs)."""
+    mean_sideways_m_s: float = 0.0
+    """The mean speed to the left over the second half of the run (m/s)."""
+    mean_turn_rad_s: float = 0.0
+    """The mean rate of turning over the second half of the run, anticlockwise from above (rad/s)."""
+    cost_of_transport: float | None = None
+    """The motors' work, Σ|τ q̇| over time, divided by the weight and the distance, over the second half of the run. None
+    if the mean speed was under 0.05 m/s.
+    """

@@ -1,16 +1,31 @@
 """A run's figures, gathered block by block in constant memory."""
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
 from mft_wbc.kernels import Array
 from mft_wbc.mft import lti
-from mft_wbc.model import LimbModel, Robot, count_saturated
+from mft_wbc.model import GRAVITY, LimbModel, Robot, count_saturated
 from mft_wbc.scene import TICK
 from mft_wbc.simulation._trace import Block
 
 _LTI_EVERY = 10
 """Ticks between evaluations of the LTI."""
 _MOST_CHECKPOINTS = 4096
+_SLOWEST_TRANSPORT = 0.05
+"""A slower robot goes nowhere, and has no cost of transport (m/s)."""
+
+
+class Motion(NamedTuple):
+    """Means over a part of a run, in the heading's frame and in the units of ``Summary``."""
+
+    speed: float
+    sideways: float
+    turn: float
+    height: float
+    cost_of_transport: float | None
 
 
 class Timings:
@@ -49,7 +64,8 @@ class Timings:
 class Tally:
     """Running totals."""
 
-    def __init__(self, robot: Robot, min_lti: float) -> None:
+    def __init__(self, robot: Robot, min_lti: float, payload: float = 0.0) -> None:
+        self._weight = (robot.mass + payload) * GRAVITY
         self._robot, self._preferred_lti = robot, min_lti
         self.ticks_outside = self.ticks_at_limit = 0
         self.peak_joint_speed = 0.0
@@ -57,19 +73,20 @@ class Tally:
         self.ticks = self.qp_failures = 0
         self.min_lti, self.max_loop_gap = 1.0, 0.0
         self.wbc, self.tick = Timings(), Timings()
-        self._height_sum = 0.0
-        self._checkpoints: Array = np.zeros((0, 3))  # ticks, x, sum of heights
-        self._latest = np.zeros(3)
+        self._checkpoints: Array = np.zeros((0, 6))  # ticks, the three of travel, and the sums of height and power
+        self._latest = np.zeros(6)
         self._every = 1
         count_saturated(robot.motors, *np.zeros((2, 1, len(robot.actuator_names))))  # compile before the run
 
     def add(self, block: Block) -> None:
         ticks = self.ticks + np.arange(len(block))
-        rows = np.c_[ticks, block["base_position"][:, 0], self._height_sum + np.cumsum(block["height"])]
+        speeds = block["v"][:, self._robot.layout.driven_v]
+        power = np.abs(block["applied_torques"] * speeds).sum(axis=1)
+        rows = np.c_[ticks, block["travel"], self._latest[4:] + np.cumsum(np.c_[block["height"], power], axis=0)]
         self._checkpoints = np.r_[self._checkpoints, rows[ticks % self._every == 0]]
         if len(self._checkpoints) > _MOST_CHECKPOINTS:  # the run's middle is not known until it ends
             self._checkpoints, self._every = self._checkpoints[::2], 2 * self._every
-        self._latest, self._height_sum = rows[-1], rows[-1, 2]
+        self._latest = rows[-1]
         self.ticks += len(block)
         self.qp_failures += int(block["qp_failed"].sum())
         self.max_loop_gap = max(self.max_loop_gap, float(block["loop_gap"].max()))
@@ -81,18 +98,24 @@ class Tally:
             self.min_lti = min(self.min_lti, float(lowest.min()))
             self.ticks_outside += _LTI_EVERY * int((lowest < self._preferred_lti).sum())
         count = len(self._robot.actuator_names)
-        self.peak_joint_speed = max(
-            self.peak_joint_speed, float(np.abs(block["v"][:, self._robot.layout.driven_v]).max())
-        )
+        self.peak_joint_speed = max(self.peak_joint_speed, float(np.abs(speeds).max()))
         self.ticks_at_limit += count_saturated(
             self._robot.motors, block["sensors"][:, count : 2 * count].copy(), block["torques"].copy()
         )
 
-    def motion(self) -> tuple[float, float, float]:
-        """The distance covered, and the mean speed and mean height over the second half."""
-        middle = self._checkpoints[(len(self._checkpoints) - 1) // 2]
-        ticks, travel, heights = (self._latest - middle).tolist()
-        distance = float(self._latest[1] - self._checkpoints[0, 1])
+    @property
+    def distance(self) -> float:
+        """How far the base has gone forward (m)."""
+        return float(self._latest[1] - self._checkpoints[0, 1])
+
+    def motion(self, since: float | None = None) -> Motion:
+        """The means from a time (s) to the end. By default, over the second half."""
+        index = (len(self._checkpoints) - 1) // 2 if since is None else round(since / TICK / self._every)
+        start = self._checkpoints[min(index, len(self._checkpoints) - 1)]
+        ticks, forward, left, turn, heights, powers = (self._latest - start).tolist()
         if not ticks:
-            return distance, 0.0, float(self._height_sum)
-        return distance, travel / (ticks * TICK), heights / ticks
+            return Motion(0.0, 0.0, 0.0, float(self._latest[4] / self.ticks), None)
+        time = ticks * TICK
+        pace = math.hypot(forward, left) / time
+        cost = powers / ticks / (self._weight * pace) if pace >= _SLOWEST_TRANSPORT else None
+        return Motion(forward / time, left / time, turn / time, heights / ticks, cost)

@@ -27,7 +27,11 @@ def trace_type(robot: Robot) -> np.dtype:
             ("v", float, robot.nv),
             ("base_position", float, 3),
             ("base_pitch", float),
-            ("base_speed", float),
+            ("base_speed", float),  # forward, in the heading's frame
+            ("base_sideways", float),
+            ("travel", float, 3),  # as ``Odometer.travel``
+            ("landed", bool, (len(robot.contact_names),)),
+            ("applied_torques", float, (len(robot.actuator_names),)),
             ("height", float),
             ("loop_gap", float),
         ],

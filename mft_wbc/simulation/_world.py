@@ -32,9 +32,8 @@ class World:
             )
         self.plant, self._five_field = plant, config.drive.interface == "five_field"
         self._actuators = Actuators(robot, plant.v)
-        self.sensors = SensorModel(
-            robot, settings, scenario.seed, (plant.q, plant.v, plant.imu, self._actuators.torques)
-        )
+        self.applied_torques = self._actuators.torques
+        self.sensors = SensorModel(robot, settings, scenario.seed, (plant.q, plant.v, plant.imu, self.applied_torques))
         self.referee = Referee(robot, plant, scenario.terrain, scenario.pushes)
 
     def obey(self, command: JointCommand) -> None:
