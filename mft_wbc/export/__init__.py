@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from mft_wbc.export._mjcf import QPOS_ORDER, to_mjcf
-from mft_wbc.export._parts import foot
+from mft_wbc.export._mjcf import QPOS_ORDER, VIEW_EXTENT, mujoco_foot, to_mjcf
+from mft_wbc.export._parts import plain_foot
 from mft_wbc.export._ros2_control import COMMANDING, controller_parameters, needed_controllers, to_parameter_file
 from mft_wbc.export._sdf_classic import classic_files, classic_world
 from mft_wbc.export._sdf_harmonic import harmonic_files, harmonic_world
@@ -25,13 +25,15 @@ __internal__ = [
     "COMMANDING",
     "FORMATS",
     "QPOS_ORDER",
+    "VIEW_EXTENT",
     "WORLD",
     "classic_world",
     "controller_parameters",
     "fixed_frames",
-    "foot",
     "harmonic_world",
+    "mujoco_foot",
     "needed_controllers",
+    "plain_foot",
     "to_mjcf",
     "to_parameter_file",
     "to_urdf",

@@ -5,13 +5,15 @@ from xml.etree.ElementTree import Element, SubElement
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from mft_wbc.export._parts import foot, numbers, to_text
+from mft_wbc.export._parts import Solid, foot, numbers, to_text
 from mft_wbc.model import GRAVITY, Contact, Joint, Link, Placement
 from mft_wbc.scene import Scene
 
 TIMESTEP = 0.0005
 QPOS_ORDER = {1: [0], 4: [3, 0, 1, 2], 7: [0, 1, 2, 6, 3, 4, 5]}
 """By a joint's length in q: which of its entries MuJoCo takes in turn, its quaternions having w first."""
+VIEW_EXTENT = 2.0
+"""The size that a viewer takes the scene to have (m). Left to the ground's size, it would clip the robot away."""
 _GROUND = {"contype": "0", "conaffinity": "1", "rgba": "0.75 0.75 0.72 1"}
 _SLAB = 0.1
 """How far each piece of ground reaches below the lowest (m)."""
@@ -31,6 +33,7 @@ def to_mjcf(scene: Scene) -> str:
     SubElement(root, "compiler", angle="radian", balanceinertia="true")
     gravity = numbers((0, 0, -GRAVITY))
     SubElement(root, "option", timestep=numbers(TIMESTEP), gravity=gravity, cone="elliptic", impratio="10")
+    SubElement(root, "statistic", extent=numbers(VIEW_EXTENT))
     default = SubElement(root, "default")
     # Hard feet on hard ground, and steel pins: MuJoCo's defaults would yield by millimetres.
     SubElement(default, "geom", friction=numbers((friction, 0, 0)), solref="0.005 1", solimp="0.95 0.99 0.001")
@@ -102,9 +105,16 @@ def _add_joint(body: Element, joint: Joint) -> None:
 def _add_foot(body: Element, contact: Contact) -> None:
     SubElement(body, "site", _pose(contact.placement), name=f"{contact.name}/contact")
     look = {"name": f"{contact.name}/foot", "contype": "1", "conaffinity": "0", "rgba": "0.85 0.4 0.1 1"}
-    kind, pose, size = foot(contact)
-    half = numbers(np.divide(size, 2 if kind == "box" else 1))
-    SubElement(body, "geom", look | _pose(contact.placement), type=kind, size=half, pos=numbers(pose.translation))
+    kind, pose, size = mujoco_foot(contact)
+    quaternion = numbers(np.roll(Rotation.from_matrix(pose.rotation).as_quat(), 1))
+    SubElement(body, "geom", look, type=kind, size=numbers(size), pos=numbers(pose.translation), quat=quaternion)
+
+
+def mujoco_foot(contact: Contact) -> Solid:
+    """The foot's solid, with the three sizes of a MuJoCo geom: radii and half lengths."""
+    solid = foot(contact)
+    shares = {"sphere": [1.0], "capsule": [1.0, 0.5], "box": [0.5] * 3}[solid.kind]
+    return solid._replace(size=(*np.multiply(solid.size, shares).tolist(), 0.0, 0.0)[:3])
 
 
 def _add_ground(root: Element, world: Element, scene: Scene) -> None:
@@ -114,15 +124,19 @@ def _add_ground(root: Element, world: Element, scene: Scene) -> None:
     SubElement(assets, "material", name="ground", texture="ground", texrepeat="2 2", texuniform="true")
     lowest = scene.floor
     SubElement(world, "geom", _GROUND, type="plane", size="0 0 1", pos=numbers((0, 0, lowest)), material="ground")
-    for index, (start, end) in enumerate(scene.pieces()):
+    for index, ((start, end), slab) in enumerate(zip(scene.pieces(), scene.slabs(), strict=True)):
         run, rise = end - start
-        bottom = lowest - _SLAB
-        if rise:
-            corners = [(x, y, z) for x, top in (start, end) for y in (-1, 1) for z in (bottom, top)]
+        bottom, side = lowest - _SLAB, slab.size[1] / 2
+        if rise and not scene.robot.layout.planar:  # a line or a sole rests on a box more steadily than on a mesh
+            pose = _pose(Placement(position=slab.centre, rpy=(0.0, slab.pitch, 0.0)))
+            SubElement(world, "geom", _GROUND | pose, type="box", size=numbers(np.divide(slab.size, 2)))
+        elif rise:
+            corners = [(x, y, z) for x, top in (start, end) for y in (-side, side) for z in (bottom, top)]
             SubElement(assets, "mesh", name=f"slope {index}", vertex=numbers(np.ravel(corners)))
             SubElement(world, "geom", _GROUND, type="mesh", mesh=f"slope {index}")
         else:
-            centre, size = ((start[0] + end[0]) / 2, 0, (start[1] + bottom) / 2), (run / 2, 1, (start[1] - bottom) / 2)
+            centre = (start[0] + end[0]) / 2, 0, (start[1] + bottom) / 2
+            size = run / 2, side, (start[1] - bottom) / 2
             SubElement(world, "geom", _GROUND, type="box", pos=numbers(centre), size=numbers(size))
 
 

@@ -10,17 +10,19 @@ from numpy.typing import ArrayLike
 
 from mft_wbc.errors import InputError
 from mft_wbc.kernels import Array
-from mft_wbc.model import Contact, Link, Shape, se3
+from mft_wbc.model import Contact, Link, RobotDescription, Shape, se3
 from mft_wbc.scene import Scene
 
 CARRIAGE_SHARE = 0.002
 """Of the base's mass, for each of the boom's two carriages. It is taken from the base."""
 LINK_COLOUR, FOOT_COLOUR, GROUND_COLOUR = (0.25, 0.45, 0.7), (0.85, 0.4, 0.1), (0.75, 0.75, 0.72)
 _SOLE_THICKNESS, _SMALLEST = 0.01, 1e-4
+_LINE_RADIUS = 0.008
+"""Of the capsule whose underside is a line foot (m). It rolls by only 2 mm when the leg leans by 14°."""
 
 
 class Solid(NamedTuple):
-    """A sphere (radius), a cylinder along z (radius, length), a box (its edges) or a plane (its extent)."""
+    """A sphere (radius), a cylinder or capsule along z (radius, length), a box (its edges) or a plane (its extent)."""
 
     kind: str
     pose: pin.SE3
@@ -37,11 +39,31 @@ def capsule(shape: Shape) -> list[Solid]:
 
 
 def foot(contact: Contact) -> Solid:
+    """What touches the ground: a sphere for a point, a capsule for a line, and a box for a rectangle."""
     if contact.half_size is None:
         return Solid("sphere", se3(contact.placement), (max(contact.radius, _SMALLEST),))
-    above = pin.SE3(np.eye(3), np.array([0.0, 0.0, _SOLE_THICKNESS / 2]))
-    edges = (2 * max(half, _SMALLEST) for half in contact.half_size)
-    return Solid("box", se3(contact.placement) * above, (*edges, _SOLE_THICKNESS))
+    length, width = (2 * half for half in contact.half_size)
+    if length and width:
+        above = pin.SE3(np.eye(3), np.array([0.0, 0.0, _SOLE_THICKNESS / 2]))
+        return Solid("box", se3(contact.placement) * above, (length, width, _SOLE_THICKNESS))
+    along = pin.rpy.rpyToMatrix(0.0, math.pi / 2, math.pi / 2 if width else 0.0)
+    above = pin.SE3(along, np.array([0.0, 0.0, _LINE_RADIUS]))
+    return Solid("capsule", se3(contact.placement) * above, (_LINE_RADIUS, max(length, width, _SMALLEST)))
+
+
+def plain_foot(contact: Contact) -> list[Solid]:
+    """``foot`` in spheres and boxes, which every format has. A capsule becomes the spheres at its ends."""
+    solid = foot(contact)
+    if solid.kind != "capsule":
+        return [solid]
+    radius, length = solid.size
+    ends = (solid.pose.act(np.array([0.0, 0.0, side * length / 2])) for side in (-1, 1))
+    return [Solid("sphere", pin.SE3(np.eye(3), end), (radius,)) for end in ends]
+
+
+def feet_on(description: RobotDescription, link: Link) -> list[Solid]:
+    """The plain solids of all of the link's feet."""
+    return [solid for contact in description.contacts if contact.link == link.name for solid in plain_foot(contact)]
 
 
 def ground(scene: Scene) -> list[Solid]:

@@ -15,10 +15,10 @@ from mft_wbc.export._parts import (
     LINK_COLOUR,
     Solid,
     capsule,
-    foot,
     ground,
     inertia_with_armature,
     numbers,
+    plain_foot,
     require_exportable,
     to_text,
 )
@@ -71,8 +71,9 @@ def robot_model(scene: Scene) -> Element:
         for index, solid in enumerate(solid for shape in link.shapes for solid in capsule(shape)):
             _add_solid(element, f"shape{index}", solid, LINK_COLOUR)
         for index, contact in enumerate(description.contacts):
-            if contact.link == link.name:
-                _add_solid(element, f"foot{index}", foot(contact), FOOT_COLOUR, scene.friction)
+            for part, solid in enumerate(plain_foot(contact) if contact.link == link.name else ()):
+                name = f"foot{index}_{part}" if part else f"foot{index}"
+                _add_solid(element, name, solid, FOOT_COLOUR, scene.friction)
         if link is base:
             imu = SubElement(element, "sensor", name="imu", type="imu")
             add_pose(imu, se3(description.imu))

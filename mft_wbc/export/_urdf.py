@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Comment, Element, SubElement
 import pinocchio as pin
 
 from mft_wbc._io import Record, to_yaml
-from mft_wbc.export._parts import Solid, capsule, foot, numbers, to_text
+from mft_wbc.export._parts import Solid, capsule, feet_on, numbers, to_text
 from mft_wbc.model import Joint, Link, MotorChanges, Placement, RobotDescription
 from mft_wbc.scene import Scene
 
@@ -61,7 +61,7 @@ def to_urdf(description: RobotDescription, boom: bool = True) -> str:
             Joint(name="base_pitch", parent="boom_z", child=description.links[0].name, axis=(0, 1, 0)),
         ]
     for link in description.links:
-        _add_link(root, link, [foot(contact) for contact in description.contacts if contact.link == link.name])
+        _add_link(root, link, feet_on(description, link))
     motors = {motor.joint: motor for motor in description.actuators}
     for joint in joints:
         kind = "revolute" if joint.kind == "ball" else joint.kind

@@ -14,7 +14,7 @@ from mft_wbc.export._parts import (
     LINK_COLOUR,
     Solid,
     capsule,
-    foot,
+    feet_on,
     ground,
     inertia_with_armature,
     require_exportable,
@@ -108,7 +108,7 @@ def _base(scene: Scene, mass: float) -> dict[str, Any]:
 
 def _body(scene: Scene, link: Link, mass: float, carried: list[str]) -> dict[str, Any]:
     """Only feet collide. With an inertia matrix, a body needs no bounding object."""
-    feet = [foot(contact) for contact in scene.description.contacts if contact.link == link.name]
+    feet = feet_on(scene.description, link)
     shapes = [_posed(solid, LINK_COLOUR) for shape in link.shapes for solid in capsule(shape)]
     return {
         "children": shapes + [_posed(solid, FOOT_COLOUR) for solid in feet] + carried,

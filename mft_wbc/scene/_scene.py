@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 TICK_NS = 1_000_000
 TICK = TICK_NS * 1e-9
 """Every simulator advances by this much for each command (s)."""
-_WIDTH, _DEPTH, _RUN_OUT = 2.0, 0.1, 1000.0
+_DEPTH, _RUN_OUT = 0.1, 1000.0
+_WIDTH_ON_BOOM, _WIDTH_IN_SPACE = 2.0, 200.0
 
 
 class Slab(NamedTuple):
@@ -81,12 +82,12 @@ class Scene:
 
     def slabs(self) -> list[Slab]:
         """Those pieces as boxes, which simulators collide most reliably. A level box reaches below the floor."""
-        slabs = []
+        slabs, width = [], _WIDTH_ON_BOOM if self.robot.layout.planar else _WIDTH_IN_SPACE
         for start, end in self.pieces():
             (run, rise), (x, z) = (end - start).tolist(), ((start + end) / 2).tolist()
             pitch, depth = -math.atan2(rise, run), _DEPTH if rise else z - self.floor + _DEPTH
             centre = x - math.sin(pitch) * depth / 2, 0.0, z - math.cos(pitch) * depth / 2
-            slabs.append(Slab(centre, pitch, (math.hypot(run, rise), _WIDTH, depth)))
+            slabs.append(Slab(centre, pitch, (math.hypot(run, rise), width, depth)))
         return slabs
 
 

@@ -6,7 +6,7 @@ import mujoco
 import numpy as np
 import pinocchio as pin
 
-from mft_wbc.export import foot
+from mft_wbc.export import VIEW_EXTENT, mujoco_foot
 from mft_wbc.model import se3
 from mft_wbc.model.loading.mjcf import MjcfFile, driven_joint, is_motor, refusals
 from mft_wbc.scene import TICK, Scene
@@ -27,6 +27,7 @@ def compile_own(file: MjcfFile, scene: Scene) -> mujoco.MjModel:
         if scene.payload or scene.com_offset:
             _load_base(spec, plain, scene)
         model = spec.compile()
+    model.stat.extent = min(model.stat.extent, VIEW_EXTENT)
     model.opt.timestep = TICK / math.ceil(TICK / model.opt.timestep - 1e-9)
     model.geom_friction[:, 0] = model.pair_friction[:, :2] = scene.friction
     for key in ("armature", "damping"):  # the description has these at the joints
@@ -85,10 +86,9 @@ def _add_sites(spec: mujoco.MjSpec, plain: mujoco.MjModel, scene: Scene, floor: 
     }
     for contact in description.contacts:
         if contact.link not in can_touch_ground:
-            kind, place, size = foot(contact)
+            kind, place, size = mujoco_foot(contact)
             body, pose = on_body(contact.link, place)
-            half = np.divide(size, 2) if kind == "box" else (size[0], 0, 0)
-            geom = body.add_geom(type=getattr(mujoco.mjtGeom, f"mjGEOM_{kind.upper()}"), size=half, mass=0, **pose)
+            geom = body.add_geom(type=getattr(mujoco.mjtGeom, f"mjGEOM_{kind.upper()}"), size=size, mass=0, **pose)
             geom.contype, geom.conaffinity, geom.priority, geom.condim = _OUR_FEET, 0, 1, 3
             geom.solref, geom.solimp[:3] = (0.005, 1), (0.95, 0.99, 0.001)
 

@@ -67,3 +67,10 @@ def test_only_the_needed_controllers_are_activated():
         assert needed_controllers(Config(), drive, dry_run=True) == broadcasters + [commanding] * (drive == "link")
     without_orientation = Config(drive={"orientation": False})
     assert needed_controllers(without_orientation, "link", False) == ["joint_state_broadcaster", "link_controller"]
+
+
+def test_the_spatial_biped_gets_all_of_its_ten_motors(export):
+    link = parameters(export("robot: {name: spatial_biped}"), "link_controller")
+    leg = "hip_yaw", "hip_roll", "fore_hip", "rear_hip", "ankle_pitch"
+    assert link["joints"] == [f"{side}_{joint}" for side in ("left", "right") for joint in leg]
+    assert (link["max_torque"], link["lower"][1::5]) == ([20, 40, 40, 40, 12] * 2, [-0.5, -0.7])

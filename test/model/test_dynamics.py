@@ -3,16 +3,15 @@ import pinocchio as pin
 import pytest
 from numpy.testing import assert_allclose
 from support.oracle import Oracle
-from support.robots import ROBOTS, random_state
+from support.robots import ALL_ROBOTS, ROBOTS, random_state
 
-from mft_wbc.model import Dynamics, Robot, RobotSettings
+from mft_wbc.model import Dynamics, Robot
 from mft_wbc.model._closed_chain import ClosedChain
 
 
-@pytest.fixture(scope="module", params=[*ROBOTS, "spatial_biped"])
+@pytest.fixture(scope="module", params=ALL_ROBOTS)
 def robot(request):
-    name = request.param
-    return Robot(ROBOTS[name]() if name in ROBOTS else RobotSettings(name=name).describe())
+    return Robot(ALL_ROBOTS[request.param]())
 
 
 @pytest.fixture(params=range(3))

@@ -17,6 +17,7 @@ from mft_wbc.model import (
     Placement,
     Robot,
     RobotDescription,
+    RobotSettings,
 )
 
 
@@ -158,6 +159,7 @@ def tripod():
 
 
 ROBOTS = {make.__name__: make for make in (biped, free_biped, welded_biped, strider, tripod)}
+ALL_ROBOTS = ROBOTS | {"spatial_biped": RobotSettings(name="spatial_biped").describe}
 
 
 def random_state(robot: Robot, random, spread=0.25, speed=1.0):

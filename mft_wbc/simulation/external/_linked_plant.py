@@ -8,8 +8,9 @@ from pathlib import Path
 import numpy as np
 import pinocchio as pin
 
+from mft_wbc.export import plain_foot
 from mft_wbc.kernels import Array, indices
-from mft_wbc.model import GRAVITY
+from mft_wbc.model import GRAVITY, Contact
 from mft_wbc.scene import TICK, Scene
 from mft_wbc.simulation._plant import Plant
 from mft_wbc.simulation.external._link import Link, Program
@@ -48,6 +49,7 @@ class LinkedPlant(Plant):
             mounts += [(loop.link_a, loop.placement_a), (loop.link_b, loop.placement_b)]
         self._carriers = indices([names.index(link) for link, _ in mounts])
         self._offsets = np.array([placement.position for _, placement in mounts])
+        self._tips = [_tips(contact) for contact in description.contacts]
         self._imu_rotation, self._imu_position = description.imu.rotation, np.array(description.imu.position)
         self.q, self.v, self.imu = scene.start.copy(), np.zeros(robot.nv), np.zeros(10)
         self._imu_velocity = np.zeros(3)
@@ -78,12 +80,10 @@ class LinkedPlant(Plant):
 
     def touching(self) -> set[int]:
         touching = set()
-        for index, contact in enumerate(self._robot.description.contacts):
-            corners = [self._points[index]]
-            if contact.half_size:
-                axes = (self._rotation[self._carriers[index]] @ contact.placement.rotation)[:, :2] * contact.half_size
-                corners = [corners[0] + axes @ signs for signs in itertools.product((-1, 1), repeat=2)]
-            if any(self._terrain.clearance(x, z) < contact.radius + _TOUCHING for x, _, z in corners):
+        for index, (tips, radius) in enumerate(self._tips):
+            link = self._carriers[index]
+            points = (self._position[link] + tips @ self._rotation[link].T).tolist()
+            if any(self._terrain.clearance(x, z) < radius + _TOUCHING for x, _, z in points):
                 touching.add(index)
         return touching
 
@@ -121,6 +121,16 @@ class LinkedPlant(Plant):
         for k in self._balls:
             self.q[self._in_q[k] :][:4] = _quaternion(turn[k])
             self.v[self._in_v[k] :][:3] = spins[k] @ self._rotation[children[k]]
+
+
+def _tips(contact: Contact) -> tuple[Array, float]:
+    """The points with which the exported foot can touch, in its link's frame, and the radius around them."""
+    solids = plain_foot(contact)
+    kind, pose, size = solids[0]
+    if kind == "sphere":
+        return np.array([solid.pose.translation for solid in solids]), size[0]
+    corners = itertools.product((-0.5, 0.5), (-0.5, 0.5), [-0.5])
+    return np.array([pose.act(np.multiply(size, corner)) for corner in corners]), 0.0
 
 
 def _turned(rotations: Array, vectors: Array) -> Array:

@@ -10,7 +10,7 @@ import pinocchio as pin
 import pytest
 from numpy.testing import assert_allclose
 from scipy.linalg import null_space
-from support.robots import ROBOTS, random_state
+from support.robots import ALL_ROBOTS, random_state
 from support.runs import cli
 
 from mft_wbc._io._files import read_yaml
@@ -316,9 +316,9 @@ def test_a_files_servos_odd_gears_and_long_step_still_give_the_torques_asked_for
 
 
 @pytest.mark.parametrize("form", ["urdf", "mjcf"])
-@pytest.mark.parametrize("name", [*ROBOTS, *LEGGED])
+@pytest.mark.parametrize("name", [*ALL_ROBOTS, *LEGGED])
 def test_exports_load_back(name, form, request, tmp_path):
-    original = ROBOTS[name]() if name in ROBOTS else request.getfixturevalue("example")(name).robot.describe()
+    original = ALL_ROBOTS[name]() if name in ALL_ROBOTS else request.getfixturevalue("example")(name).robot.describe()
     robot = Robot(original)
     files = urdf_files(Scene(robot)) if form == "urdf" else {"robot.mjcf": to_mjcf(Scene(robot))}
     for file, text in files.items():

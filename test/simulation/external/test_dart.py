@@ -6,7 +6,7 @@ import sys
 
 import numpy as np
 import pytest
-from support.robots import ROBOTS, changed
+from support.robots import ALL_ROBOTS, changed
 
 from mft_wbc.errors import InputError
 from mft_wbc.model import Robot
@@ -55,10 +55,10 @@ def without_what_sdf_lacks(description):
 
 
 @needs_dart
-@pytest.mark.parametrize("name", ROBOTS)
+@pytest.mark.parametrize("name", ALL_ROBOTS)
 def test_any_robot_moves_as_in_mujoco_with_its_loops_shut(name):
     """It falls off a spike too thin to be built, so that the engines' contacts do not come into it."""
-    robot = Robot(without_what_sdf_lacks(ROBOTS[name]()))
+    robot = Robot(without_what_sdf_lacks(ALL_ROBOTS[name]()))
     scene = Scene(robot, Terrain([(-1e-5, -2.0), (-1e-5, 0.0), (1e-5, 0.0), (1e-5, -2.0)]))
     torques = 0.2 * np.cos(np.arange(len(robot.actuator_names)))
     reference = MujocoPlant(scene)
@@ -67,8 +67,8 @@ def test_any_robot_moves_as_in_mujoco_with_its_loops_shut(name):
     ) as plant:
         np.testing.assert_allclose(plant.q, reference.q, atol=1e-9)
         for _ in range(50):
-            plant.step(torques, 20.0)
-            reference.step(torques, 20.0)
+            plant.step(torques, 20.0, -15.0)
+            reference.step(torques, 20.0, -15.0)
         assert plant.loop_gap() < 1e-4
         assert np.linalg.norm(plant.v - reference.v) < 0.005 * np.linalg.norm(reference.v)
 

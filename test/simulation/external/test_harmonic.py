@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from support import harmonic
-from support.robots import ROBOTS, changed
+from support.robots import ALL_ROBOTS, changed
 
 from mft_wbc.errors import InputError, MftWbcError
 from mft_wbc.export._sdf_classic import classic_files
@@ -31,10 +31,10 @@ def check_sdf():
 
 
 @pytest.mark.parametrize("files", [harmonic_files, classic_files])
-@pytest.mark.parametrize("name", ROBOTS)
+@pytest.mark.parametrize("name", ALL_ROBOTS)
 def test_sdformat_accepts_the_export(name, files, check_sdf, tmp_path):
     terrain = Terrain.rough() if name == "biped" else Terrain()
-    for file, text in files(Scene(Robot(ROBOTS[name]()), terrain)).items():
+    for file, text in files(Scene(Robot(ALL_ROBOTS[name]()), terrain)).items():
         if files is classic_files:  # SDF 1.6 lets a joint have a link's name, but this newer validator does not
             text = text.replace('<joint name="', '<joint name="joint_')
         (tmp_path / file).write_text(text)
@@ -108,7 +108,7 @@ def driven(simulator, robot, steps=30, joints=None):
 @pytest.mark.parametrize("name", ["biped", "strider"])
 def test_the_system_moves_the_robot_as_the_dart_adapter_does_despite_a_pause(name, stand_in, monkeypatch):
     monkeypatch.setenv("STAND_IN_EVENT", "pause")
-    robot = Robot(ROBOTS[name]())
+    robot = Robot(ALL_ROBOTS[name]())
     states = driven("gazebo", robot)
     assert states[-1, 0, 12] > 0.1
     np.testing.assert_allclose(states, driven("dart", robot), atol=1e-9)

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from support import mujoco_adapter
-from support.robots import ROBOTS
+from support.robots import ALL_ROBOTS
 
 from mft_wbc.errors import InputError, MftWbcError
 from mft_wbc.export._mjcf import to_mjcf
@@ -72,19 +72,22 @@ def side(request, tmp_path_factory):
     return [str(program)]
 
 
-@pytest.mark.parametrize("name", ["biped", "free_biped", "strider"])
+@pytest.mark.parametrize("name", ["biped", "free_biped", "strider", "spatial_biped"])
 def test_the_truth_from_link_poses_is_mujocos_own(name):
-    scene, random = Scene(Robot(ROBOTS[name]()), Terrain([(-1, 0.0), (-1, 0.05)])), np.random.default_rng(0)
+    scene, random = Scene(Robot(ALL_ROBOTS[name]()), Terrain([(-1, 0.0), (-1, 0.05)])), np.random.default_rng(0)
 
     def programs(folder):
         (folder / "robot.xml").write_text(to_mjcf(scene))
         return [Program([sys.executable, mujoco_adapter.__file__, "robot.xml"])]
 
     own, seen = MujocoPlant(scene), set()
+    lifting = np.array({4: [1, -1] * 2, 10: [0, 0, 1, -1, 0] * 2}.get(len(scene.robot.actuator_names), 0))
     with contextlib.closing(LinkedPlant("MuJoCo", scene, programs, 30.0)) as linked:
         for tick in range(150):
             for field in ("q", "v", "base_position", "base_rotation"):
                 assert_allclose(getattr(linked, field), getattr(own, field), atol=1e-4, err_msg=field)
+            axes = scene.robot.layout.linear_axes[: 1 if scene.robot.layout.planar else 3]
+            assert_allclose(linked.base_velocity[axes], own.base_velocity[axes], atol=1e-4)
             assert_allclose(np.outer(*[linked.imu[:4]] * 2), np.outer(*[own.imu[:4]] * 2), atol=1e-6)
             assert_allclose(linked.imu[4:7], own.imu[4:7], atol=1e-4)
             assert_allclose(linked.imu[7:], own.imu[7:], atol=0.1)
@@ -93,7 +96,7 @@ def test_the_truth_from_link_poses_is_mujocos_own(name):
             assert own.touching() <= linked.touching()
             seen.add((bool(own.touching()), bool(linked.touching())))
             torques = random.normal(0, 3, len(scene.robot.actuator_names))
-            torques[:4] += 20 * (tick > 130) * np.array([1, -1, 1, -1]) * (len(torques) == 4)  # lifts the feet
+            torques += 20 * (tick > 130) * lifting
             for plant in (own, linked):
                 plant.step(torques, 200.0 * (tick < 10), -100.0 * (tick < 10))
     assert seen >= {(True, True), (False, False)}

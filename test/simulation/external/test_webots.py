@@ -74,7 +74,7 @@ def start(scene, patience=20.0):
     return LinkedPlant("webots", scene, lambda folder: _webots.programs(scene, folder, False), patience)
 
 
-@pytest.mark.parametrize("describe", [*robots.ROBOTS.values(), odd_strider])
+@pytest.mark.parametrize("describe", [*robots.ALL_ROBOTS.values(), odd_strider])
 def test_the_proto_has_the_models_masses_axes_and_loops(describe, tmp_path):
     scene = Scene(Robot(describe()), payload=1.5, com_offset=0.02)
     description, world = scene.description, exported(scene, tmp_path)
