@@ -20,6 +20,9 @@ if TYPE_CHECKING:
     from mft_wbc.model import Robot
 
 ConfigOption = Annotated[Path | None, typer.Option(metavar="FILE", help="YAML that overrides the keys that it names.")]
+RobotOption = Annotated[
+    str | None, typer.Option("--robot", metavar="FILE_OR_NAME", help="MJCF, URDF or xacro; or biped or spatial_biped.")
+]
 OutOption = Annotated[Path, typer.Option(metavar="DIR", help="Where a new folder for this run is made.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object; progress goes to standard error.")]
 JobsOption = Annotated[int | None, typer.Option(metavar="N", min=1, help="Processes; by default one per core.")]
@@ -41,11 +44,19 @@ class Simulator(enum.StrEnum):
 SimulatorOption = Annotated[Simulator, typer.Option(help="What moves the robot; gazebo is Harmonic.")]
 
 
-def read_config(path: Path | None, options: Mapping[str, tuple[str, Any]] | None = None) -> "Config":
+def read_config(
+    path: Path | None, options: Mapping[str, tuple[str, Any]] | None = None, robot: str | None = None
+) -> "Config":
     """The file's config, then each option that was given: its flag maps to a dotted key and a value."""
+    from mft_wbc.cli._robot_option import config_with_robot
     from mft_wbc.config import Config, load_config
 
-    config = load_config(path) if path else Config()
+    if robot is not None:
+        config = config_with_robot(robot, path)
+    elif path:
+        config = load_config(path)
+    else:
+        config = Config()
     for flag, (key, value) in (options or {}).items():
         if value is not None:
             section, name = key.split(".")

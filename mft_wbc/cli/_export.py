@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from mft_wbc.cli import _common
-from mft_wbc.cli._common import RUNS, ConfigOption, JsonOption, OutOption, TerrainOption
+from mft_wbc.cli._common import RUNS, ConfigOption, JsonOption, OutOption, RobotOption, TerrainOption
 from mft_wbc.errors import InputError
 
 
@@ -21,6 +21,7 @@ class _Format(enum.StrEnum):
 
 def export(
     config: ConfigOption = None,
+    robot_name: RobotOption = None,
     kind: Annotated[
         _Format | None, typer.Option("--format", help="sdf is Harmonic's. By default, all but ros2-control.")
     ] = None,
@@ -41,7 +42,7 @@ def export(
 
     if (joint or link) and kind is not _Format.ROS2_CONTROL:
         raise InputError("--joint and --link need --format ros2-control")
-    settings, ground = _common.read_config(config), named_terrain(terrain, seed)
+    settings, ground = _common.read_config(config, robot=robot_name), named_terrain(terrain, seed)
     with _common.blame(config):
         robot = _common.load_robot(settings)
     if kind is _Format.ROS2_CONTROL:

@@ -3,17 +3,19 @@
 import json
 
 from mft_wbc.cli import _common, _progress
-from mft_wbc.cli._common import RUNS, ConfigOption, JsonOption, OutOption
+from mft_wbc.cli._common import RUNS, ConfigOption, JsonOption, OutOption, RobotOption
 from mft_wbc.errors import InputError
 
 
-def mft_space(config: ConfigOption = None, out: OutOption = RUNS, as_json: JsonOption = False) -> None:
+def mft_space(
+    config: ConfigOption = None, robot_name: RobotOption = None, out: OutOption = RUNS, as_json: JsonOption = False
+) -> None:
     """Find each leg's MFT preferable space and its polyhedron, and draw them."""
     from mft_wbc._io import new_run_folder
     from mft_wbc.model import LimbModel
     from mft_wbc.reports import save_png, space_figure
 
-    settings = _common.read_config(config)
+    settings = _common.read_config(config, robot=robot_name)
     with _progress.progress_bars() as bars, _common.blame(config):
         robot = _common.load_robot(settings)
         if not robot.description.limbs:

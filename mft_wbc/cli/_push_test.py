@@ -14,6 +14,7 @@ from mft_wbc.cli._common import (
     JobsOption,
     JsonOption,
     OutOption,
+    RobotOption,
     Simulator,
     SimulatorOption,
     blame,
@@ -32,6 +33,7 @@ class _Direction(enum.StrEnum):
 
 def push_test(
     config: ConfigOption = None,
+    robot_name: RobotOption = None,
     heights: Annotated[
         list[str] | None,
         typer.Option(metavar="M,M,...", help="By default 0.38 to 0.46, by 0.02, or a standing robot's own."),
@@ -55,7 +57,7 @@ def push_test(
     from mft_wbc.model import walks
     from mft_wbc.reports import impulses, write_push_report
 
-    settings = _common.read_config(config, _common.gait_options(no_mft, fixed_timing))
+    settings = _common.read_config(config, _common.gait_options(no_mft, fixed_timing), robot_name)
     variants = [settings]
     if compare:
         pairs = [(fixed, mft) for fixed in (False, True) for mft in (True, False)]

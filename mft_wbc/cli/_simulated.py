@@ -33,6 +33,7 @@ ViewOption = Annotated[bool, typer.Option("--view", help="Watch in the simulator
 
 def read_config(
     path: Path | None,
+    robot: str | None,
     friction: float | None,
     payload: float | None,
     no_mft: bool,
@@ -41,7 +42,7 @@ def read_config(
 ) -> "Config":
     world = {"--friction": ("simulation.friction", friction), "--payload": ("simulation.payload", payload)}
     options = {**world, **_common.gait_options(no_mft, fixed_timing), "--solver": ("controller.solver", solver)}
-    return _common.read_config(path, options)
+    return _common.read_config(path, options, robot)
 
 
 def run(

@@ -6,7 +6,16 @@ from typing import Annotated
 import typer
 
 from mft_wbc.cli import _common, _simulated
-from mft_wbc.cli._common import RUNS, ConfigOption, JsonOption, OutOption, Simulator, SimulatorOption, blame
+from mft_wbc.cli._common import (
+    RUNS,
+    ConfigOption,
+    JsonOption,
+    OutOption,
+    RobotOption,
+    Simulator,
+    SimulatorOption,
+    blame,
+)
 from mft_wbc.cli._simulated import (
     FrictionOption,
     HeightOption,
@@ -21,6 +30,7 @@ from mft_wbc.errors import InputError
 
 def stand(
     config: ConfigOption = None,
+    robot_name: RobotOption = None,
     height: HeightOption = None,
     shift: Annotated[
         tuple[float, float], typer.Option(metavar="X Y", help="Of the CoM from the middle of the feet (m).")
@@ -46,7 +56,7 @@ def stand(
     from mft_wbc.planning import Command
     from mft_wbc.simulation import Push, Scenario
 
-    settings = _simulated.read_config(config, friction, payload, no_mft, False, solver)
+    settings = _simulated.read_config(config, robot_name, friction, payload, no_mft, False, solver)
     with blame(config):
         robot = _common.load_robot(settings)
     posed = any((*shift, *rpy))

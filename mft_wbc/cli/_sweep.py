@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from mft_wbc.cli import _common, _progress
-from mft_wbc.cli._common import RUNS, ClusterOption, ConfigOption, JobsOption, JsonOption, OutOption, blame
+from mft_wbc.cli._common import RUNS, ClusterOption, ConfigOption, JobsOption, JsonOption, OutOption, RobotOption, blame
 from mft_wbc.errors import InputError
 
 _VARY = "mass, com_offset, friction, delay, noise, push or push_phase; repeatable. By default all vary."
@@ -14,6 +14,7 @@ _VARY = "mass, com_offset, friction, delay, noise, push or push_phase; repeatabl
 
 def sweep(
     config: ConfigOption = None,
+    robot_name: RobotOption = None,
     vary: Annotated[list[str] | None, typer.Option(metavar="NAME[=LOW:HIGH]", help=_VARY)] = None,
     runs: Annotated[int, typer.Option(metavar="N", help="Each draws its own world.")] = 200,
     speed: Annotated[float, typer.Option(metavar="M_S", help="Of each walk.")] = 0.5,
@@ -30,7 +31,7 @@ def sweep(
     from mft_wbc.experiments import LABELS, RANGES, robustness
     from mft_wbc.reports import data_url, success_figure, write_page
 
-    settings, ranges = _common.read_config(config, _common.gait_options(no_mft, fixed_timing)), {}
+    settings, ranges = _common.read_config(config, _common.gait_options(no_mft, fixed_timing), robot_name), {}
     for name, _, bounds in (entry.partition("=") for entry in vary or RANGES):
         try:
             low, high = map(float, bounds.split(":")) if bounds else RANGES.get(name, (0.0, 0.0))

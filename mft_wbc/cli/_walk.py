@@ -5,7 +5,16 @@ from typing import Annotated
 import typer
 
 from mft_wbc.cli import _simulated
-from mft_wbc.cli._common import RUNS, ConfigOption, JsonOption, OutOption, Simulator, SimulatorOption, TerrainOption
+from mft_wbc.cli._common import (
+    RUNS,
+    ConfigOption,
+    JsonOption,
+    OutOption,
+    RobotOption,
+    Simulator,
+    SimulatorOption,
+    TerrainOption,
+)
 from mft_wbc.cli._simulated import (
     DurationOption,
     FrictionOption,
@@ -21,6 +30,7 @@ from mft_wbc.errors import InputError
 
 def walk(
     config: ConfigOption = None,
+    robot_name: RobotOption = None,
     speed: Annotated[float, typer.Option(metavar="M_S", help="Forward speed; 0 steps in place.")] = 0.0,
     height: HeightOption = None,
     stand: Annotated[bool, typer.Option("--stand", help="Stop stepping and balance on staggered feet.")] = False,
@@ -43,7 +53,7 @@ def walk(
     from mft_wbc.scene import named_terrain
     from mft_wbc.simulation import Push, Scenario
 
-    settings = _simulated.read_config(config, friction, payload, no_mft, fixed_timing, solver)
+    settings = _simulated.read_config(config, robot_name, friction, payload, no_mft, fixed_timing, solver)
     if stand and speed:
         raise InputError("--stand and --speed exclude each other")
     command, pushes = Command(speed, height, stand), [Push(push)] if push else []

@@ -37,21 +37,21 @@ def wrench_set(
     from mft_wbc._io import new_run_folder
     from mft_wbc.config import configured_robot
     from mft_wbc.feasibility import RobotStance
-    from mft_wbc.model import posture_with_feet, walks
+    from mft_wbc.model import limbs_place_feet, posture_with_feet
     from mft_wbc.reports import save_png, wrench_figure
 
     settings = _common.read_config(config)
     with _common.blame(config):
         robot = configured_robot(settings)
     with _common.blame("--height and --stagger"):
-        if not walks(robot) and (height, stagger) != (None, None):
-            raise InputError("they are for a biped that walks; this robot is taken in its home posture")
+        if not limbs_place_feet(robot) and (height, stagger) != (None, None):
+            raise InputError("they need two feet, each placed by a limb; this robot is taken in its home posture")
         height = robot.home_height if height is None else height
         stagger = settings.planner.stagger * robot.home_height if stagger is None else stagger
         if not math.isfinite(height + stagger):
             raise InputError("must be finite")
         feet = [np.array([side * stagger / 2, 0.0, -height]) for side in (1, -1)]
-        q = posture_with_feet(robot, feet) if walks(robot) else robot.home
+        q = posture_with_feet(robot, feet) if limbs_place_feet(robot) else robot.home
     with _common.blame(config):
         stance = RobotStance(robot, q, friction=settings.controller.friction)
     methods, panels, facts = {}, {}, dict[str, object]()
