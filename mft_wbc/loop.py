@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from mft_wbc.config import Config, configured_controller, configured_planner, configured_robot, configured_tasks
+from mft_wbc.config import Config, configured_controller, configured_planner, configured_robot, fitted
 from mft_wbc.control import GentleMoves, JointCommand, Output, Solution, WholeBodyController
 from mft_wbc.errors import InputError
 from mft_wbc.estimation import Sensors, State, StateEstimator
@@ -57,10 +57,10 @@ class ControlLoop:
         stopwatch: Gives nanoseconds, for ``Tick.wbc_ns`` alone. The loop itself reads no clock.
 
     Attributes:
-        config: The config in force, including what ``retune`` has changed.
+        config: The config in force, with what follows from the model, and what ``retune`` has changed.
         robot: The model that is controlled.
         estimator: The state estimator.
-        planner: A ``WalkingPlanner``, or a ``BalancePlanner`` for a robot that only balances.
+        planner: The ``Planner``.
         controller: The whole-body QP.
         joint_command: The last tick's command for the drives, as five fields and as ``Tick.torques``.
 
@@ -75,8 +75,9 @@ class ControlLoop:
         controller: WholeBodyController | None = None,
         stopwatch: Callable[[], int] = int,
     ) -> None:
-        self.config = config = config or Config()
+        config = config or Config()
         self.robot = robot = controller.robot if controller else configured_robot(config)
+        self.config = config = fitted(config, robot)
         self.estimator = StateEstimator(robot, config.estimator)
         self.controller = controller or configured_controller(robot, config)
         polyhedra = [polyhedron for limit in self.controller.limits for polyhedron in limit.planner_polyhedra()]
@@ -216,10 +217,10 @@ class ControlLoop:
             if config.controller.solver != before.solver or not self._configured:
                 raise InputError("neither the solver nor a controller of your own can change while running")
             limits = config.controller.limits()
-            tasks = configured_tasks(self.robot, config)
+            tasks = config.controller.tasks_for(self.robot)
             self.controller.replace_terms(tasks, [*limits, *self.controller.limits[len(limits) :]])
             if config.controller.friction != before.friction:
-                self._retuned_friction = config.controller.friction
+                self._retuned_friction = self.planner.friction = config.controller.friction
         self.planner.retune(config.planner)
         self.config = config
 

@@ -5,7 +5,7 @@ from mft_wbc.config._assembly import (
     configured_planner,
     configured_polyhedra,
     configured_robot,
-    configured_tasks,
+    fitted,
 )
 from mft_wbc.config._config import Config, SimulationSettings, load_config
 from mft_wbc.config._multi_contact import IkSettings, MultiContactSettings
@@ -19,5 +19,5 @@ __internal__ = [
     "configured_planner",
     "configured_polyhedra",
     "configured_robot",
-    "configured_tasks",
+    "fitted",
 ]

@@ -1,13 +1,13 @@
-"""The parts of the loop that a config stands for. The robot's feet decide whether it walks or only balances."""
+"""The parts of the loop that a config stands for."""
 
 from collections.abc import Sequence
 
 from mft_wbc.config._config import Config
-from mft_wbc.control import PreferableSpace, Task, WholeBodyController
+from mft_wbc.control import PreferableSpace, WholeBodyController
 from mft_wbc.errors import InputError
 from mft_wbc.mft import Polyhedron, preferable_polyhedra
-from mft_wbc.model import Robot, walks
-from mft_wbc.planning import BalancePlanner, WalkingPlanner
+from mft_wbc.model import Robot
+from mft_wbc.planning import Planner, gait_of
 
 
 def configured_robot(config: Config) -> Robot:
@@ -26,22 +26,18 @@ def configured_polyhedra(robot: Robot, config: Config) -> tuple[Polyhedron, ...]
     return preferable_polyhedra(robot, config.mft) if config.mft.enabled else ()
 
 
-def configured_planner(
-    robot: Robot, config: Config, polyhedra: Sequence[Polyhedron]
-) -> WalkingPlanner | BalancePlanner:
-    if walks(robot):
-        return WalkingPlanner(robot, config.planner, polyhedra)
-    return BalancePlanner(robot, config.planner, polyhedra)
+def fitted(config: Config, robot: Robot) -> Config:
+    """The config with values from the robot's model for the keys that follow it and are not set."""
+    return config.model_copy(update={"planner": gait_of(robot).fitted(config.planner)})
 
 
-def configured_tasks(robot: Robot, config: Config) -> list[Task]:
-    if walks(robot):
-        return config.controller.tasks(robot.contact_names)
-    return config.controller.balance_tasks(robot.contact_names)
+def configured_planner(robot: Robot, config: Config, polyhedra: Sequence[Polyhedron]) -> Planner:
+    return Planner(robot, config.planner, polyhedra, config.controller.friction)
 
 
 def configured_controller(robot: Robot, config: Config) -> WholeBodyController:
-    limits = config.controller.limits()
+    settings = fitted(config, robot).controller
+    limits = settings.limits()
     if polyhedra := configured_polyhedra(robot, config):
         limits.append(PreferableSpace(polyhedra, config.mft.weight, config.mft.horizon))
-    return WholeBodyController(robot, configured_tasks(robot, config), limits, config.controller.solver)
+    return WholeBodyController(robot, settings.tasks_for(robot), limits, settings.solver)

@@ -1,5 +1,6 @@
 """The ``controller`` section of a config, and the controller that it stands for."""
 
+import dataclasses
 from collections.abc import Sequence
 
 from pydantic import Field, field_validator
@@ -12,6 +13,7 @@ from mft_wbc.control.limits._torque_limits import TorqueLimits
 from mft_wbc.control.solvers import check_solver
 from mft_wbc.control.tasks._angular_momentum import AngularMomentum
 from mft_wbc.control.tasks._base import BaseHeight, BasePitch
+from mft_wbc.control.tasks._centre_of_pressure import CentreOfPressure
 from mft_wbc.control.tasks._com_acceleration import ComAcceleration
 from mft_wbc.control.tasks._com_position import ComPosition
 from mft_wbc.control.tasks._contact_force_cost import ContactForceCost
@@ -19,6 +21,8 @@ from mft_wbc.control.tasks._foot_position import FootPosition
 from mft_wbc.control.tasks._loop_closure import LoopClosure
 from mft_wbc.control.tasks._orientation import BaseOrientation, FootOrientation
 from mft_wbc.control.tasks._posture import Posture
+from mft_wbc.model import Robot
+from mft_wbc.planning import gait_of
 
 
 class ControllerSettings(Record):
@@ -70,6 +74,14 @@ class ControllerSettings(Record):
     """Damping of the base's orientation (1/s)."""
     sole_weight: NonNegative = FootOrientation.weight
     """On a flat foot's angular acceleration, which `stance_kd` damps (s⁴/rad²)."""
+    sole_kp: NonNegative = FootOrientation.kp
+    """Its stiffness in swing (1/s²)."""
+    sole_kd: NonNegative = FootOrientation.kd
+    """Its damping (1/s)."""
+    yaw_share: NonNegative = 1.0
+    """Scales `orientation_weight` for the base's yaw."""
+    pressure_weight: NonNegative = CentreOfPressure.weight
+    """On the centre of pressure while stepping, by the acceleration that its error gives the CoM (s⁴/m²)."""
     force_lever: Positive = 0.15
     """In the cost of the contact forces, a moment counts as the force that gives it at this lever (m)."""
     momentum_weight: NonNegative = AngularMomentum.weight
@@ -124,13 +136,46 @@ class ControllerSettings(Record):
             ContactForceCost(self.force_weight, self.force_change_weight, self.force_lever),
         ]
 
+    def tasks_for(self, robot: Robot) -> list[Task]:
+        """Make the cost that the loop uses.
+
+        Args:
+            robot: The robot. It gets only the tasks that it has the freedom for.
+
+        Returns:
+            A new list of tasks, which track the references of a ``Planner``.
+        """
+        gait, contacts, planar = gait_of(robot), robot.contact_names, robot.layout.planar
+        if planar:
+            attitude: Task = BasePitch(self.pitch_weight, self.pitch_kp, self.pitch_kd)
+        else:
+            attitude = BaseOrientation(
+                self.orientation_weight, self.orientation_kp, self.orientation_kd, self.yaw_share
+            )
+        tasks = [
+            BaseHeight(self.height_weight, self.height_kp, self.height_kd),
+            attitude,
+            ComPosition(self.com_weight, axes="x" if planar else "xy", only_standing=True),
+            *(dataclasses.replace(self._foot_position(name), sideways=gait.moves_sideways) for name in contacts),
+            LoopClosure(self.loop_weight),
+            ContactForceCost(self.force_weight, self.force_change_weight, self.force_lever),
+        ]
+        if gait.half_sizes.any():
+            tasks += [FootOrientation(name, self.sole_weight, self.sole_kp, self.sole_kd) for name in contacts]
+        if gait.half_sizes.any() or len(contacts) > 2:
+            tasks.append(CentreOfPressure(self.pressure_weight))
+        if len(robot.actuator_names) > len(robot.force_axis) or not planar:
+            tasks.append(AngularMomentum(self.momentum_weight, self.momentum_kd))
+            tasks.append(Posture(self.posture_weight, self.posture_kp, self.posture_kd))
+        return tasks
+
     def limits(self) -> list[Limit]:
         """Make the hard limits, (13), (15) and (16).
 
         Returns:
             A new list of the friction, joint and torque limits. ``PreferableSpace`` is not among them.
         """
-        return [FrictionPyramid(self.friction, self.max_load), JointLimits(self.joint_limit_horizon), TorqueLimits()]
+        return [FrictionPyramid(self.friction, self.max_load, 8), JointLimits(self.joint_limit_horizon), TorqueLimits()]
 
     def _foot_position(self, contact: str) -> FootPosition:
         return FootPosition(

@@ -25,6 +25,7 @@ from mft_wbc.kernels._linalg import (
     unrotate,
     vector,
 )
+from mft_wbc.kernels._fields import fields_of
 
 __all__ = [
     "Array",
@@ -54,6 +55,7 @@ __internal__ = [
     "allocating_kernel",
     "cache_folder",
     "cholesky",
+    "fields_of",
     "memory_fence",
     "row_reduce",
     "solve_definite",

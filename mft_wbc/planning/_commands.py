@@ -2,69 +2,104 @@
 
 import math
 
-from mft_wbc.kernels import Array
-from mft_wbc.planning._settings import PlannerSettings
+from mft_wbc.kernels import Array, kernel, store
+from mft_wbc.model import GRAVITY
+from mft_wbc.planning._memory import TAKEN_UP, WANTED, Memory, Progress, Tuning
+from mft_wbc.planning._plane import clamp, facing, flat, length, seen_along, shortened
 
-_HEIGHT_BANDWIDTH = 27.0
-"""Of the filter that smooths changes of the base's height (rad/s)."""
+SPEED, SIDEWAYS, TURN, HEIGHT, STAND, SHIFT, RPY = 0, 1, 2, 3, 4, 5, 7
+"""Where a command's numbers are in the array that ``take_command`` reads."""
+
 _MAX_SPEED_ERROR = 0.15
 """Errors of mean speed are clipped to this (m/s). One that jumps by more comes from a push, and is not integrated."""
 _MAX_TRIM = 0.6
 
 
-class SpeedTracker:
-    """The speed to aim for.
-
-    Attributes:
-        command: The command so far taken up (m/s).
-        trim: What must be added to it for the mean speed to come out right (m/s).
-        steady_step: The length of the last step, or zero if the speed has just jumped (m).
-    """
-
-    def __init__(self, settings: PlannerSettings, com: float) -> None:
-        self.settings, self._step_start = settings, com
-        self.command = self.trim = self.steady_step = self._last_error = 0.0
-        self._last_step = self._aimed = (0.0, 0.0)
-
-    def follow(self, speed: float, dt: float) -> None:
-        speed = clamp(speed, self.settings.max_speed) if math.isfinite(speed) else 0.0
-        self.command += clamp(speed - self.command, self.settings.acceleration * dt)
-
-    def stepped(self, com: float, duration: float, learn: bool) -> None:
-        """A step has ended with the CoM at this x."""
-        step = (com - self._step_start - sum(self._aimed) / 2 * duration) * learn, duration
-        self._aimed = self._aimed[1], self.command  # a step's speed comes from the two placements before it
-        error = (step[0] + self._last_step[0]) / (step[1] + self._last_step[1])  # over two, as steps may alternate
-        steady = abs(error - self._last_error) < _MAX_SPEED_ERROR
-        self.steady_step = abs(com - self._step_start) * steady
-        if steady:
-            self.trim = clamp(self.trim - self.settings.k_i * clamp(error, _MAX_SPEED_ERROR), _MAX_TRIM)
-        self._last_step, self._last_error, self._step_start = step, error, com
+@kernel
+def take_command(tuning: Tuning, progress: Progress, rpy: Array, command: Array, dt: float) -> None:
+    velocity = complex(_usable(command[SPEED], tuning.max_speed), _usable(command[SIDEWAYS], tuning.max_sideways))
+    turn = _usable(command[TURN], tuning.max_turn_speed)
+    if math.isfinite(command[HEIGHT]):
+        progress.wanted_height = command[HEIGHT]
+    if math.isfinite(command[SHIFT] + command[SHIFT + 1]):
+        progress.wanted_shift = shortened(flat(command[SHIFT:]), tuning.home_height)
+    if math.isfinite(command[RPY] + command[RPY + 1] + command[RPY + 2]):
+        for axis in range(3):
+            rpy[WANTED, axis] = clamp(command[RPY + axis], tuning.max_turn)
+    posed = progress.wanted_shift != 0.0 or rpy[WANTED, 0] != 0.0 or rpy[WANTED, 1] != 0.0 or rpy[WANTED, 2] != 0.0
+    progress.stand = command[STAND] > 0.0 or not tuning.stepping or (posed and velocity == 0.0 and turn == 0.0)
+    if progress.stand:
+        velocity, turn = 0j, 0.0
+    if not progress.standing:
+        progress.velocity += shortened(velocity - progress.velocity, tuning.acceleration * dt)
+        progress.turn += clamp(turn - progress.turn, tuning.acceleration / tuning.home_height * dt)
 
 
-class HeightTracker:
-    """The base's height (21).
-
-    Attributes:
-        ground: z of the stance ankle.
-        height: The height above it so far taken up (m). A stride may lower it at once.
-    """
-
-    def __init__(self, settings: PlannerSettings, limits: tuple[float, float], base_z: float, ground: float) -> None:
-        self.settings, self._limits = settings, limits
-        self.ground, self.height = ground, base_z - ground
-        self._z, self._velocity, self._wanted = base_z, 0.0, self.height
-
-    def follow(self, height: float, dt: float, reference: Array) -> None:
-        if math.isfinite(height):
-            self._wanted = min(max(height, self._limits[0]), self._limits[1])
-        self.height += clamp(self._wanted - self.height, self.settings.height_rate * dt)
-        bandwidth = _HEIGHT_BANDWIDTH / (1 + _HEIGHT_BANDWIDTH * dt)  # stable for any gap between ticks
-        acceleration = bandwidth * (bandwidth * (self.ground + self.height - self._z) - 2 * self._velocity)
-        self._velocity += dt * acceleration
-        self._z += dt * self._velocity
-        reference[0], reference[1], reference[2] = self._z, self._velocity, acceleration
+@kernel
+def _usable(speed: float, most: float) -> float:
+    return clamp(speed, most) if math.isfinite(speed) else 0.0
 
 
-def clamp(value: float, bound: float) -> float:
-    return bound if value > bound else -bound if value < -bound else value
+@kernel
+def is_stopping(progress: Progress) -> bool:
+    return progress.stand and length(progress.velocity) + abs(progress.turn) < 1e-9
+
+
+@kernel
+def trim_speed(tuning: Tuning, progress: Progress, com: complex, duration: float, learn: bool) -> None:
+    """A step has ended with the CoM here. Correct the velocity that is aimed for."""
+    moved = seen_along(facing(progress.heading - progress.turn * duration / 2), com - progress.step_start)
+    aimed = (progress.aimed + progress.aimed_before) * 0.5  # a step's speed comes from the two placements before it
+    miss = moved - aimed * duration if learn else 0j
+    error = (miss + progress.last_miss) * (1 / (duration + progress.last_duration))  # two steps, as they alternate
+    steady = length(error - progress.last_error) < _MAX_SPEED_ERROR
+    progress.steady_step = length(moved) if steady else 0.0
+    if steady:
+        progress.trim = shortened(progress.trim - tuning.k_i * shortened(error, _MAX_SPEED_ERROR), _MAX_TRIM)
+    progress.aimed_before, progress.aimed, progress.step_start = progress.aimed, progress.velocity, com
+    progress.last_miss, progress.last_duration, progress.last_error = miss, duration, error
+
+
+@kernel
+def follow_height(tuning: Tuning, progress: Progress, target: Array, dt: float) -> None:
+    """The base's height (21), through a filter of second order."""
+    lowest, highest = tuning.lowest, tuning.highest
+    if progress.standing:
+        lowest, highest = tuning.lowest_standing, tuning.highest_standing
+    progress.height += clamp(
+        min(max(progress.wanted_height, lowest), highest) - progress.height, tuning.height_rate * dt
+    )
+    bandwidth = tuning.x_bandwidth * math.sqrt(GRAVITY / tuning.home_height)
+    bandwidth /= 1 + bandwidth * dt  # stable for any gap between ticks
+    target[2] = clamp(
+        bandwidth * (bandwidth * (progress.ground + progress.height - target[0]) - 2 * target[1]),
+        tuning.x_accel * GRAVITY,
+    )
+    target[1] += dt * target[2]
+    target[0] += dt * target[1]
+
+
+@kernel
+def follow_attitude(memory: Memory, roll: float, pitch: float, yaw: float, dt: float) -> None:
+    """Turn the base toward these angles from the heading."""
+    rpy, targets, most = memory.rpy[TAKEN_UP], memory.targets, memory.tuning.turn_rate * dt
+    rpy[0] += clamp(roll - rpy[0], most)
+    rpy[1] += clamp(pitch - rpy[1], most)
+    rpy[2] += clamp(yaw - rpy[2], most)
+    write_rotation(targets.base_rotation, rpy[0], rpy[1], memory.progress.heading + rpy[2])
+    targets.base_pitch[0], targets.base_spin[2] = rpy[1], memory.progress.turn
+
+
+@kernel
+def write_rotation(rotation: Array, roll: float, pitch: float, yaw: float) -> None:
+    cr, sr, cp, sp, cy, sy = (
+        math.cos(roll),
+        math.sin(roll),
+        math.cos(pitch),
+        math.sin(pitch),
+        math.cos(yaw),
+        math.sin(yaw),
+    )
+    store(rotation[0], (cy * cp, cy * sp * sr - sy * cr, cy * sp * cr + sy * sr))
+    store(rotation[1], (sy * cp, sy * sp * sr + cy * cr, sy * sp * cr - cy * sr))
+    store(rotation[2], (-sp, cp * sr, cp * cr))

@@ -1,111 +1,158 @@
-"""Walking and standing in the sagittal plane: (21) for the base, (22) for the swing foot."""
+"""The planner: it hands the estimate and the command to the kernels, and asks about the support area."""
 
+import functools
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from mft_wbc.errors import InputError
 from mft_wbc.estimation import State
+from mft_wbc.kernels import Array, bind
 from mft_wbc.mft import Polyhedron
-from mft_wbc.model import Robot, lowest_height
-from mft_wbc.planning._commands import HeightTracker, SpeedTracker, clamp
-from mft_wbc.planning._pendulum import Pendulum
+from mft_wbc.model import FIRST_CONTACT, Kinematics, Robot
+from mft_wbc.planning._gait import Gait, gait_of
+from mft_wbc.planning._memory import COM_AREA, WHOLE_AREA, ZMP_AREA
+from mft_wbc.planning._polygon import shrunk
+from mft_wbc.planning._preparation import forget_progress, new_memory, tune
 from mft_wbc.planning._reference import Command, Reference
+from mft_wbc.planning._schedule import advance
 from mft_wbc.planning._settings import PlannerSettings
-from mft_wbc.planning._standing import balancing_acceleration, stopping_foothold
-from mft_wbc.planning._support import SupportAnswer, SupportQuery
-from mft_wbc.planning._support_link import SupportedPlanner
-from mft_wbc.planning._swing import SETTLE_TIME, Swing
-from mft_wbc.planning._workspace import Workspace
+from mft_wbc.planning._support import SupportAnswer, SupportQuery, is_sagittal
+from mft_wbc.planning._support_link import SupportLink
 
-_START_TIME = 0.1
-"""Spent on both feet before the first step (s)."""
-_EARLIEST_LANDING = 0.6
-"""The phase of the swing before which a contact is a scuff, not a touch-down."""
-_TRAILING_TIME = 0.05
-"""How long past a touch-down the trailing foot must still fit in the workspace (s)."""
-
-# Lengths, as shares of the leg's reach.
-_STRIDE = 0.55
-"""How far from the CoM a foot may land in the paper's gait."""
-_QUICK_STRIDE = 0.33
-"""The same where steps may quicken: several short steps lose less height than one lunge."""
-_SHORTEST_STRIDE = 0.12
-"""The support area never moves a foothold nearer to the CoM than this."""
-_LONGEST_STEP = 0.45
-"""At speeds that would need longer steps, the steps quicken."""
-_DEEPEST_CROUCH = 0.64
-"""The lowest that a stride may bring the base."""
-_DEEPEST_SEARCH = 0.3
-"""How far a late foot sinks before the step is ended anyway."""
-
+_MOST_MISSED = 3
+"""After this many questions in a row without an answer, the last area is no longer used."""
+_SHORTEST_STRIDE = 0.14
+"""The support area never moves a foothold nearer to the CoM than this share of the home height."""
 _STEADY_STRIDE = 0.7
 """The shortest step that the support area may impose, as a share of the steady step.
 
 The area is too cautious in a steady gait: the swinging leg takes up much of the moment that it leaves to friction.
 """
-
-_HURRY = 0.82
-"""A step is cut short when either foot would end up farther from the CoM than this share of the stride."""
-
-_Feet = list[list[float]]
+_STRIDE_WITHOUT_AREA = 0.82
+"""Where the area is empty, the stride is cut to this share."""
 
 
-class WalkingPlanner(SupportedPlanner):
-    """Steps on two point feet in turn, or stands on both.
+class Planner:
+    """Stands on all feet, or steps on two groups of them in turn: a biped's walk, or a trot.
 
-    A step runs from one touch-down to the next. The load first moves to the foot that has landed;
-    then the other swings, and the step ends when that foot feels the ground, early or late.
+    While it steps, it plans the next three footholds with their times. While it stands, it holds the capture point
+    inside the support area, and steps when a push takes it out.
 
     Args:
         robot: The robot.
-        settings: The gait. The default suits the reference robot.
-        polyhedra: Unless the timing is fixed, the base is lowered so that each stride stays inside these.
+        settings: The gait and the balance. Keys that are not set follow from the model.
+        polyhedra: The base is lowered so that the legs stay inside these, unless the timing is fixed.
+        friction: The friction coefficient that it assumes.
 
     Attributes:
-        height_range: The lowest and highest height command that is followed (m).
-        preferred_heights: The same as ``height_range``.
-        steps: Touch-downs since the last reset.
-        standing: Whether it is balancing on both feet.
-        foothold: The x that the swing foot aims for, or last aimed for (m).
-        support_span: The extent along x of the last support area that was answered (m). None if it was empty.
-        support_margin: How far inside that area the CoM will be at touch-down (m). While standing, how far inside
-            the capture point is. NaN without an answer.
-        moved_footholds: Steps whose foothold the support area has moved.
+        height_range: The lowest and highest height that the legs allow (m).
+        preferred_heights: The part of that range that is inside ``polyhedra`` (m).
+        footholds: A row for each contact: where it stands, or where it aims while it swings (m).
+        support_area: The vertices (x, y) of the last area in space that was answered (m).
+        support_span: The extent along x of the last area that was answered (m). None if it was empty.
 
     Raises:
-        InputError: The robot does not have two limbs with a foot each.
+        InputError: The robot has no feet.
     """
 
     def __init__(
-        self, robot: Robot, settings: PlannerSettings | None = None, polyhedra: Sequence[Polyhedron] = ()
+        self,
+        robot: Robot,
+        settings: PlannerSettings | None = None,
+        polyhedra: Sequence[Polyhedron] = (),
+        friction: float = 0.6,
     ) -> None:
-        if len(robot.contact_names) != 2 or not robot.description.limbs:
-            raise InputError(f"walking needs two limbs with a foot each; '{robot.description.name}' does not have them")
-        super().__init__(robot, settings)
-        self._radius = robot.description.contacts[0].radius
-        self._pendulum = Pendulum(robot, self._settings)
-        self._workspace = Workspace(robot, polyhedra)
-        self._reach = self._workspace.reach
-        self._feet = [foot.reshape(9) for foot in self._reference.feet]
-        self.height_range = (round(1.25 * lowest_height(robot), 3), math.floor(1000 * self._workspace.tallest) / 1000)
-        self.preferred_heights = self.height_range  # while it steps, the QP alone stops it at the polyhedra
+        if not robot.contact_names:
+            raise InputError(f"'{robot.description.name}' has no feet to stand on")
+        self.gait: Gait = gait_of(robot)
+        """Internal: what the model says about how the robot can step."""
+        self._robot, self._reference, self._link = robot, Reference(robot), SupportLink()
+        self._kinematics = Kinematics(robot.tree)
+        self._memory = memory = new_memory(robot, self._reference, polyhedra)
+        self._progress, self._command = memory.progress, np.zeros(10)
+        self._advance = bind(advance, memory, self._command, then=(0.0,))
+        self.height_range = float(memory.tuning.lowest), float(memory.tuning.highest)
+        self.preferred_heights = float(memory.tuning.lowest_standing), float(memory.tuning.highest_standing)
+        self.footholds: Array = memory.footholds
+        self.friction = friction
+        self.retune(settings or PlannerSettings())
         self.reset()
 
+    @property
+    def friction(self) -> float:
+        """The friction coefficient that it assumes. It may be set between two updates."""
+        return float(self._memory.tuning.friction)
+
+    @friction.setter
+    def friction(self, value: float) -> None:
+        self._memory.tuning.friction = value
+
+    @property
+    def steps(self) -> int:
+        """Touch-downs since the last reset. Feet that step together count once."""
+        return int(self._progress.steps)
+
+    @property
+    def standing(self) -> bool:
+        """Whether it is balancing on all feet."""
+        return self._standing
+
+    @property
+    def foothold(self) -> float:
+        """The x that the swinging feet aim for, or last aimed for (m). NaN before the first step."""
+        return float(self._progress.foothold.real) if self._progress.started else math.nan
+
+    @property
+    def moved_footholds(self) -> int:
+        """Steps whose foothold the support area has moved."""
+        return int(self._progress.moved_footholds)
+
+    @property
+    def support_margin(self) -> float:
+        """How far inside the support area the CoM will be at touch-down (m). NaN without an answer.
+
+        While standing, how far inside it the capture point is.
+        """
+        return float(self._progress.margin) if self._standing else self._landing_margin
+
+    @property
+    def query(self) -> SupportQuery | None:
+        """The question that the last update asked, if any."""
+        return self._link.outgoing
+
+    @property
+    def missed_answers(self) -> int:
+        """Questions in a row that got no answer in time."""
+        return self._link.missed
+
+    def answer(self, answer: SupportAnswer) -> None:
+        """Hand in the answer to a ``query``, from any thread.
+
+        Args:
+            answer: It is ignored if it is not for the last question, or not finite.
+        """
+        self._link.deliver(answer)
+
     def reset(self) -> None:
-        """Start again from rest, at the next update."""
-        self.steps = self.moved_footholds = 0
-        self.standing = self._started = self._may_stand = False
-        self.foothold = self.support_margin = math.nan
+        """Start again from standing, where the robot is at the next update."""
+        forget_progress(self._memory, self._reference)
+        self._standing, self._stances, self._landing_margin = False, -1, math.nan
+        self.support_area: tuple[tuple[float, float], ...] = ()
         self.support_span: tuple[float, float] | None = None
-        self._swing: Swing | None = None
-        self._stance, self._time = 1, -_START_TIME
         self._link.forget()
 
     def retune(self, settings: PlannerSettings) -> None:
-        super().retune(settings)
-        self._pendulum.retune(settings)
-        if self._started:
-            self._speed.settings = self._base.settings = settings
+        """Change the settings between two updates.
+
+        Args:
+            settings: The new ones.
+        """
+        self._settings = settings = self.gait.fitted(settings)
+        tune(self._memory, self.gait, settings)
+        self._link.delay = settings.support_delay
+        self._link.forget()
 
     def update(self, state: State, command: Command, dt: float) -> Reference:
         """Plan one tick.
@@ -118,142 +165,126 @@ class WalkingPlanner(SupportedPlanner):
         Returns:
             What the QP should track. The next update overwrites it.
         """
-        feet = state.foot_position.tolist()
-        if not self._started:
-            self._start(state, feet)
-        self._time += dt
-        if answered := self._link.advance(dt):
-            self._take(*answered)
-        self._speed.follow(0.0 if command.stand else command.speed, dt)
-        stopping = command.stand and self._speed.command == 0.0
-        if self._swing and self._has_landed(self._swing, state):
-            self._touch_down(state, feet, stopping)
-        if self.standing:
-            self._stand(state, feet, stopping)
-        elif self._swing:
-            self._step(self._swing, state, feet, stopping, dt)
-        elif self._time < self._settings.transfer_time:
-            self._transfer()
-        else:
-            self._lift_off(feet)
-        self._base.follow(
-            self._home_height if command.height is None else command.height, dt, self._reference.base_height
+        estimate, link = self._memory.estimate, self._link
+        estimate.base_position[:], estimate.base_rotation[:] = state.base_position, state.base_rotation
+        estimate.com_position[:], estimate.com_velocity[:] = state.com_position, state.com_velocity
+        estimate.foot_position[:], estimate.foot_velocity[:] = state.foot_position, state.foot_velocity
+        estimate.angular_momentum[:], estimate.in_contact[:] = state.angular_momentum, state.in_contact
+        height = self._robot.home_height if command.height is None else command.height
+        self._command[:] = (
+            command.speed,
+            command.sideways,
+            command.turn,
+            height,
+            command.stand,
+            *command.shift,
+            *command.rpy,
         )
+        if answered := link.advance(dt):
+            self._take(*answered)
+        if self.support_area and (link.missed >= _MOST_MISSED or not self._settings.support_area):
+            self.support_area, self._progress.area_corners = (), 0
+        stances, com, foothold = self._advance(float(dt))
+        if stances != self._stances:
+            self._stances, self._standing = stances, bool(self._progress.standing)
+            link.forget()
+        if stances >= 0 and self._settings.support_area and link.is_due(com, foothold):
+            self._ask(state, com, foothold)
         return self._reference
 
-    def _start(self, state: State, feet: _Feet) -> None:
-        self._started = True
-        self._speed = SpeedTracker(self._settings, state.com_position.item(0))
-        self._base = HeightTracker(
-            self._settings, self.height_range, state.base_position.item(2), min(f[2] for f in feet)
-        )
-        self._reference.feet[:] = self._reference.com_acceleration[:] = 0.0
-        self._reference.feet[:, 0] = feet
-        self._reference.support[:] = 1.0
-
-    def _transfer(self) -> None:
-        """Ramp the bounds on the normal forces. Squares keep the ramp gentle where it binds."""
-        share, support = max(self._time, 0.0) / self._settings.transfer_time, self._reference.support
-        support[self._stance] = max(share * share, support[self._stance])
-        support[1 - self._stance] = (1 - share) ** 2
-
-    def _lift_off(self, feet: _Feet) -> None:
-        settings, swing, speed = self._settings, 1 - self._stance, abs(self._speed.command)
-        self._step_time = settings.step_time
-        if not settings.fixed_timing and speed * self._step_time > _LONGEST_STEP * self._reach:
-            self._step_time = max(_LONGEST_STEP * self._reach / speed, min(settings.min_step_time, self._step_time))
-        self._swing = Swing(settings, feet[swing], self._step_time - min(self._time, 1.5 * settings.transfer_time))
-        self._stride = self._free_stride = self._reach * (_STRIDE if settings.fixed_timing else _QUICK_STRIDE)
-        self._base.ground = feet[self._stance][2]
-        self._reference.support[self._stance], self._reference.support[swing] = 1.0, 0.0
-        self._reference.feet[:, 0] = feet
-
-    def _has_landed(self, swing: Swing, state: State) -> bool:
-        felt = swing.phase > _EARLIEST_LANDING and state.in_contact.item(1 - self._stance)
-        return felt or swing.sunk > _DEEPEST_SEARCH * self._reach
-
-    def _touch_down(self, state: State, feet: _Feet, stopping: bool) -> None:
-        self._speed.stepped(state.com_position.item(0), self._time, learn=not stopping)
-        self.steps += 1
-        self.moved_footholds += self._stride < self._free_stride
-        self._stance, self._swing, self._time = 1 - self._stance, None, 0.0
-        self.standing = stopping and self._may_stand
-        self._base.ground = feet[self._stance][2]
-        self._reference.feet[self._stance] = feet[self._stance], (0.0, 0.0, 0.0), (0.0, 0.0, 0.0)
-        self._standing_span = min(feet[0][0], feet[1][0]), max(feet[0][0], feet[1][0])
-        self._link.forget()
-
-    def _step(self, swing: Swing, state: State, feet: _Feet, stopping: bool, dt: float) -> None:
-        settings, pendulum, stance = self._settings, self._pendulum, feet[self._stance]
-        pendulum.observe(state, stance)
-        remaining = swing.remaining or SETTLE_TIME
-        desired = pendulum.desired_speed(self._speed.command + self._speed.trim, self._step_time)
-        behind, ahead = pendulum.placement(remaining, desired)
-        hurried = max(abs(ahead), abs(behind)) > _HURRY * self._free_stride
-        self._may_stand = False
-        if stopping and not hurried:
-            foothold, stays = stopping_foothold(
-                pendulum, remaining, settings.stagger * self._home_height / 2, self._step_time
-            )
-            ahead = foothold - behind
-            self._may_stand = stays and abs(pendulum.capture_point(remaining) - behind) < 0.7 * self._stride
-        self.foothold = stance[0] + behind + clamp(ahead, self._stride)
-        if not settings.fixed_timing and not (hurried and swing.hurry(self.foothold, self._time, dt)):
-            self._crouch(max(abs(ahead), abs(behind) + _TRAILING_TIME * abs(pendulum.speed)))
-        swing.advance(self.foothold, self._base.ground, dt, self._feet[1 - self._stance])
-        if settings.support_area and self._link.is_due(stance[0] + behind, self.foothold):
-            feet[1 - self._stance] = [self.foothold, feet[1 - self._stance][1], self._base.ground]
-            self._ask(state, feet, behind - pendulum.offset, 1 - self._stance)
-
-    def _stand(self, state: State, feet: _Feet, stopping: bool) -> None:
-        """Hold the capture point in the middle of the area, and step when it leaves."""
-        pendulum, stance, reference = self._pendulum, feet[self._stance], self._reference
-        pendulum.observe(state, stance)
-        rear, front = (end - stance[0] for end in self._standing_span)
-        capture = pendulum.capture_point(0.0)
-        self.support_margin = min(capture - rear, front - capture)
-        loaded = min(self._time / self._settings.transfer_time, 1.0)
-        if loaded == 1.0 and not (stopping and self.support_margin > 0.0):
-            self._stance = int(
-                (feet[1][0] > feet[0][0]) == (capture > (rear + front) / 2)
-            )  # the foot that it falls over
-            self.standing, self._time, reference.com_acceleration[1] = False, 0.0, 0.0
-            self._speed.stepped(state.com_position.item(0), self._step_time, learn=False)
-            self._link.forget()
-            return
-        reference.support[self._stance] = loaded * loaded
-        reference.com_acceleration[0], reference.com_acceleration[1] = (
-            balancing_acceleration(pendulum, (rear, front)),
-            1.0,
-        )
-        self._base.ground = min(feet[0][2], feet[1][2])
-        self._crouch(max(abs(foot[0] - stance[0] - pendulum.offset) for foot in feet))
-        if self._settings.support_area and self._link.is_due(stance[0] + pendulum.offset, stance[0]):
-            self._ask(state, feet, 0.0, self._stance)
-
-    def _crouch(self, offset: float) -> None:
-        """Lower the base so that a foot this far ahead or behind stays in the workspace."""
-        self._base.height = min(
-            self._base.height, max(self._workspace.height_at(offset), _DEEPEST_CROUCH * self._reach)
-        )
-
-    def _ask(self, state: State, feet: _Feet, advance: float, newest: int) -> None:
-        """About these feet, with the body at its planned height and ``advance`` ahead of where it is."""
+    def _ask(self, state: State, com: complex, foothold: complex) -> None:
+        """About the feet as they stand or will land, with the body at its planned height and its CoM at ``com``."""
+        robot, progress = self._robot, self._progress
+        feet = state.foot_position if self._standing else self.footholds
+        contacts = robot.description.contacts
+        soles = tuple((x, y, z - foot.radius) for (x, y, z), foot in zip(feet.tolist(), contacts, strict=True))
         (x, y, z), (com_x, com_y, com_z) = state.base_position.tolist(), state.com_position.tolist()
-        drop = max(z - self._base.ground - self._base.height, 0.0)
-        soles = tuple((foot[0], foot[1], foot[2] - self._radius) for foot in feet)
-        self._link.ask((x + advance, y, z - drop), (com_x + advance, com_y, com_z - drop), soles, newest)
+        drop = 0.0 if self._standing else max(z - float(progress.ground + progress.height), 0.0)
+        base = x + com.real - com_x, y + com.imag - com_y, z - drop
+        headings = () if is_sagittal(robot) else self._headings(state)
+        self._link.ask(base, (com.real, com.imag, com_z - drop), soles, headings, foothold)
+
+    def _headings(self, state: State) -> tuple[float, ...]:
+        rotations = self._reference.ground_rotation
+        if self._standing:
+            self._kinematics.q[:] = state.q
+            self._kinematics.place()
+            rotations = self._kinematics.frames.rotation[FIRST_CONTACT : FIRST_CONTACT + len(rotations)]
+        return tuple(np.arctan2(rotations[:, 1, 0], rotations[:, 0, 0]).tolist())
 
     def _take(self, query: SupportQuery, answer: SupportAnswer) -> None:
+        self.support_span, self.support_area = answer.span, answer.vertices or self.support_area
+        corners = np.array([complex(x, y) for x, y in answer.vertices])
+        if self._robot.layout.planar and answer.span:  # the boom holds it sideways
+            (rear, front), wide = answer.span, 1j * self._robot.home_height
+            corners = np.array([rear - wide, front - wide, front + wide, rear + wide])
+        if self._standing:
+            self._keep_area(corners - complex(*np.mean(query.feet, axis=0)[:2]))
+        else:
+            self._limit_stride(corners, complex(query.com[0], query.com[1]))
+
+    def _keep_area(self, corners: np.ndarray) -> None:
+        """An empty area gives nothing to steer by, so the last one stays."""
+        areas = self._memory.areas
+        if len(corners := corners[:: 1 + len(corners) // (areas.shape[1] + 1)]):
+            shares = {WHOLE_AREA: 1.0, ZMP_AREA: self._settings.zmp_share, COM_AREA: self._settings.shift_share}
+            for row, share in shares.items():
+                areas[row, : len(corners)] = shrunk(corners, share)
+            self._progress.area_corners = len(corners)
+
+    def _limit_stride(self, corners: np.ndarray, com: complex) -> None:
         """A foothold outside the area is one that friction or torque cannot hold: bring it to the area's edge."""
-        self.support_span = span = answer.span
-        com, foothold = query.com[0], query.feet[1 - self._stance][0]
-        if self.standing:
-            self._standing_span = span or (com, com)
-            return
-        self.support_margin = min(com - span[0], span[1] - com) if span else math.nan
-        held = min(max(foothold, span[0]), span[1]) if span else com + _HURRY * (foothold - com)
-        steady = _STEADY_STRIDE * max(abs(self._speed.command) * self._step_time, self._speed.steady_step)
-        limit = max(abs(held - com), _SHORTEST_STRIDE * self._reach, steady)
-        if limit < abs(foothold - com) - 1e-3:
-            self._stride = min(self._stride, limit)
+        from mft_wbc.planning._polygon import margin
+
+        progress, ahead = self._progress, self._link.foothold - com
+        if self._robot.layout.planar:
+            ahead = complex(ahead.real)
+        self._landing_margin = margin(corners, com) if len(corners) else math.nan
+        held = _STRIDE_WITHOUT_AREA * abs(ahead)
+        if len(corners) and ahead:
+            held = float(((corners - com) * ahead.conjugate()).real.max()) / abs(ahead)
+        steady = _STEADY_STRIDE * max(abs(progress.velocity) * self._memory.now.step_time, progress.steady_step)
+        limit = max(held, _SHORTEST_STRIDE * self._robot.home_height, steady)
+        if limit < abs(ahead) - 1e-3:
+            progress.stride = min(progress.stride, limit)
+
+
+class WalkingPlanner(Planner):
+    """A ``Planner`` that refuses a robot which cannot step.
+
+    Args:
+        robot: The robot.
+        settings: As for ``Planner``.
+        polyhedra: As for ``Planner``.
+
+    Raises:
+        InputError: The robot does not have two legs or more that can lift their feet.
+    """
+
+    def __init__(
+        self, robot: Robot, settings: PlannerSettings | None = None, polyhedra: Sequence[Polyhedron] = ()
+    ) -> None:
+        super().__init__(robot, settings, polyhedra)
+        if not self.gait.can_step:
+            raise InputError(f"walking needs two legs that lift their feet; '{robot.description.name}' lacks them")
+
+
+class BalancePlanner(Planner):
+    """A ``Planner`` that never steps, whatever the settings and the command say.
+
+    Args:
+        robot: The robot.
+        settings: As for ``Planner``.
+        polyhedra: As for ``Planner``.
+
+    Raises:
+        InputError: The robot has no feet.
+    """
+
+    def __init__(
+        self, robot: Robot, settings: PlannerSettings | None = None, polyhedra: Sequence[Polyhedron] = ()
+    ) -> None:
+        super().__init__(robot, settings, polyhedra)
+
+    def retune(self, settings: PlannerSettings) -> None:
+        super().retune(settings.model_copy(update={"stepping": False}))

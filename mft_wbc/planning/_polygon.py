@@ -1,43 +1,67 @@
-"""A convex support area in plain floats, which is fastest at this size. It may be a segment or a point."""
+"""A convex support area, as an array of its corners, anticlockwise. It may be a segment or a point."""
 
 import math
-from collections.abc import Sequence
 
-Point = tuple[float, float]
+import numpy as np
+from numpy.typing import NDArray
+
+from mft_wbc.kernels import kernel
+from mft_wbc.planning._plane import length, seen_along
+
+Points = NDArray[np.complex128]
 
 
-class Polygon:
-    def __init__(self, vertices: Sequence[Point], share: float = 1.0) -> None:
-        """``vertices`` are anticlockwise. It is shrunk to ``share`` of its size, about the middle of its extent."""
-        middle = [(min(values) + max(values)) / 2 for values in zip(*vertices, strict=True)]
-        points = [(middle[0] + share * (x - middle[0]), middle[1] + share * (y - middle[1])) for x, y in vertices]
-        self._edges = []
-        for (x, y), (next_x, next_y) in zip(points, [*points[1:], points[0]], strict=True):
-            length = math.hypot(next_x - x, next_y - y)
-            self._edges.append((x, y, (next_x - x) / (length or 1.0), (next_y - y) / (length or 1.0), length))
+def shrunk(corners: Points, share: float) -> Points:
+    """To ``share`` of its size, about the middle of its extent."""
+    middle = complex(corners.real.min() + corners.real.max(), corners.imag.min() + corners.imag.max()) / 2
+    return middle + share * (corners - middle)
 
-    def margin(self, x: float, y: float) -> float:
-        """The signed distance to the boundary, positive inside."""
-        depth = self._depth(x, y)
-        return depth if depth > 0.0 else -math.dist((x, y), self.nearest(x, y))
 
-    def nearest(self, x: float, y: float) -> Point:
-        """The point itself, if it is inside."""
-        if self._depth(x, y) > 0.0:
-            return x, y
-        candidates = []
-        for start_x, start_y, along_x, along_y, length in self._edges:
-            along = min(max((x - start_x) * along_x + (y - start_y) * along_y, 0.0), length)
-            candidates.append((start_x + along * along_x, start_y + along * along_y))
-        return min(candidates, key=lambda point: math.dist(point, (x, y)))
+@kernel
+def margin(corners: Points, point: complex) -> float:
+    """The signed distance to the boundary, positive inside."""
+    depth = _depth(corners, point)
+    return depth if depth > 0.0 else -length(point - nearest(corners, point))
 
-    def toward(self, start: Point, x: float, y: float) -> Point:
-        """As far along the line from ``start`` to the point as it can get."""
-        share, to_x, to_y = 1.0, x - start[0], y - start[1]
-        for x0, y0, along_x, along_y, _ in self._edges:
-            if (outward := to_x * along_y - to_y * along_x) > 0.0:
-                share = min(share, max(((start[1] - y0) * along_x - (start[0] - x0) * along_y) / outward, 0.0))
-        return self.nearest(start[0] + share * to_x, start[1] + share * to_y)
 
-    def _depth(self, x: float, y: float) -> float:
-        return min([(y - y0) * along_x - (x - x0) * along_y for x0, y0, along_x, along_y, _ in self._edges])
+@kernel
+def nearest(corners: Points, point: complex) -> complex:
+    """The point itself, if it is inside."""
+    if _depth(corners, point) > 0.0:
+        return point
+    best = corners[0]
+    for k in range(corners.shape[0]):
+        direction, size = _edge(corners, k)
+        on_edge = corners[k] + direction * min(max(seen_along(direction, point - corners[k]).real, 0.0), size)
+        if length(on_edge - point) < length(best - point):
+            best = on_edge
+    return best
+
+
+@kernel
+def toward(corners: Points, point: complex) -> complex:
+    """As far along the line from the origin to the point as the area allows."""
+    share = 1.0
+    for k in range(corners.shape[0]):
+        direction, _ = _edge(corners, k)
+        outward = -seen_along(direction, point).imag
+        if outward > 0.0:
+            share = min(share, max(-seen_along(direction, corners[k]).imag / outward, 0.0))
+    return nearest(corners, share * point)
+
+
+@kernel
+def _depth(corners: Points, point: complex) -> float:
+    depth = math.inf
+    for k in range(corners.shape[0]):
+        direction, _ = _edge(corners, k)
+        depth = min(depth, seen_along(direction, point - corners[k]).imag)
+    return depth
+
+
+@kernel
+def _edge(corners: Points, k: int) -> tuple[complex, float]:
+    """The direction and the length of the edge that starts at corner k."""
+    edge = corners[(k + 1) % corners.shape[0]] - corners[k]
+    size = length(edge)
+    return edge * (1 / max(size, 1e-12)), size

@@ -46,12 +46,16 @@ class Reference:
     Attributes:
         base_height: The base's z (m), then its velocity and its acceleration.
         base_pitch: The base's pitch (rad), then its velocity and its acceleration.
-        com_acceleration: The CoM's forward acceleration (m/s²), then how much that counts, from 0 to 1.
+        com_acceleration: The CoM's forward acceleration (m/s²), then how much the CoM's targets count: 0 while the
+            robot steps, and 1 while it stands.
         feet: Shape (contacts, 3, 3). Each foot has three rows: its position (m), velocity and acceleration.
         support: For each foot, the share of the largest normal force that it may bear: 0 in swing, 1 in stance.
-        ground_rotation: Shape (contacts, 3, 3): the terrain's frame under each foot. Its z is the normal.
+        ground_rotation: Shape (contacts, 3, 3): the terrain's frame under each foot. Its z is the normal, and a
+            sole lands along its x.
         com: Three rows: the CoM's position (m), velocity and acceleration.
         base_rotation: The base's rotation matrix, for a base that turns in space.
+        base_spin: The base's angular velocity (rad/s).
+        pressure: The point on the ground where the centre of pressure should be, while the robot steps (m).
         posture: The driven joints' positions, in the order of ``Robot.actuator_names`` (rad or m).
         buffer: All of the above as one array, for copying.
     """
@@ -65,6 +69,8 @@ class Reference:
     com: Array
     base_rotation: Array
     posture: Array
+    base_spin: Array
+    pressure: Array
     buffer: Array
 
     def __init__(self, robot: Robot) -> None:
@@ -79,6 +85,8 @@ class Reference:
             "com": (3, 3),
             "base_rotation": (3, 3),
             "posture": (len(robot.actuator_names),),
+            "base_spin": (3,),
+            "pressure": (3,),
         }
         # The arrays are views of one buffer, so that the controller takes them all in with one copy.
         object.__setattr__(self, "buffer", np.zeros(sum(math.prod(shape) for shape in shapes.values())))

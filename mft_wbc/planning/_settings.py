@@ -32,6 +32,14 @@ class PlannerSettings(Record):
     """What a step that is cut short may ask of the swing foot (m/s²)."""
     max_speed: Positive = 1.5
     """The largest speed command (m/s)."""
+    max_sideways: NonNegative = 0.0
+    """The largest sideways speed command (m/s)."""
+    max_turn_speed: NonNegative = 0.0
+    """The largest turning command (rad/s)."""
+    step_width: NonNegative = 0.0
+    """How far apart sideways a biped's feet land (m). Walking sideways widens it."""
+    stepping: bool = True
+    """False keeps every foot down, whatever the command or the push."""
     acceleration: Positive = 0.8
     """How fast a new speed command is taken up (m/s²)."""
     height_rate: Positive = 0.12

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from mft_wbc.feasibility import LimbLimits, Stance, StanceContact, support_area
 from mft_wbc.kernels import Vector
-from mft_wbc.model import Robot, walks
+from mft_wbc.model import Robot, limbs_place_feet
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class SupportProvider:
 
     def __init__(self, robot: Robot, friction: float) -> None:
         self._robot, self._friction = robot, friction
-        self._limits = LimbLimits(robot) if walks(robot) else None
+        self._limits = LimbLimits(robot) if is_sagittal(robot) and limbs_place_feet(robot) else None
         above = 0.0, 0.0, robot.home_height
         feet = tuple((0.05 * (-1) ** k, 0.0, 0.0) for k in range(len(robot.contact_names)))
         self(SupportQuery(0, above, above, feet, 0.0))  # compiles now, not between the first ticks
@@ -78,6 +78,11 @@ class SupportProvider:
             stance = self._limits.applied_to(stance, query.base_position)
         vertices = support_area(stance, "pendular", query.plane_height).vertices
         return answer_of(query, [(x, y) for x, y in vertices.tolist()])
+
+
+def is_sagittal(robot: Robot) -> bool:
+    """Whether this robot's questions are about point feet in the sagittal plane."""
+    return robot.layout.planar and all(foot.half_size is None for foot in robot.description.contacts)
 
 
 def stance_of(query: SupportQuery, robot: Robot, friction: float) -> Stance:

@@ -4,10 +4,12 @@ import itertools
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from mft_wbc.control import Context, Limit, LimitRows, require_non_negative, require_positive
+from mft_wbc.errors import InputError
 from mft_wbc.kernels import Array, Indices, bind, indices, kernel
 from mft_wbc.model import GRAVITY, Contact, Robot
 
@@ -28,6 +30,7 @@ class FrictionPyramid(Limit):
     Args:
         mu: The friction coefficient.
         max_load: The largest normal force on one foot, in multiples of the robot's weight.
+        sides: Of the pyramid in space. With 8 it holds 92% of the cone's radius, where 4 hold 71%.
 
     Raises:
         InputError: A parameter is negative or not finite, or ``max_load`` is zero.
@@ -35,10 +38,13 @@ class FrictionPyramid(Limit):
 
     mu: float = 0.6
     max_load: float = 3.0
+    sides: Literal[4, 8] = 4
 
     def __post_init__(self) -> None:
         require_non_negative(self, mu=self.mu)
         require_positive(self, max_load=self.max_load)
+        if self.sides not in (4, 8):
+            raise InputError(f"{self.name}: sides must be 4 or 8 (got {self.sides})")
 
     def row_names(self, robot: Robot) -> list[str]:
         contacts = robot.description.contacts
@@ -60,12 +66,15 @@ class FrictionPyramid(Limit):
 
     def _faces(self, robot: Robot, contact: Contact) -> Iterator[tuple[str, list[float]]]:
         """Each face's name, and its row on the wrench (f_x, f_y, f_n, m_x, m_y, m_z)."""
-        mu = self.mu if robot.layout.planar else self.mu / math.sqrt(2)
+        mu = self.mu if robot.layout.planar else self.mu * math.cos(math.pi / self.sides)
         yield _NORMAL, [0, 0, 1, 0, 0, 0]
         for sign in (1, -1):
             yield "friction", [sign, 0, -mu, 0, 0, 0]
             if not robot.layout.planar:
                 yield "friction", [0, sign, -mu, 0, 0, 0]
+        if self.sides == 8 and not robot.layout.planar:
+            for along_x, along_y in itertools.product((math.sqrt(0.5), -math.sqrt(0.5)), repeat=2):
+                yield "friction", [along_x, along_y, -mu, 0, 0, 0]
         if contact.half_size is None:
             return
         x, y = contact.half_size

@@ -14,6 +14,8 @@ class _Parameters(NamedTuple):
     axes: Indices
     kp: float
     kd: float
+    weight: float
+    only_standing: bool
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,7 @@ class ComPosition(Task):
         kp: Stiffness (1/s²).
         kd: Damping (1/s).
         axes: The world's axes along which it acts, such as ``"xy"``. Each is a row.
+        only_standing: Scale the weight by ``Reference.com_acceleration[1]``, which is zero while the robot steps.
 
     Raises:
         InputError: A number is negative or not finite, or an axis is not x, y or z.
@@ -34,6 +37,7 @@ class ComPosition(Task):
     kp: float = 40.0
     kd: float = 12.0
     axes: str = "xyz"
+    only_standing: bool = False
 
     def __post_init__(self) -> None:
         require_non_negative(self, weight=self.weight, kp=self.kp, kd=self.kd)
@@ -45,13 +49,15 @@ class ComPosition(Task):
 
     def bind(self, rows: TaskRows, context: Context) -> Callable[[], None]:
         axes = indices(["xyz".index(axis) for axis in self.axes])
-        task = _Parameters(axes, float(self.kp), float(self.kd))
-        return bind(_fill, rows, task, context.dynamics.centroid, context.dynamics.v, context.reference.com)
+        task = _Parameters(axes, float(self.kp), float(self.kd), float(self.weight), bool(self.only_standing))
+        dynamics, reference = context.dynamics, context.reference
+        return bind(_fill, rows, task, dynamics.centroid, dynamics.v, reference.com, reference.com_acceleration[1:])
 
 
 @kernel
-def _fill(rows: TaskRows, task: _Parameters, centroid: Centroid, v: Array, reference: Array) -> None:
+def _fill(rows: TaskRows, task: _Parameters, centroid: Centroid, v: Array, reference: Array, standing: Array) -> None:
     for row in range(task.axes.shape[0]):
+        rows.weight[row] = task.weight * standing[0] if task.only_standing else task.weight
         axis = task.axes[row]
         for j in range(v.shape[0]):
             rows.matrix[row, j] = centroid.momentum_matrix[axis, j] / centroid.mass

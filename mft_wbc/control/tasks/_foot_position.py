@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from mft_wbc.control import Context, Task, TaskRows, require_non_negative
-from mft_wbc.kernels import Array, Indices, bind, column, copy, kernel
-from mft_wbc.model import FIRST_CONTACT, Frames, Robot
+from mft_wbc.kernels import Array, Indices, Vector, add, bind, column, copy, dot, kernel, store, vector
+from mft_wbc.model import BASE, FIRST_CONTACT, Frames, Robot
 
 
 class _Parameters(NamedTuple):
@@ -17,6 +17,7 @@ class _Parameters(NamedTuple):
     kp: float
     kd: float
     stance_kd: float
+    sideways: bool
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class FootPosition(Task):
         kp: Stiffness in swing (1/s²).
         kd: Damping in swing (1/s).
         stance_kd: Damping in stance (1/s).
+        sideways: False is for a leg that cannot move along the base's y. In swing, that row is then dropped.
 
     Raises:
         InputError: A number is negative or not finite.
@@ -44,6 +46,7 @@ class FootPosition(Task):
     kp: float = 1200.0
     kd: float = 60.0
     stance_kd: float = 30.0
+    sideways: bool = True
 
     def __post_init__(self) -> None:
         require_non_negative(self, swing_weight=self.swing_weight, stance_weight=self.stance_weight)
@@ -66,6 +69,7 @@ class FootPosition(Task):
             kp=float(self.kp),
             kd=float(self.kd),
             stance_kd=float(self.stance_kd),
+            sideways=bool(self.sideways) or robot.layout.planar,
         )
         return bind(_fill, rows, task, context.dynamics.frames, reference.feet[task.foot], reference.support)
 
@@ -85,3 +89,13 @@ def _fill(rows: TaskRows, task: _Parameters, frames: Frames, reference: Array, s
             rows.weight[row] = task.swing_weight
         copy(rows.matrix[row], frames.jacobian[frame, axis])
         rows.target[row] = acceleration - frames.drift[frame, axis]
+    if not task.sideways and not support[task.foot] > 0.0:
+        side = column(frames.rotation[BASE], 1)
+        store(rows.target, _without(vector(rows.target), side))
+        for j in range(rows.matrix.shape[1]):
+            store(rows.matrix[:, j], _without(column(rows.matrix, j), side))
+
+
+@kernel
+def _without(a: Vector, direction: Vector) -> Vector:
+    return add(a, direction, -dot(a, direction))

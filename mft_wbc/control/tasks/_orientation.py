@@ -8,6 +8,7 @@ from mft_wbc.control import Context, Task, TaskRows, require_non_negative
 from mft_wbc.kernels import (
     Array,
     Indices,
+    Vector,
     add,
     bind,
     column,
@@ -31,12 +32,13 @@ class _Parameters(NamedTuple):
 
 @dataclass(frozen=True)
 class BaseOrientation(Task):
-    """Tracks ``Reference.base_rotation``: ω̇ = kp log(R_ref Rᵀ) − kd ω.
+    """Tracks ``Reference.base_rotation``: ω̇ = kp log(R_ref Rᵀ) + kd (ω_ref − ω), with ``Reference.base_spin``.
 
     Args:
         weight: Of each of the three rows (s⁴/rad²).
         kp: Stiffness (1/s²).
         kd: Damping (1/s).
+        yaw_share: Scales the weight of the row about the base's z.
 
     Raises:
         InputError: A parameter is negative or not finite.
@@ -45,16 +47,18 @@ class BaseOrientation(Task):
     weight: float = 5.0
     kp: float = 100.0
     kd: float = 20.0
+    yaw_share: float = 1.0
 
     def __post_init__(self) -> None:
-        require_non_negative(self, weight=self.weight, kp=self.kp, kd=self.kd)
+        require_non_negative(self, weight=self.weight, kp=self.kp, kd=self.kd, yaw_share=self.yaw_share)
 
     def weights(self, robot: Robot) -> list[float]:
-        return [self.weight] * 3
+        return [self.weight, self.weight, self.yaw_share * self.weight]
 
     def bind(self, rows: TaskRows, context: Context) -> Callable[[], None]:
         task = _Parameters(BASE, indices([0, 1, 2]), float(self.kp), float(self.kd))
-        return bind(_fill, rows, task, context.dynamics.frames, context.reference.base_rotation, task.kp)
+        reference = context.reference
+        return bind(_fill_base, rows, task, context.dynamics.frames, reference.base_rotation, reference.base_spin)
 
 
 @dataclass(frozen=True)
@@ -100,18 +104,23 @@ class FootOrientation(Task):
 
 
 @kernel
-def _fill_foot(rows: TaskRows, task: _Parameters, frames: Frames, rotation_ref: Array, support: Array) -> None:
-    in_stance = support[task.frame - FIRST_CONTACT] > 0.0
-    _fill(rows, task, frames, rotation_ref, 0.0 if in_stance else task.kp)
+def _fill_base(rows: TaskRows, task: _Parameters, frames: Frames, rotation_ref: Array, spin_ref: Array) -> None:
+    _fill(rows, task, frames, rotation_ref, vector(spin_ref), task.kp)
 
 
 @kernel
-def _fill(rows: TaskRows, task: _Parameters, frames: Frames, rotation_ref: Array, kp: float) -> None:
+def _fill_foot(rows: TaskRows, task: _Parameters, frames: Frames, rotation_ref: Array, support: Array) -> None:
+    in_stance = support[task.frame - FIRST_CONTACT] > 0.0
+    _fill(rows, task, frames, rotation_ref, (0.0, 0.0, 0.0), 0.0 if in_stance else task.kp)
+
+
+@kernel
+def _fill(rows: TaskRows, task: _Parameters, frames: Frames, rotation_ref: Array, spin_ref: Vector, kp: float) -> None:
     rotation, jacobian = frames.rotation[task.frame], frames.jacobian[task.frame]
     error = rotation_between(rotation, rotation_ref)
     velocity = vector(frames.velocity[task.frame], ANGULAR)
     drift = vector(frames.drift[task.frame], ANGULAR)
-    acceleration = add(scaled(error, kp), velocity, -task.kd)
+    acceleration = add(scaled(error, kp), subtract(spin_ref, velocity), task.kd)
     for row in range(task.axes.shape[0]):
         axis = column(rotation, task.axes[row])
         for j in range(jacobian.shape[1]):

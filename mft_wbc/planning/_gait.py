@@ -1,0 +1,119 @@
+"""What a robot's model says about how it can step."""
+
+import functools
+import math
+from typing import Any
+
+import numpy as np
+from scipy.linalg import null_space
+
+from mft_wbc.kernels import Array
+from mft_wbc.model import FIRST_CONTACT, GRAVITY, Dynamics, Robot
+from mft_wbc.planning._polygon import Points
+from mft_wbc.planning._reach import Legs
+from mft_wbc.planning._settings import PlannerSettings
+
+_FORWARD, _LEFT, _UP = np.eye(3)
+
+
+class Gait:
+    """Two groups of feet take turns: a biped's two legs, or the diagonal pairs of a trot.
+
+    Attributes:
+        groups: The contacts that step together. There is only one group if the robot cannot step.
+        can_step: Whether it has two legs or more, and motors that lift them.
+        can_stand: False on two point feet in space, which have to keep stepping.
+        moves_sideways: Whether its legs can place the feet sideways.
+        turns: Whether it can turn on command.
+        axes: The base's axes along which the legs can place the feet.
+        footprint: Each foot's place at home, from the middle of all feet (m).
+        half_sizes: Half the length and width of each sole (m).
+        height: Of the CoM at home (m).
+        speed_ratio: The pendulum's speed over the CoM's while all feet are at rest, as they are at a touch-down.
+        foot_acceleration: The most that the motors can give a foot in swing, forward and sideways (m/s²).
+        foot_speed: The same for its speed (m/s).
+    """
+
+    def __init__(self, robot: Robot) -> None:
+        dynamics, contacts = Dynamics(robot), robot.description.contacts
+        feet = dynamics.frames.position[FIRST_CONTACT : FIRST_CONTACT + len(contacts), :2] @ (1, 1j)
+        self.footprint: Points = feet - feet.mean()
+        self.half_sizes: Array = np.array([contact.half_size or (0.0, 0.0) for contact in contacts])
+        self.height = float(dynamics.centroid.position[2])
+        self._mass, self._planar = robot.mass, robot.layout.planar
+
+        self.moves_sideways = not self._planar and _rank_of_legs(robot, dynamics) == 3
+        self.axes = (0, 1, 2) if self.moves_sideways else (0, 2)
+        groups = _alternating_groups([contact.link for contact in contacts], self.footprint)
+        self.can_step = all(groups) and _rank_of_legs(robot, dynamics) >= 2
+        self.groups = groups if self.can_step else (tuple(range(len(contacts))),)
+        has_area = len(contacts) > 2 or bool(self.half_sizes.any())
+        self.can_stand = self._planar or has_area or not self.can_step
+        self.turns = self.can_step and self.moves_sideways and has_area
+
+        all_legs = Legs(robot, range(len(contacts)), self.axes)
+        forward = all_legs.motion(-_FORWARD)
+        forward[0] = 1.0
+        momentum = dynamics.centroid.momentum_matrix @ forward
+        self.speed_ratio = float(1 + momentum[4] / (momentum[0] * self.height))
+        swinging = Legs(robot, self.groups[0], self.axes)
+        directions = (_FORWARD, _LEFT if self.moves_sideways else _FORWARD)
+        limits = [_swing_limits(robot, dynamics, swinging.motion(direction)) for direction in directions]
+        self.foot_acceleration, self.foot_speed = (complex(*pair) for pair in zip(*limits, strict=True))
+
+    def fitted(self, settings: PlannerSettings) -> PlannerSettings:
+        """These settings, with values from the model for the keys that they leave unset."""
+        slow = math.sqrt(self.height / 0.41)
+        trot = len(self.groups[0]) > 1
+        values = {
+            "step_time": 0.35 if self._planar else 0.3 * slow**0.3 if not trot else 0.26 * slow,
+            "min_step_time": 0.11 * slow,
+            "transfer_time": 0.02 * slow,
+            "k_v": 0.16 * slow,
+            "k_p": 0.08 * slow,
+            "clearance": 0.06 * self.height / 0.41 if trot else 0.06 * slow,
+            "max_foot_acceleration": 180 if self._planar else 0.5 * self.foot_acceleration.real,
+            "max_speed": 1.5 if self._planar else 4.0,
+            "max_sideways": 1.0 if self.moves_sideways else 0.0,
+            "max_turn_speed": 2.0 if self.turns else 0.0,
+            "step_width": 0.75 * abs(self.footprint[0] - self.footprint[-1]),
+        }
+        return settings.model_copy(update={k: v for k, v in values.items() if k not in settings.model_fields_set})
+
+
+@functools.lru_cache(maxsize=4)
+def gait_of(robot: Robot) -> Gait:
+    return Gait(robot)
+
+
+def _alternating_groups(links: list[str], footprint: Points) -> tuple[tuple[int, ...], ...]:
+    """Going round the robot from the first foot, every second leg is in one group. Feet on one link are one leg."""
+    legs = [[foot for foot, link in enumerate(links) if link == name] for name in dict.fromkeys(links)]
+    angles = [float(np.angle(footprint[leg].mean())) for leg in legs]
+    order = sorted(range(len(legs)), key=lambda leg: (angles[leg] - angles[0]) % math.tau)
+    return tuple(tuple(sorted(foot for leg in order[first::2] for foot in legs[leg])) for first in (0, 1))
+
+
+def _joint_motions(robot: Robot, dynamics: Dynamics) -> Array:
+    """v for a unit speed of each motor, with the base held still and the loops closed."""
+    layout, loops = robot.layout, dynamics.loops.jacobian
+    motions = np.eye(robot.nv)[:, layout.driven_v]
+    if loops.size:
+        motions[layout.passive_v] = -np.linalg.pinv(loops[:, layout.passive_v], 1e-7) @ loops[:, layout.driven_v]
+    return motions
+
+
+def _rank_of_legs(robot: Robot, dynamics: Dynamics) -> int:
+    """Along how many axes the motors can move every foot."""
+    feet = dynamics.frames.jacobian[FIRST_CONTACT : FIRST_CONTACT + len(robot.contact_names), :3]
+    motions = _joint_motions(robot, dynamics)
+    return min(3 - null_space((foot @ motions).T, 0.02).shape[1] for foot in feet)
+
+
+def _swing_limits(robot: Robot, dynamics: Dynamics, motion: Array) -> tuple[float, float]:
+    """The largest multiples of ``motion`` that the motors can give, as an acceleration and as a speed."""
+    torques = _joint_motions(robot, dynamics).T @ dynamics.mass_matrix @ motion
+    max_torque, corner_speed, max_speed = robot.motors.T
+    effort = np.abs(torques) / max_torque
+    haste = np.abs(motion[robot.layout.driven_v]) / ((corner_speed + max_speed) / 2)
+    return 1 / max(float(effort.max()), 1e-3), 1 / max(float(haste.max()), 1e-3)
