@@ -1,8 +1,17 @@
 """The paper's experiments and ours, as sweeps of independent runs."""
 
 from mft_wbc.experiments._exercise import exercise_routine
-from mft_wbc.experiments._push_test import DIRECTIONS, HEIGHTS, PAPER, directed_push, push_table, repeated_pushes
-from mft_wbc.experiments._robustness import LABELS, RANGES, robustness
+from mft_wbc.experiments._push_test import (
+    HEIGHTS,
+    PAPER,
+    PushProtocol,
+    is_like_the_papers,
+    push_protocol,
+    push_table,
+    repeated_pushes,
+)
+from mft_wbc.experiments._robustness import LABELS, default_ranges, robustness
+from mft_wbc.experiments._trials import DIRECTIONS, SPATIAL_PUSH_TIME, directed_push
 
 __all__: list[str] = []
 __internal__ = [
@@ -10,9 +19,13 @@ __internal__ = [
     "HEIGHTS",
     "LABELS",
     "PAPER",
-    "RANGES",
+    "PushProtocol",
+    "SPATIAL_PUSH_TIME",
+    "default_ranges",
     "directed_push",
     "exercise_routine",
+    "is_like_the_papers",
+    "push_protocol",
     "push_table",
     "repeated_pushes",
     "robustness",

@@ -1,4 +1,4 @@
-"""A routine for a robot that balances: it squats, shifts its weight each way, and turns its base."""
+"""A routine for a robot that stands: it squats, shifts its weight each way, and turns its base."""
 
 from collections.abc import Callable
 
@@ -13,11 +13,11 @@ def exercise_routine(home_height: float) -> Callable[[float], Command]:
     """Nine moves, again and again. A shift is as far as the planner allows, and so is a squat that is too deep."""
     shifts = (0.0, home_height), (0.0, -home_height), (home_height, 0.0), (-home_height, 0.0)
     moves = [
-        Command(),
-        Command(height=(1 - _SQUAT) * home_height),
-        Command(),
-        *(Command(shift=shift) for shift in shifts),
-        Command(rpy=(0.0, _TURN, 0.0)),
-        Command(),
+        Command(stand=True),
+        Command(height=(1 - _SQUAT) * home_height, stand=True),
+        Command(stand=True),
+        *(Command(stand=True, shift=shift) for shift in shifts),
+        Command(stand=True, rpy=(0.0, _TURN, 0.0)),
+        Command(stand=True),
     ]
     return lambda time: moves[int(time / MOVE_TIME) % len(moves)]

@@ -1,13 +1,16 @@
 """Walks in worlds that differ at random from the controller's model."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from mft_wbc.config import Config
+from mft_wbc.config import Config, configured_robot, fitted
 from mft_wbc.errors import InputError, unknown_name
-from mft_wbc.experiments._sweep import sweep
+from mft_wbc.experiments._sweep import job_config, sweep
+from mft_wbc.experiments._trials import SPATIAL_PUSH_TIME
+from mft_wbc.model import Robot
 from mft_wbc.planning import Command
 from mft_wbc.simulation import Push, Scenario, simulate
 
@@ -20,6 +23,7 @@ RANGES: Ranges = {
     "noise": (0.5, 3.0),
     "push": (-15.0, 15.0),
     "push_phase": (0.0, 1.0),
+    "push_heading": (0.0, 180.0),
 }
 LABELS = {
     "mass": "torso mass (×)",
@@ -29,8 +33,19 @@ LABELS = {
     "noise": "noise (×)",
     "push": "push (N·s)",
     "push_phase": "push phase (of two steps)",
+    "push_heading": "push heading (°)",
 }
 MAX_RUNS = 100_000
+_PUSH_IN_SPACE = 0.5
+"""The largest change of speed that a robot in space gets by default (m/s)."""
+
+
+def default_ranges(robot: Robot) -> Ranges:
+    """On a boom, a push has no heading. In space, it is in proportion to the robot's mass."""
+    if robot.layout.planar:
+        return {name: bounds for name, bounds in RANGES.items() if name != "push_heading"}
+    impulse = float(f"{_PUSH_IN_SPACE * robot.mass:.2g}")
+    return {**RANGES, "push": (-impulse, impulse)}
 
 
 def robustness(
@@ -43,14 +58,17 @@ def robustness(
         if not (np.isfinite([low, high]).all() and low <= high) or (name == "delay" and (low % 1 or high % 1)):
             number = "whole number" if name == "delay" else "number"
             raise InputError(f"{name}: expected a lower and a higher {number} (got {low:g}:{high:g})")
-    if "push_phase" in ranges and "push" not in ranges:
-        raise InputError("push_phase needs a push: vary push too")
+    for name in ("push_phase", "push_heading"):
+        if name in ranges and "push" not in ranges:
+            raise InputError(f"{name} needs a push: vary push too")
+    if "push_heading" in ranges and configured_robot(config).layout.planar:
+        raise InputError("push_heading: a boom holds this robot sideways, so it is pushed forward or backward")
     if not 1 <= runs <= MAX_RUNS:
         raise InputError(f"the number of runs must be from 1 to {MAX_RUNS} (got {runs})")
     for end in (0, 1):  # refuse a bad range now, not when it is drawn
         _world(config, {name: bounds[end] for name, bounds in ranges.items()}, speed, duration, seed)
     draws = [_draw(ranges, seed + index) for index in range(runs)]
-    common = {"config": config.model_dump(mode="json"), "speed": speed, "duration": duration}
+    common = {"config": job_config(config), "speed": speed, "duration": duration}
     jobs = [{**common, "drawn": drawn, "seed": seed + index} for index, drawn in enumerate(draws)]
     return [{**drawn, **result} for drawn, result in zip(draws, sweep(perturbed_walk, jobs, **options), strict=True)]
 
@@ -78,11 +96,13 @@ def _draw(ranges: Ranges, seed: int) -> dict[str, float]:
 def _world(
     config: Config, drawn: dict[str, float], speed: float, duration: float, seed: int
 ) -> tuple[Scenario, Config]:
-    world = config.simulation.model_dump()
+    robot, world = configured_robot(config), config.simulation.model_dump()
     world |= {key: value * drawn.get("noise", 1.0) for key, value in world.items() if key.endswith(("_noise", "_bias"))}
-    world["payload"] += (drawn.get("mass", 1.0) - 1) * config.robot.describe().links[0].mass
+    world["payload"] += (drawn.get("mass", 1.0) - 1) * robot.description.links[0].mass
     keys = {"com_offset": "com_offset", "friction": "friction", "delay": "delay_ticks"}
     world |= {key: drawn[name] for name, key in keys.items() if name in drawn}
-    time = duration / 2 + 2 * config.planner.step_time * drawn.get("push_phase", 0.0)
-    pushes = [Push(drawn["push"], time)] if "push" in drawn else []
+    time = duration / 2 + 2 * fitted(config, robot).planner.step_time * drawn.get("push_phase", 0.0)
+    heading = math.radians(drawn.get("push_heading", 0.0))
+    push_time = Push.duration if robot.layout.planar else SPATIAL_PUSH_TIME
+    pushes = [Push(drawn["push"], time, heading, push_time)] if "push" in drawn else []
     return Scenario(duration, Command(speed), pushes, seed=seed), config.override({"simulation": world})

@@ -20,6 +20,11 @@ Job = dict[str, Any]
 _CONNECT_TIMEOUT, _WORKER_TIMEOUT = 5.0, 60.0
 
 
+def job_config(config: Config) -> dict[str, Any]:
+    """A config for a job. Unset keys stay unset, since some of them follow from the robot."""
+    return config.model_dump(mode="json", exclude_unset=True)
+
+
 def sweep(
     function: Callable[..., Any],
     jobs: Sequence[Job],

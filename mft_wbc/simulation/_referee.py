@@ -64,6 +64,11 @@ class Referee:
         self.landed = [False] * self._feet
         self.height = self.force = self.sideways_force = 0.0
 
+    @property
+    def stride_time(self) -> float:
+        """How long the last stride took (s). Zero until there has been a whole one."""
+        return self._landings[-1].time - self._landings[0].time if len(self._landings) > self._feet else 0.0
+
     def add_push(self, push: Push) -> None:
         self._waiting.append(push)
 

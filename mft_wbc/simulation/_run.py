@@ -2,7 +2,7 @@
 
 import contextlib
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -18,6 +18,8 @@ from mft_wbc.simulation._summary import Summary
 from mft_wbc.simulation._tally import Tally
 from mft_wbc.simulation._trace import BLOCK_TICKS, Block, trace_type
 from mft_wbc.simulation._world import World
+
+_TICKS_BETWEEN_QUESTIONS = 100
 
 
 def simulate(
@@ -61,10 +63,12 @@ class Simulation:
     def finished(self) -> bool:
         return self.ticks >= self.total_ticks or self.referee.fall is not None or self.loop.fault is not None
 
-    def run(self) -> Summary:
+    def run(self, until: Callable[[], bool] | None = None) -> Summary:
+        """To the end, or ``until`` that holds. It is asked every 0.1 s."""
         with contextlib.closing(self.plant):
-            for _ in self.blocks():
-                pass
+            for _ in self.blocks(_TICKS_BETWEEN_QUESTIONS if until else BLOCK_TICKS):
+                if until and until():
+                    break
         return self.summary()
 
     def blocks(self, block_ticks: int = BLOCK_TICKS) -> Iterator[Block]:
@@ -98,6 +102,7 @@ class Simulation:
         state, solution = tick.state, tick.solution
         trace["now_ns"][row], trace["stamp_ns"][row], trace["wbc_ns"][row] = now_ns, sensors.stamp_ns, tick.wbc_ns
         trace["command"][row] = command_row(command, self.loop.robot.home_height)
+        trace["standing"][row] = self.loop.planner.standing
         trace["support_margin"][row] = self.loop.planner.support_margin
         trace["torques"][row] = tick.torques
         trace["estimated_velocity"][row] = state.base_velocity if state else np.nan

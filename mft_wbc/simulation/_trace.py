@@ -15,6 +15,7 @@ def trace_type(robot: Robot) -> np.dtype:
     return np.dtype(
         [
             *tick_type(len(robot.actuator_names)).descr,
+            ("standing", bool),
             ("support_margin", float),
             ("estimated_velocity", float, 3),
             ("estimated_force", float, (len(robot.contact_names), 3)),

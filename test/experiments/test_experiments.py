@@ -12,7 +12,7 @@ from mft_wbc.config import Config
 from mft_wbc.errors import InputError
 from mft_wbc.experiments import _sweep
 from mft_wbc.experiments._push_test import repeated_pushes, scan, trial
-from mft_wbc.experiments._robustness import RANGES, _draw, _world, robustness
+from mft_wbc.experiments._robustness import RANGES, _draw, _world, default_ranges, robustness
 from mft_wbc.experiments._sweep import sweep
 from mft_wbc.planning import Command
 from mft_wbc.simulation import Push, Scenario, Terrain, simulate
@@ -81,13 +81,15 @@ def test_draws_cover_their_ranges_and_change_the_world_alone():
     assert (config.robot, config.estimator, scenario.pushes[0].time) == (Config().robot, Config().estimator, 5.35)
 
 
-def test_a_sweep_gives_one_result_for_any_workers_and_on_a_cluster(kept, monkeypatch):
+def test_a_sweep_gives_one_result_for_any_workers_and_on_a_cluster(biped, kept, monkeypatch):
     from distributed import LocalCluster
+
+    ranges = default_ranges(biped)
 
     def fresh(**options):
         for file in kept.glob("*"):
             file.unlink()
-        return robustness(Config(), RANGES, 3, 0.5, 1.0, 0, **options)
+        return robustness(Config(), ranges, 3, 0.5, 1.0, 0, **options)
 
     alone = fresh(workers=1)
     assert fresh(workers=2) == alone

@@ -10,6 +10,7 @@ from mft_wbc.config import Config
 from mft_wbc.errors import InputError
 from mft_wbc.export._urdf import to_urdf
 from mft_wbc.model import Dynamics, Robot
+from mft_wbc.planning import Command
 from mft_wbc.scene._scene import Scene
 from mft_wbc.simulation import Push, Scenario, Terrain
 from mft_wbc.simulation._hardware import Actuators, SensorModel
@@ -59,6 +60,7 @@ def test_a_full_torque_step_leaves_the_loops_closed(biped):
 
 def test_the_protocols_push_comes_at_the_left_lift_off_after_six_steps_and_has_its_impulse():
     simulation = Simulation(Scenario(4.0, pushes=[Push(5.0)]), Config())
+    next(simulation.blocks(2000))  # fewer than six steps; going tick by tick is slow
     blocks, forces = simulation.blocks(1), []
     while not simulation.referee.pushes:
         next(blocks)
@@ -69,6 +71,22 @@ def test_the_protocols_push_comes_at_the_left_lift_off_after_six_steps_and_has_i
         forces.append(simulation.plant.data.xfrc_applied[1, 0])
         next(blocks)
     assert forces == pytest.approx([500] * 10 + [0] * 10)
+
+
+def test_the_cost_of_transport_is_mujocos_work_over_weight_and_distance():
+    simulation = Simulation(Scenario(2.0, Command(0.5)), Config().override({"simulation": {"payload": 3}}))
+    data, step, rows = simulation.plant.data, simulation.plant.step, []
+
+    def measured_step(*arguments):
+        step(*arguments)
+        rows.append((data.qpos[0], np.abs(data.qfrc_actuator * data.qvel).sum()))
+
+    simulation.plant.step = measured_step
+    simulation.run()
+    x, power = np.transpose(rows[1000:])
+    expected = power.sum() / 1000 / (26.5 * 9.81 * (x[-1] - x[0]))
+    assert simulation.summary().cost_of_transport == pytest.approx(expected, rel=0.01)
+    assert traced(0.01)[0].cost_of_transport is None
 
 
 def test_friction_and_payload_change_the_world_and_not_the_controller():
