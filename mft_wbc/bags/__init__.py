@@ -5,7 +5,7 @@ from mft_wbc.bags._bag_inputs import BagInputs, recorded_config
 from mft_wbc.bags._bag_reader import Bag, looks_like_bag
 from mft_wbc.bags._bag_writer import BagWriter, tick_type
 from mft_wbc.bags._cdr import JointCommandWriter, JointStateReader, SampleWriter, read_imu, read_torques, write_torques
-from mft_wbc.bags._commands import command_row
+from mft_wbc.bags._commands import command_of_row, command_row
 from mft_wbc.bags._events import Event, apply_event
 from mft_wbc.bags._inputs import COMMAND_TIMEOUT, CommandInput, SensorAssembler, renamings
 from mft_wbc.bags._recorder import Recorder
@@ -27,6 +27,7 @@ __internal__ = [
     "SampleWriter",
     "SensorAssembler",
     "apply_event",
+    "command_of_row",
     "command_row",
     "looks_like_bag",
     "read_imu",

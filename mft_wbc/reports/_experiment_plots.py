@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from mft_wbc.experiments import HEIGHTS, LABELS, PAPER
+from mft_wbc.experiments import DIRECTIONS, HEIGHTS, LABELS, PAPER
 from mft_wbc.mft import Polyhedron
 from mft_wbc.model import Robot
 from mft_wbc.reports._figures import new_figure, styled
@@ -50,6 +50,24 @@ def table_figure(rows: _Rows) -> Figure:
             axes[key].set(xlabel="height (m)", ylabel=label)
     axes["impulse"].set(xlabel="commanded height (m)", ylabel="largest impulse (N·s)", ylim=(0, None))
     axes["impulse"].legend(loc="center left", bbox_to_anchor=(1, 0.5))
+    return figure
+
+
+@styled
+def directions_figure(trials: Mapping[str, _Rows]) -> Figure:
+    """For each named set of trials, a bar per direction at its worst seed, and a dot per seed."""
+    figure, ((axis,),) = new_figure(1, 1, row_height=3.0)
+    tested = {trial["direction"] for group in trials.values() for trial in group}
+    directions = {name: number for name, number in DIRECTIONS.items() if number in tested}
+    width = 0.7 / len(trials)
+    for index, (name, group) in enumerate(trials.items()):
+        sizes = [[x["max_push_m_s"] for x in group if x["direction"] == number] for number in directions.values()]
+        places = np.arange(len(directions)) + (index - (len(trials) - 1) / 2) * width
+        axis.bar(places, np.min(sizes, axis=1), 0.9 * width, alpha=0.6, label=name)
+        axis.plot(places, sizes, ".", color="black")
+    axis.set_xticks(range(len(directions)), list(directions))
+    axis.set(xlabel="bars are the worst seed, and dots each seed", ylabel="impulse over mass (m/s)")
+    axis.legend(loc="center left", bbox_to_anchor=(1, 0.5))
     return figure
 
 

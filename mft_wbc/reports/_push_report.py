@@ -7,13 +7,27 @@ from typing import Any
 
 import numpy as np
 
-from mft_wbc.config import Config, configured_robot
+from mft_wbc.config import Config, configured_robot, fitted
 from mft_wbc.errors import InputError
-from mft_wbc.experiments import DIRECTIONS, directed_push, repeated_pushes
+from mft_wbc.experiments import (
+    DIRECTIONS,
+    SPATIAL_PUSH_TIME,
+    PushProtocol,
+    directed_push,
+    is_like_the_papers,
+    repeated_pushes,
+)
 from mft_wbc.mft import preferable_polyhedra
-from mft_wbc.model import Robot, walks
+from mft_wbc.model import Robot
 from mft_wbc.planning import Command
-from mft_wbc.reports._experiment_plots import pushes_figure, recovery_figure, table_figure, variant_name
+from mft_wbc.reports._animation import animation
+from mft_wbc.reports._experiment_plots import (
+    directions_figure,
+    pushes_figure,
+    recovery_figure,
+    table_figure,
+    variant_name,
+)
 from mft_wbc.reports._figures import data_url
 from mft_wbc.reports._history import History
 from mft_wbc.reports._page import write_page
@@ -21,17 +35,24 @@ from mft_wbc.reports._run_plots import seconds, series_figure
 from mft_wbc.simulation import Block, Push, Scenario, Simulation, trace_type
 
 _REPEATED_IMPULSE = 15.0
+_Rows = Sequence[Mapping[str, Any]]
+_MEANINGS = {
+    PushProtocol.PLANAR: "The largest impulse that it takes while it steps in place.",
+    PushProtocol.SPATIAL: "The largest push of 0.1 s that it takes while it steps in place, at four phases.",
+    PushProtocol.STANDING: "The largest impulse that it takes without a step.",
+}
 
 
-def write_push_report(path: Path, config: Config, rows: Sequence[Mapping[str, Any]]) -> None:
-    """Beside the table it simulates two illustrations, with the gait of ``config``."""
-    if not walks(robot := configured_robot(config)):
-        _write_standing_report(path, config, robot, rows)
-        return
+def write_push_report(path: Path, config: Config, rows: _Rows) -> None:
+    """Beside the table it simulates illustrations, with the gait of ``config``."""
+    robot = configured_robot(config)
+    write = _write_comparison_with_paper if is_like_the_papers(robot, config) else _write_trials
+    write(path, fitted(config, robot), robot, rows)
+
+
+def _write_comparison_with_paper(path: Path, config: Config, robot: Robot, rows: _Rows) -> None:
     figures = {"Largest impulse: each trial, and a line through the worst": data_url(table_figure(rows))}
-    own = [
-        row for row in rows if (row["mft"], row["fixed_timing"]) == (config.mft.enabled, config.planner.fixed_timing)
-    ]
+    own = _with_gait_of(config, rows)
     row = min(own, key=lambda row: abs(row["height_m"] - 0.44))
     push = Push(row["direction"] * row["max_impulse_n_s"])
     with contextlib.suppress(InputError):  # a robot with no preferable space has nothing to compare
@@ -50,30 +71,48 @@ def write_push_report(path: Path, config: Config, rows: Sequence[Mapping[str, An
     write_page(path, "Push test", verdict, impulses(rows), figures, config)
 
 
-def _write_standing_report(path: Path, config: Config, robot: Robot, rows: Sequence[Mapping[str, Any]]) -> None:
+def _write_trials(path: Path, config: Config, robot: Robot, rows: _Rows) -> None:
     """The paper has no such robot to compare with, so it lists each trial and draws the worst."""
     names = {number: name for name, number in DIRECTIONS.items()}
     facts = {
-        f"{row['height_m']:g} m, {variant_name(row)}, {names[trial['direction']]}, seed {trial['seed']}": (
-            f"{trial['max_impulse_n_s']:.1f} N·s; then {trial['failure']}"
+        f"{_row_name(row)}, {names[trial['direction']]}, seed {trial['seed']}": (
+            f"{_size(trial)}; then {trial['failure'] or 'the scan ended'}"
         )
         for row in rows
         for trial in row["trials"]
     }
-    row = rows[0]
-    pushes = [directed_push(row["direction"], row["max_impulse_n_s"])]
-    simulation = Simulation(Scenario(5.0, Command(0.0, row["height_m"]), pushes, seed=row["seed"]), config)
+    row = _with_gait_of(config, rows)[0]
+    protocol = PushProtocol(row["protocol"])
+    duration = SPATIAL_PUSH_TIME if protocol is PushProtocol.SPATIAL else Push.duration
+    push = directed_push(row["direction"], row["max_impulse_n_s"], duration=duration)
+    simulation = Simulation(Scenario(6.0, Command(0.0, row["height_m"]), [push], seed=row["seed"]), config)
     history = History(trace_type(robot))
     for block in simulation.blocks():
         history.add(block)
-    heading = f"A push of {row['max_impulse_n_s']:g} N·s, {names[row['direction']]}"
-    verdict = True, "The largest impulse that it takes without a step."
-    figures = {heading: data_url(series_figure(robot, history))}
-    write_page(path, f"{robot.description.name}: push test", verdict, facts, figures, config)
+    by_direction = directions_figure({_row_name(row): row["trials"] for row in rows})
+    figures = {
+        "The largest push in each direction": data_url(by_direction),
+        f"A push of {_size(row)}, {names[row['direction']]}": data_url(series_figure(robot, history)),
+    }
+    title, verdict = f"{robot.description.name}: push test", (True, _MEANINGS[protocol])
+    write_page(path, title, verdict, facts, figures, config, animation(simulation, history))
 
 
-def impulses(rows: Sequence[Mapping[str, Any]]) -> dict[str, str]:
-    return {f"{row['height_m']:g} m, {variant_name(row)}": f"{row['max_impulse_n_s']:.1f} N·s" for row in rows}
+def impulses(rows: _Rows) -> dict[str, str]:
+    return {_row_name(row): _size(row) for row in rows}
+
+
+def _row_name(row: Mapping[str, Any]) -> str:
+    return f"{row['height_m']:g} m, {variant_name(row)}"
+
+
+def _size(trial: Mapping[str, Any]) -> str:
+    return f"{trial['max_impulse_n_s']:.1f} N·s ({trial['max_push_m_s']:.2f} m/s)"
+
+
+def _with_gait_of(config: Config, rows: _Rows) -> _Rows:
+    gait = config.mft.enabled, config.planner.fixed_timing
+    return [row for row in rows if (row["mft"], row["fixed_timing"]) == gait]
 
 
 def _trace(scenario: Scenario, config: Config, every: int) -> tuple[Block, bool]:

@@ -36,6 +36,10 @@ class Skeleton:
 
     def at(self, q: Array) -> Array:
         """(capsules, 2, 2): each capsule's two ends across the view and up."""
+        return self.in_world(q) @ self.view
+
+    def in_world(self, q: Array) -> Array:
+        """(capsules, 2, 3): each capsule's two ends."""
         pin.forwardKinematics(self._model, self._data, np.ascontiguousarray(q))
         placements = [(self._data.oMi[joint], ends) for joint, ends in self._parts]
-        return np.array([ends @ frame.rotation.T + frame.translation for frame, ends in placements]) @ self.view
+        return np.array([ends @ frame.rotation.T + frame.translation for frame, ends in placements])

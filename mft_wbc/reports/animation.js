@@ -2,41 +2,103 @@
   const element = (id) => document.getElementById(id);
   const run = JSON.parse(element("animation").textContent);
   const canvas = element("scene"), pen = canvas.getContext("2d");
-  const scale = canvas.height / (1.9 * run.size), last = run.frames.length - 1;
+  const [turn, raise] = run.camera, fromAbove = raise > 0;
+  const scale = canvas.height / ((fromAbove ? 2.2 : 1.9) * run.size), horizon = (fromAbove ? 0.75 : 0.85) * canvas.height;
+  const reach = (fromAbove ? 1.6 : 0.5) * canvas.width / scale; // the ground is drawn this far around the robot
+  const GRID = 0.5;
+  let centre;
+
+  const depth = (x, y) => Math.cos(turn) * (y - centre[1]) - Math.sin(turn) * (x - centre[0]);
+
+  function pixel([x, y, z]) {
+    const across = Math.cos(turn) * (x - centre[0]) + Math.sin(turn) * (y - centre[1]);
+    const up = Math.cos(raise) * (z - centre[2]) + Math.sin(raise) * depth(x, y);
+    return [canvas.width / 2 + scale * across, horizon - scale * up];
+  }
+
+  function trace(points) {
+    pen.beginPath();
+    for (const point of points) pen.lineTo(...pixel(point));
+  }
 
   function line(points, width, colour) {
-    pen.beginPath();
-    for (const [x, z] of points) pen.lineTo(x, z);
+    trace(points);
     pen.lineWidth = width;
     pen.strokeStyle = colour;
     pen.stroke();
   }
 
-  function draw(index) {
-    const frame = run.frames[index], half = canvas.width / scale / 2;
-    pen.resetTransform();
-    pen.clearRect(0, 0, canvas.width, canvas.height);
-    pen.setTransform(scale, 0, 0, -scale, canvas.width / 2 - scale * frame.x, 0.85 * canvas.height + scale * frame.ground);
-    pen.lineCap = pen.lineJoin = "round";
-    const left = Math.min(frame.x - half, run.terrain[0][0]), right = Math.max(frame.x + half, run.terrain.at(-1)[0]);
-    const bottom = frame.ground - run.size;
-    line([[left, bottom], [left, run.terrain[0][1]], ...run.terrain, [right, run.terrain.at(-1)[1]], [right, bottom]], 0.004, "#8a8f98");
-    pen.fillStyle = "#e2e0d8";
+  function fill(points, colour) {
+    trace(points);
+    pen.fillStyle = colour;
     pen.fill();
-    frame.capsules.forEach(([a, b, c, d], k) => line([[a, b], [c + 1e-5, d]], 2 * run.radii[k], run.colours[k]));
-    if (frame.push) {
-      const side = Math.sign(frame.push), tip = frame.x - side * 0.3 * run.size, z = frame.z + 0.2 * run.size, head = 0.1 * run.size;
-      line([[tip - side * 5 * head, z], [tip, z]], 0.012, "#c0392b");
-      line([[tip - side * head, z + head / 2], [tip, z], [tip - side * head, z - head / 2]], 0.012, "#c0392b");
+  }
+
+  function capsule([x, y, z], end, radius, colour) {
+    line([[x + 1e-5, y, z], end], 2 * radius * scale, colour); // a line of no length would not be drawn
+  }
+
+  function heightAt(x) {
+    const next = run.terrain.findIndex((point) => point[0] > x);
+    if (next <= 0) return run.terrain.at(next)[1];
+    const [x0, z0] = run.terrain[next - 1], [x1, z1] = run.terrain[next];
+    return z0 + (z1 - z0) * (x - x0) / (x1 - x0);
+  }
+
+  function* marks(from, to) {
+    for (let mark = Math.ceil(from / GRID) * GRID; mark < to; mark += GRID) yield mark;
+  }
+
+  function drawGround() {
+    const back = centre[0] - reach, front = centre[0] + reach, near = centre[1] - reach, far = centre[1] + reach;
+    const corners = run.terrain.length > 1 ? run.terrain.filter(([x]) => back < x && x < front) : [];
+    const profile = [[back, heightAt(back)], ...corners, [front, heightAt(front)]];
+    const along = (y) => profile.map(([x, z]) => [x, y, z]), bottom = centre[2] - run.size;
+    if (!fromAbove) {
+      fill([[back, 0, bottom], ...along(0), [front, 0, bottom]], "#e2e0d8");
+      line(along(0), 2, "#8a8f98");
+      return;
     }
-    pen.resetTransform();
+    for (let k = 1; k < profile.length; k++) { // from the farthest strip to the nearest
+      const [x0, z0] = profile[k - 1], [x1, z1] = profile[k], steepness = Math.atan2(Math.abs(z1 - z0), x1 - x0);
+      const lightness = 86 + 8 * Math.tanh(10 * ((z0 + z1) / 2 - centre[2]) / run.size) - 16 * Math.sqrt(steepness);
+      fill([[x0, near, z0], [x0, far, z0], [x1, far, z1], [x1, near, z1]], `hsl(48 15% ${lightness}%)`);
+      if (k > 1) line([[x0, near, z0], [x0, far, z0]], 1.5, "#8a8f98");
+    }
+    for (const x of marks(back, front)) line([[x, near, heightAt(x)], [x, far, heightAt(x)]], 1, "#bdbbb2");
+    for (const y of marks(near, far)) line(along(y), 1, "#bdbbb2");
+  }
+
+  function drawPush([x, y, z], [towardX, towardY]) {
+    const at = (back, up) => [x - back * run.size * towardX, y - back * run.size * towardY, z + (0.2 + up) * run.size];
+    line([at(0.8, 0), at(0.3, 0)], 8, "#c0392b");
+    line([at(0.4, 0.05), at(0.3, 0), at(0.4, -0.05)], 8, "#c0392b");
+  }
+
+  function drawLabels([x, y]) {
     pen.fillStyle = "#5b6573";
     pen.font = "20px system-ui, sans-serif";
     pen.textAlign = "center";
-    for (let mark = Math.ceil(2 * (frame.x - half) / run.forward) / 2; mark * run.forward < frame.x + half; mark += 0.5)
-      pen.fillText(`${mark.toFixed(1)} m`, canvas.width / 2 + scale * (mark * run.forward - frame.x), canvas.height - 12);
+    const bottom = canvas.height - 12;
+    if (fromAbove) pen.fillText(`x ${x.toFixed(2)} m, y ${y.toFixed(2)} m; the grid is ${GRID} m`, canvas.width / 2, bottom);
+    else for (const mark of marks(x - reach, x + reach)) pen.fillText(`${mark.toFixed(1)} m`, pixel([mark, 0, 0])[0], bottom);
+  }
+
+  function draw(index) {
+    const frame = run.frames[index];
+    centre = [frame.base[0], frame.base[1], frame.ground];
+    pen.clearRect(0, 0, canvas.width, canvas.height);
+    pen.lineCap = pen.lineJoin = "round";
+    drawGround();
+    for (const [time, x, y] of run.footholds)
+      if (time <= frame.time) capsule([x, y, heightAt(x)], [x, y, heightAt(x)], 0.02 * run.size, "#d9ac7c");
+    const depths = frame.capsules.map((ends) => depth(ends[0], ends[1]) + depth(ends[3], ends[4]));
+    for (const k of [...depths.keys()].sort((a, b) => depths[b] - depths[a]))
+      capsule(frame.capsules[k].slice(0, 3), frame.capsules[k].slice(3), run.radii[k], run.colours[k]);
+    if (frame.push) drawPush(frame.base, frame.push);
+    drawLabels(frame.base);
     element("clock").textContent = `${frame.time.toFixed(2)} s`;
   }
 
-  playFrames(last, run.period, draw);
+  playFrames(run.frames.length - 1, run.period, draw);
 })();

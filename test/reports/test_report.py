@@ -33,12 +33,13 @@ def test_the_report_is_self_contained_and_keeps_names_as_text(biped, hexagons, t
     assert page.count("<img") == 3
     frames = json.loads(re.search(r'application/json">(.*?)</script>', page)[1])["frames"]
     assert len(frames) == 26
-    assert {frame["push"] for frame in frames} == {0.0, -2.0}
-    assert np.reshape(frames[0]["capsules"], (-1, 2))[:, 1].min() == pytest.approx(0.01)
+    assert [frame["push"] for frame in frames] == [None] * 15 + [[-1.0, 0.0]] * 11
+    assert np.reshape(frames[0]["capsules"], (-1, 3))[:, 2].min() == pytest.approx(0.01)
 
 
 def test_history_stays_small_and_even():
-    block, history = np.zeros(333, [("tick", int)]), History(np.dtype([("tick", int)]))
+    block = np.zeros(333, [("tick", int), ("landed", bool, 2)])
+    history, block["landed"][0, 1] = History(block.dtype), True
     for start in range(0, 600_000, 333):
         block["tick"] = start + np.arange(333)
         history.add(block)
@@ -46,3 +47,4 @@ def test_history_stays_small_and_even():
         assert 1000 < len(kept) <= 3000
         assert len(set(np.diff(kept["tick"]))) == 1
         assert kept["tick"][-1] > 599_000
+    assert history.landings["tick"].tolist() == list(range(0, 600_000, 333))[-1000:]
