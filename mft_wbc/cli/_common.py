@@ -15,7 +15,6 @@ from mft_wbc.errors import InputError
 if TYPE_CHECKING:
     from mft_wbc.bags import Bag
     from mft_wbc.config import Config
-    from mft_wbc.loop import ControlLoop
     from mft_wbc.mft import Polyhedron
     from mft_wbc.model import Robot
 
@@ -70,25 +69,6 @@ def gait_options(no_mft: bool, fixed_timing: bool) -> dict[str, tuple[str, Any]]
         "--no-mft": ("mft.enabled", False if no_mft else None),
         "--fixed-timing": ("planner.fixed_timing", fixed_timing or None),
     }
-
-
-def check_command(loop: "ControlLoop", speed: float = 0.0, height: float | None = None, flag: str = "--height") -> None:
-    """The planner would clamp these; someone who typed them wants to be told."""
-    from mft_wbc.model import walks
-
-    if speed and not walks(loop.robot):
-        raise InputError(
-            "a speed needs a biped with point feet and a limb for each; this robot stands, so give --speed 0"
-        )
-    top, (lowest, highest) = loop.config.planner.max_speed, loop.planner.height_range
-    if not abs(speed) <= top:
-        raise InputError(f"--speed: must be from {-top:g} to {top:g} m/s, by planner.max_speed (got {speed})")
-    if height is not None and not lowest <= height <= highest:
-        raise InputError(f"{flag}: this robot's height may be from {lowest:g} to {highest:g} m (got {height})")
-    lowest, highest = loop.planner.preferred_heights
-    if height is not None and not lowest <= height <= highest:
-        edge = min(max(height, lowest), highest)
-        typer.echo(f"warning: {flag}: it stops at {edge:g} m, the edge of its MFT space", err=True)
 
 
 @contextlib.contextmanager

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 HeightOption = Annotated[float | None, typer.Option(metavar="M", help="Of the base above the stance ankle.")]
 DurationOption = Annotated[float, typer.Option(metavar="S", help="Simulated time.")]
+HeadingOption = Annotated[float, typer.Option(metavar="DEGREES", help="Of the push: 0 is forward, 90 left.")]
 FrictionOption = Annotated[float | None, typer.Option(metavar="MU", help="Of the simulated ground.")]
 PayloadOption = Annotated[float | None, typer.Option(metavar="KG", help="Added to the simulated torso.")]
 NoMftOption = Annotated[bool, typer.Option("--no-mft", help="Drop the MFT polyhedron from the QP.")]
@@ -49,6 +50,7 @@ def run(
     name: str, config: Path | None, settings: "Config", scenario: "Scenario", out: Path, view: bool, as_json: bool
 ) -> None:
     from mft_wbc._io import new_run_folder
+    from mft_wbc.cli import _refusals
     from mft_wbc.reports import facts, verdict, write_walk_report
     from mft_wbc.simulation import Simulation, external_simulator, require_display
 
@@ -67,8 +69,11 @@ def run(
                 polyhedra = ()  # only the report would have drawn them
             with stage(bars, "Compiling (slow only once)"):
                 simulation = Simulation(scenario, settings, gui=view)
-        if not callable(command := scenario.command):
-            _common.check_command(simulation.loop, command.speed, command.height)
+        _refusals.check_pushes(robot, scenario.pushes)
+        if callable(scenario.command):
+            _refusals.check_can_pose(simulation.loop, "--exercise")
+        else:
+            _refusals.check_command(simulation.loop, scenario.command)
         folder = new_run_folder(out, name)
         bag, report = folder / "bag", folder / "report.html"
         with _stop_requests() as stop:
@@ -86,7 +91,7 @@ def run(
         "report": str(report),
     }
     went_well, sentence = verdict(summary)
-    _common.show(as_json, result, sentence, facts(summary) | {"Bag": bag, "Report": report})
+    _common.show(as_json, result, sentence, facts(simulation, history) | {"Bag": bag, "Report": report})
     raise typer.Exit(130 if stop.is_set() else 0 if went_well else 1)
 
 

@@ -18,6 +18,7 @@ from mft_wbc.cli._common import (
 )
 from mft_wbc.cli._simulated import (
     FrictionOption,
+    HeadingOption,
     HeightOption,
     NoMftOption,
     PayloadOption,
@@ -39,7 +40,7 @@ def stand(
     exercise: Annotated[bool, typer.Option("--exercise", help="Squat, shift each way and bow, in 27 s.")] = False,
     duration: Annotated[float | None, typer.Option(metavar="S", help="By default 10, or 30 for --exercise.")] = None,
     push: Annotated[float, typer.Option(metavar="N_S", help="An impulse after 2 s of standing.")] = 0.0,
-    heading: Annotated[float, typer.Option(metavar="DEGREES", help="Of the push: 0 is forward, 90 left.")] = 0.0,
+    heading: HeadingOption = 0.0,
     friction: FrictionOption = None,
     payload: PayloadOption = None,
     no_mft: NoMftOption = False,
@@ -52,24 +53,14 @@ def stand(
 ) -> None:
     """Balance in simulation, on any feet. Leaves a rosbag2 and an HTML report."""
     from mft_wbc.experiments import exercise_routine
-    from mft_wbc.model import walks
     from mft_wbc.planning import Command
     from mft_wbc.simulation import Push, Scenario
 
     settings = _simulated.read_config(config, robot_name, friction, payload, no_mft, False, solver)
     with blame(config):
         robot = _common.load_robot(settings)
-    posed = any((*shift, *rpy))
-    if (posed or exercise) and walks(robot):
-        raise InputError("--shift, --rpy and --exercise need a robot that balances; this one walks on two points")
-    if robot.layout.planar and heading % 180:
-        raise InputError("--heading: a boom holds this robot sideways, so it must be 0 or 180")
-    if exercise and (posed or height is not None):
+    if exercise and (any((*shift, *rpy)) or height is not None):
         raise InputError("--exercise excludes --height, --shift and --rpy")
-    if not math.isfinite(sum(shift)):
-        raise InputError(f"--shift: must be finite (got {shift})")
-    if not all(abs(angle) <= settings.planner.max_turn for angle in rpy):
-        raise InputError(f"--rpy: must be within ±{settings.planner.max_turn:g} rad, by planner.max_turn (got {rpy})")
     command = exercise_routine(robot.home_height) if exercise else Command(0.0, height, True, shift, rpy)
     pushes = [Push(push, heading=math.radians(heading))] if push else []
     duration = (30.0 if exercise else 10.0) if duration is None else duration

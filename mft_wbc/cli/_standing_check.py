@@ -6,7 +6,7 @@ import numpy as np
 import pinocchio as pin
 
 from mft_wbc.feasibility import ConvexRegion
-from mft_wbc.model import FIRST_CONTACT, Dynamics, Robot, walks
+from mft_wbc.model import FIRST_CONTACT, Dynamics, Robot, limbs_place_feet
 
 _CORNERS = np.array([(1, 1), (1, -1), (-1, -1), (-1, 1)])
 _LEAST_MARGIN = 0.002
@@ -16,7 +16,7 @@ def standing_problems(robot: Robot) -> Iterator[str]:
     """Of a rigid robot with motors and feet."""
     if free := robot.mobility - robot.layout.base_nv - len(robot.actuator_names):
         yield f"with the motors locked, the feet keep {free} degrees of freedom; is a loop or a motor missing?"
-    if walks(robot) or robot.home_height <= 0:
+    if (robot.layout.planar and limbs_place_feet(robot)) or robot.home_height <= 0:
         return
     dynamics, corners = Dynamics(robot), []
     for frame, foot in enumerate(robot.description.contacts, start=FIRST_CONTACT):
@@ -27,7 +27,7 @@ def standing_problems(robot: Robot) -> Iterator[str]:
         points = np.array([(x, com[1] + side) for x in points[:, 0] for side in (-1, 1)])
     area = ConvexRegion.spanned_by(points)
     if len(area.vertices) < 3:
-        yield "the feet lie on one line, so it cannot balance; a sole needs half_size, and walking a limb per foot"
+        yield "the feet lie on one line, so it must keep stepping to balance; a sole needs half_size"
     elif (margin := area.margin(com)) < _LEAST_MARGIN:
         yield f"at home the CoM is {max(-1000 * margin, 0):.0f} mm outside the feet; see robot.home and the loops"
 

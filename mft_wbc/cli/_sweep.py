@@ -1,6 +1,7 @@
 """``mft-wbc sweep``."""
 
 import json
+from collections.abc import Mapping
 from typing import Annotated
 
 import typer
@@ -9,7 +10,7 @@ from mft_wbc.cli import _common, _progress
 from mft_wbc.cli._common import RUNS, ClusterOption, ConfigOption, JobsOption, JsonOption, OutOption, RobotOption, blame
 from mft_wbc.errors import InputError
 
-_VARY = "mass, com_offset, friction, delay, noise, push or push_phase; repeatable. By default all vary."
+_VARY = "mass, com_offset, friction, delay, noise, push, push_phase or push_heading; repeatable. By default all vary."
 
 
 def sweep(
@@ -28,20 +29,17 @@ def sweep(
     as_json: JsonOption = False,
 ) -> None:
     """Walk in many worlds that differ from the controller's model, and map the outcome. Run it again to resume."""
-    from mft_wbc.experiments import LABELS, RANGES, robustness
+    from mft_wbc.cli._refusals import check_command
+    from mft_wbc.experiments import LABELS, default_ranges, robustness
+    from mft_wbc.planning import Command
     from mft_wbc.reports import data_url, success_figure, write_page
 
-    settings, ranges = _common.read_config(config, _common.gait_options(no_mft, fixed_timing), robot_name), {}
-    for name, _, bounds in (entry.partition("=") for entry in vary or RANGES):
-        try:
-            low, high = map(float, bounds.split(":")) if bounds else RANGES.get(name, (0.0, 0.0))
-        except ValueError:
-            raise InputError(f"--vary: expected {name}=LOW:HIGH (got '{bounds}')") from None
-        ranges[name] = low, high
+    settings = _common.read_config(config, _common.gait_options(no_mft, fixed_timing), robot_name)
     with _progress.progress_bars() as bars:
         with blame(config):
             loop = _progress.compiled_loop(settings, bars)
-        _common.check_command(loop, speed=speed)
+        check_command(loop, Command(speed))
+        ranges = _ranges(vary, default_ranges(loop.robot))
         with _common.run_folder(out, "sweep") as folder:
             progress = _progress.share_bar(bars, "Walking")
             rows = robustness(
@@ -52,6 +50,17 @@ def sweep(
     verdict = f"{finished} of {runs} runs finished {duration:g} s at {speed:g} m/s."
     facts = {LABELS[name]: f"{low:g} to {high:g}" for name, (low, high) in ranges.items()}
     figures = {"Success map": data_url(success_figure(rows, list(ranges)))}
-    write_page(report, "Robustness sweep", (finished == runs, verdict), facts, figures, settings)
+    write_page(report, "Robustness sweep", (finished == runs, verdict), facts, figures, loop.config)
     result = {"runs": runs, "finished": finished, "rows": rows, "report": str(report)}
     _common.show(as_json, result, verdict, {**facts, "Report": report})
+
+
+def _ranges(vary: list[str] | None, defaults: Mapping[str, tuple[float, float]]) -> dict[str, tuple[float, float]]:
+    ranges = {}
+    for name, _, bounds in (entry.partition("=") for entry in vary or defaults):
+        try:
+            low, high = map(float, bounds.split(":")) if bounds else defaults.get(name, (0.0, 0.0))
+        except ValueError:
+            raise InputError(f"--vary: expected {name}=LOW:HIGH (got '{bounds}')") from None
+        ranges[name] = low, high
+    return ranges

@@ -1,5 +1,6 @@
 """``mft-wbc walk``."""
 
+import math
 from typing import Annotated
 
 import typer
@@ -18,6 +19,7 @@ from mft_wbc.cli._common import (
 from mft_wbc.cli._simulated import (
     DurationOption,
     FrictionOption,
+    HeadingOption,
     HeightOption,
     NoMftOption,
     PayloadOption,
@@ -32,11 +34,17 @@ def walk(
     config: ConfigOption = None,
     robot_name: RobotOption = None,
     speed: Annotated[float, typer.Option(metavar="M_S", help="Forward speed; 0 steps in place.")] = 0.0,
+    sideways: Annotated[float, typer.Option(metavar="M_S", help="Speed to the left.")] = 0.0,
+    turn: Annotated[float, typer.Option(metavar="RAD_S", help="Rate of turning, anticlockwise from above.")] = 0.0,
     height: HeightOption = None,
-    stand: Annotated[bool, typer.Option("--stand", help="Stop stepping and balance on staggered feet.")] = False,
+    stand: Annotated[bool, typer.Option("--stand", help="Stop stepping and balance on all feet.")] = False,
     duration: DurationOption = 10.0,
     terrain: TerrainOption = "flat",
-    push: Annotated[float, typer.Option(metavar="N_S", help="An impulse after six steps; negative is backward.")] = 0.0,
+    push: Annotated[
+        float, typer.Option(metavar="N_S", help="An impulse after three strides; negative is backward.")
+    ] = 0.0,
+    heading: HeadingOption = 0.0,
+    push_duration: Annotated[float, typer.Option(metavar="S", help="How long the push lasts.")] = 0.01,
     friction: FrictionOption = None,
     payload: PayloadOption = None,
     no_mft: NoMftOption = False,
@@ -54,8 +62,10 @@ def walk(
     from mft_wbc.simulation import Push, Scenario
 
     settings = _simulated.read_config(config, robot_name, friction, payload, no_mft, fixed_timing, solver)
-    if stand and speed:
-        raise InputError("--stand and --speed exclude each other")
-    command, pushes = Command(speed, height, stand), [Push(push)] if push else []
+    for flag, value in (("--speed", speed), ("--sideways", sideways), ("--turn", turn)):
+        if stand and value:
+            raise InputError(f"--stand and {flag} exclude each other")
+    command = Command(speed, height, stand, sideways=sideways, turn=turn)
+    pushes = [Push(push, None, math.radians(heading), push_duration)] if push else []
     scenario = Scenario(duration, command, pushes, named_terrain(terrain, seed), seed, simulator.value)
     _simulated.run("walk", config, settings, scenario, out, view, as_json)

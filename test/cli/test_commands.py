@@ -63,6 +63,7 @@ def test_a_bad_config_exits_2_with_its_file_key_and_cause(tmp_path, command, tex
         (["--friction", "-1"], "--friction"),
         (["--payload", "-20"], "no mass"),
         (["--push", "inf"], "push"),
+        (["--push", "1", "--push-duration", "0"], "push's duration"),
         (["--solver", "nope"], "Valid: daqp"),
         (["--terrain", "ruogh"], "rough"),
         (["--config", "absent.yaml"], "absent.yaml: No such file"),

@@ -64,20 +64,39 @@ def test_its_bag_replays_exactly_when_the_robots_files_are_gone(example, data, t
 @pytest.mark.parametrize(
     ("name", "arguments", "cause"),
     [
-        ("minitaur", ["walk", "--speed", 0.3], "this robot stands"),
-        ("minitaur", ["sweep"], "this robot stands"),
+        ("minitaur", ["walk", "--sideways", 0.1], "legs cannot move its feet that way"),
+        ("minitaur", ["sweep", "--speed", 30], "planner.max_speed"),
+        ("go2", ["walk", "--sideways", 30], "planner.max_sideways"),
+        ("go2", ["walk", "--turn", "nan"], "planner.max_turn_speed"),
+        ("bolt", ["stand", "--exercise"], "it steps in place"),
+        ("bolt", ["stand", "--shift", 0.01, 0], "it steps in place"),
+        ("bolt", ["push-test", "--stand"], "cannot stand without steps"),
         ("minitaur", ["stand", "--height", 2], "height may be from"),
         ("minitaur", ["stand", "--rpy", 0, 1, 0], "planner.max_turn"),
         ("minitaur", ["stand", "--shift", "nan", 0], "must be finite"),
         ("minitaur", ["stand", "--exercise", "--height", 0.2], "excludes"),
         (None, ["stand", "--push", 5, "--heading", 90], "a boom holds"),
-        (None, ["stand", "--exercise"], "this one walks"),
+        (None, ["walk", "--turn", 0.2], "a boom holds"),
+        (None, ["stand", "--shift", 0, 0.01], "a boom holds"),
+        (None, ["stand", "--rpy", 0.1, 0, 0], "a boom holds"),
+        (None, ["walk", "--stand", "--sideways", 0.1], "exclude each other"),
         (None, ["push-test", "--direction", "left"], "moves in a plane"),
     ],
 )
 def test_a_command_that_does_not_suit_the_robot_is_refused(example, name, arguments, cause, tmp_path):
     result = cli(*arguments, *(["--config", example(name)] if name else []), "--out", tmp_path)
     assert (result.code, cause in result.err) == (2, True), result.err
+
+
+def test_a_robot_that_may_not_step_gets_no_speed(tmp_path):
+    (path := tmp_path / "c.yaml").write_text("planner: {stepping: false}")
+    result = cli("walk", "--robot", "spatial_biped", "--config", path, "--speed", 0.3, "--out", tmp_path)
+    assert (result.code, "planner.stepping is false" in result.err) == (2, True), result.err
+
+
+def test_a_robot_that_cannot_stand_still_says_that_it_steps_in_place(example, tmp_path):
+    result = cli("stand", "--config", example("bolt"), "--duration", 0.6, "--json", "--out", tmp_path)
+    assert ("so it steps in place" in result.err, result.json["steps"] > 0) == (True, True)
 
 
 def test_a_robot_without_feet_is_told_what_it_lacks(data, tmp_path):
