@@ -78,6 +78,10 @@ class ControllerSettings(Record):
     """Its stiffness in swing (1/s²)."""
     sole_kd: NonNegative = FootOrientation.kd
     """Its damping (1/s)."""
+    sole_swing_share: NonNegative = 0.003
+    """Scales `sole_weight` in swing."""
+    upper_body_weight: NonNegative = 0.3
+    """Takes the place of `posture_weight` for joints that are in no leg (s⁴/rad²)."""
     yaw_share: NonNegative = 1.0
     """Scales `orientation_weight` for the base's yaw."""
     pressure_weight: NonNegative = CentreOfPressure.weight
@@ -161,12 +165,15 @@ class ControllerSettings(Record):
             ContactForceCost(self.force_weight, self.force_change_weight, self.force_lever),
         ]
         if gait.half_sizes.any():
-            tasks += [FootOrientation(name, self.sole_weight, self.sole_kp, self.sole_kd) for name in contacts]
+            tasks += [
+                FootOrientation(name, self.sole_weight, self.sole_kp, self.sole_kd, self.sole_swing_share)
+                for name in contacts
+            ]
         if gait.half_sizes.any() or len(contacts) > 2:
             tasks.append(CentreOfPressure(self.pressure_weight))
         if len(robot.actuator_names) > len(robot.force_axis) or not planar:
             tasks.append(AngularMomentum(self.momentum_weight, self.momentum_kd))
-            tasks.append(Posture(self.posture_weight, self.posture_kp, self.posture_kd))
+            tasks.append(Posture(self.posture_weight, self.posture_kp, self.posture_kd, self.upper_body_weight))
         return tasks
 
     def limits(self) -> list[Limit]:

@@ -10,6 +10,10 @@ from mft_wbc.kernels import Array, Flags, Indices, inner, kernel, solve_definite
 
 _REGULARISATION = 1e-7
 """Picks the smallest forces where redundant loop rows or a straight leg leave a choice."""
+_STOPPED_SPEED = 0.8
+"""A foot that has struck the ground is slower than this (m/s)."""
+_SLIDING_TIME = 0.015
+"""A load that lasts this long is no error of the model (s)."""
 
 
 class ForceObserver(NamedTuple):
@@ -17,6 +21,7 @@ class ForceObserver(NamedTuple):
     """q̈, to be filled in before each update."""
     residual: Array
     system: Array
+    loaded_for: Array
     driven: Indices
     force_contact: Indices
     force_axis: Indices
@@ -49,6 +54,10 @@ def update_forces(
 
 
 @kernel
-def detect(contact_force: Array, threshold: float, in_contact: Flags) -> None:
+def detect(force: Array, velocity: Array, threshold: float, loaded_for: Array, in_contact: Flags, dt: float) -> None:
+    """A foot is in contact once it bears a load and has stopped. If it slides on, the load must last a little."""
     for foot in range(in_contact.shape[0]):
-        in_contact[foot] = contact_force[foot, 2] > (threshold / 2 if in_contact[foot] else threshold)
+        loaded = force[foot, 2] > (threshold / 2 if in_contact[foot] else threshold)
+        loaded_for[foot] = loaded_for[foot] + dt if loaded else 0.0
+        stopped = inner(velocity[foot], velocity[foot]) < _STOPPED_SPEED**2
+        in_contact[foot] = loaded and (in_contact[foot] or stopped or loaded_for[foot] > _SLIDING_TIME)

@@ -14,6 +14,8 @@ class Deflections(NamedTuple):
     """Each spring's row among the loops'."""
     spring_q: Indices
     stiffness: Array
+    seen: Array
+    """Each spring's position as the force observer's filter has it."""
     compliance: Array
     """Of each of the loops' rows."""
     time: float
@@ -32,16 +34,20 @@ def deflections_of(robot: Robot, settings: EstimatorSettings) -> Deflections:
         spring_row=indices([row_of[index] for index in layout.velocity_indices(names)]),
         spring_q=layout.position_indices(names),
         stiffness=np.array([joint.stiffness for joint in held], dtype=float),
+        seen=robot.home[layout.position_indices(names)],
         compliance=np.array(compliance, dtype=float),
         time=settings.spring_time,
     )
 
 
 @kernel
-def deflect(deflections: Deflections, loop_forces: Array, q: Array, gaps: Array, dt: float) -> None:
+def deflect(deflections: Deflections, loop_forces: Array, q: Array, gaps: Array, force_gain: float, dt: float) -> None:
     """Bend each spring toward where it carries its load, and open each loop in proportion to its force."""
     gain = dt / (deflections.time + dt)
     for k in range(deflections.spring_row.shape[0]):
-        q[deflections.spring_q[k]] -= gain * loop_forces[deflections.spring_row[k]] / deflections.stiffness[k]
+        index = deflections.spring_q[k]
+        deflections.seen[k] += force_gain * (q[index] - deflections.seen[k])
+        unmet = loop_forces[deflections.spring_row[k]] / deflections.stiffness[k]
+        q[index] += gain * (deflections.seen[k] - unmet - q[index])
     for row in range(deflections.compliance.shape[0]):
         gaps[row] -= gain * (deflections.compliance[row] * loop_forces[row] + gaps[row])

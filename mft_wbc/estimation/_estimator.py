@@ -131,6 +131,7 @@ class StateEstimator:
             np.zeros(robot.nv),
             np.zeros(robot.nv - robot.layout.base_nv),
             np.zeros((unknown, unknown + 1)),
+            np.zeros(feet),
             robot.layout.driven_v,
             robot.force_contact,
             robot.force_axis,
@@ -283,7 +284,7 @@ def _fuse(
     gain = dt / (constants.force_time + dt)
     update_forces(observer, terms.mass, terms.bias, terms.contact_jacobian, terms.loop_jacobian, torque, gain)
     _forces_to_world(constants, frames, observer, state.contact_force)
-    detect(state.contact_force, constants.contact_force, state.in_contact)
+    detect(state.contact_force, state.foot_velocity, constants.contact_force, observer.loaded_for, state.in_contact, dt)
 
     if dt == 0.0:
         lowest = math.inf
@@ -312,7 +313,7 @@ def _fuse(
         position, velocity = (position[0], 0.0, position[2]), (velocity[0], 0.0, velocity[2])
     _publish(constants, terms, frames, position, velocity, state)
     loop_forces = observer.system[terms.contact_jacobian.shape[0] :, -1]
-    deflect(deflections, loop_forces, terms.q, terms.loop_gaps, dt)  # for the next sample
+    deflect(deflections, loop_forces, terms.q, terms.loop_gaps, gain, dt)  # for the next sample
     write_rotation(attitude.quaternion, state.base_rotation)  # with any roll, which a planar q cannot show
     return math.isfinite(
         inner(state.q, state.q) + inner(state.v, state.v) + inner(observer.residual, observer.residual)

@@ -1,7 +1,18 @@
 """How code is compiled and bound to its arrays, and small linear algebra. With these, a task can be as fast as ours."""
 
 from mft_wbc.kernels._cache import cache_folder
-from mft_wbc.kernels._compile import Array, Flags, Indices, allocating_kernel, bind, indices, kernel, memory_fence
+from mft_wbc.kernels._compile import (
+    Array,
+    Flags,
+    Indices,
+    allocating_kernel,
+    bind,
+    indices,
+    inner_kernel,
+    kernel,
+    memory_fence,
+)
+from mft_wbc.kernels._fields import fields_of
 from mft_wbc.kernels._linalg import (
     Vector,
     accumulate,
@@ -25,7 +36,6 @@ from mft_wbc.kernels._linalg import (
     unrotate,
     vector,
 )
-from mft_wbc.kernels._fields import fields_of
 
 __all__ = [
     "Array",
@@ -56,6 +66,7 @@ __internal__ = [
     "cache_folder",
     "cholesky",
     "fields_of",
+    "inner_kernel",
     "memory_fence",
     "row_reduce",
     "solve_definite",

@@ -56,13 +56,18 @@ def summing_kernel(function: _Function) -> _Function:
     return _compiled(function, allocates=False, fastmath={"reassoc"})
 
 
+def inner_kernel(function: _Function) -> _Function:
+    """A kernel that only other kernels call. With many arrays as arguments, it compiles several times as fast."""
+    return _compiled(function, allocates=False, no_cpython_wrapper=True)
+
+
 def allocating_kernel(function: _Function) -> _Function:
     """A kernel that may make arrays, for code outside the tick."""
     return _compiled(function, allocates=True)
 
 
-def _compiled(function: _Function, allocates: bool, fastmath: set[str] | bool = False) -> _Function:
-    options = {"_nrt": allocates, "fastmath": fastmath, "error_model": "numpy", "no_cfunc_wrapper": True}
+def _compiled(function: _Function, allocates: bool, **more: Any) -> _Function:
+    options = {"_nrt": allocates, "error_model": "numpy", "no_cfunc_wrapper": True, **more}
     path = _file_of(function)
     if path is None:
         return cast(_Function, numba.njit(**options)(function))

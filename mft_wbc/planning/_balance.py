@@ -5,17 +5,16 @@ Targets are set from where the feet are, so neither a drifting estimate nor a sl
 
 import math
 
-from mft_wbc.kernels import copy, kernel
+from mft_wbc.kernels import copy, inner_kernel
 from mft_wbc.model import GRAVITY
 from mft_wbc.planning._commands import follow_attitude
 from mft_wbc.planning._feet import ALL, crouch, feet_heading, feet_margin, middle
 from mft_wbc.planning._memory import COM_AREA, WANTED, WHOLE_AREA, ZMP_AREA, Memory
-from mft_wbc.planning._pendulum import pendulum_speed
 from mft_wbc.planning._plane import facing, flat, put, seen_along, shortened
 from mft_wbc.planning._polygon import margin, nearest, toward
 
 
-@kernel
+@inner_kernel
 def capture_point(memory: Memory) -> tuple[complex, float]:
     """In the world, with the pendulum's natural rate."""
     estimate, tuning = memory.estimate, memory.tuning
@@ -25,7 +24,7 @@ def capture_point(memory: Memory) -> tuple[complex, float]:
     return com + flat(estimate.com_velocity) * (1 / omega), omega
 
 
-@kernel
+@inner_kernel
 def balance(memory: Memory, lean: complex, dt: float) -> float:
     """Hold the capture point over its target, moved by ``lean``. Returns how far inside the support area it is.
 

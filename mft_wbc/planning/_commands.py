@@ -2,7 +2,7 @@
 
 import math
 
-from mft_wbc.kernels import Array, kernel, store
+from mft_wbc.kernels import Array, inner_kernel, kernel, store
 from mft_wbc.model import GRAVITY
 from mft_wbc.planning._memory import TAKEN_UP, WANTED, Memory, Progress, Tuning
 from mft_wbc.planning._plane import clamp, facing, flat, length, seen_along, shortened
@@ -15,7 +15,7 @@ _MAX_SPEED_ERROR = 0.15
 _MAX_TRIM = 0.6
 
 
-@kernel
+@inner_kernel
 def take_command(tuning: Tuning, progress: Progress, rpy: Array, command: Array, dt: float) -> None:
     velocity = complex(_usable(command[SPEED], tuning.max_speed), _usable(command[SIDEWAYS], tuning.max_sideways))
     turn = _usable(command[TURN], tuning.max_turn_speed)
@@ -45,7 +45,7 @@ def is_stopping(progress: Progress) -> bool:
     return progress.stand and length(progress.velocity) + abs(progress.turn) < 1e-9
 
 
-@kernel
+@inner_kernel
 def trim_speed(tuning: Tuning, progress: Progress, com: complex, duration: float, learn: bool) -> None:
     """A step has ended with the CoM here. Correct the velocity that is aimed for."""
     moved = seen_along(facing(progress.heading - progress.turn * duration / 2), com - progress.step_start)
@@ -60,7 +60,7 @@ def trim_speed(tuning: Tuning, progress: Progress, com: complex, duration: float
     progress.last_miss, progress.last_duration, progress.last_error = miss, duration, error
 
 
-@kernel
+@inner_kernel
 def follow_height(tuning: Tuning, progress: Progress, target: Array, dt: float) -> None:
     """The base's height (21), through a filter of second order."""
     lowest, highest = tuning.lowest, tuning.highest
@@ -79,7 +79,7 @@ def follow_height(tuning: Tuning, progress: Progress, target: Array, dt: float) 
     target[0] += dt * target[1]
 
 
-@kernel
+@inner_kernel
 def follow_attitude(memory: Memory, roll: float, pitch: float, yaw: float, dt: float) -> None:
     """Turn the base toward these angles from the heading."""
     rpy, targets, most = memory.rpy[TAKEN_UP], memory.targets, memory.tuning.turn_rate * dt

@@ -2,7 +2,7 @@
 
 import math
 
-from mft_wbc.kernels import Array, kernel
+from mft_wbc.kernels import Array, inner_kernel
 from mft_wbc.planning._footsteps import Body
 from mft_wbc.planning._memory import Memory
 from mft_wbc.planning._plane import facing, flat, length, seen_along
@@ -13,7 +13,7 @@ ALL = -1
 _DIRECTIONS = 16
 
 
-@kernel
+@inner_kernel
 def middle(body: Body, rows: Array, group: int) -> tuple[complex, float]:
     """The mean of a group's rows, along the ground and upward."""
     total, z, count = 0j, 0.0, 0
@@ -23,7 +23,7 @@ def middle(body: Body, rows: Array, group: int) -> tuple[complex, float]:
     return total * (1 / count), z / count
 
 
-@kernel
+@inner_kernel
 def feet_heading(body: Body, feet: Array) -> float:
     """The turn that best takes the feet's home places to where they are."""
     total = 0j
@@ -32,7 +32,7 @@ def feet_heading(body: Body, feet: Array) -> float:
     return math.atan2(total.imag, total.real)
 
 
-@kernel
+@inner_kernel
 def feet_margin(memory: Memory, point: complex) -> float:
     """About how far a point is inside the hull of the soles (m). On a boom, only x counts."""
     feet, margin = memory.estimate.foot_position, math.inf
@@ -47,7 +47,7 @@ def feet_margin(memory: Memory, point: complex) -> float:
     return margin
 
 
-@kernel
+@inner_kernel
 def slope(body: Body, feet: Array) -> tuple[float, float]:
     """The roll and pitch of the ground under three feet or more. Two feet leave the base level."""
     rise, spread_x, spread_y, (_, ground) = 0j, 1e-9, 1e-9, middle(body, feet, ALL)
@@ -58,7 +58,7 @@ def slope(body: Body, feet: Array) -> tuple[float, float]:
     return 0.0, -math.atan(rise.real / (spread_x + 0.1 * spread_y))
 
 
-@kernel
+@inner_kernel
 def crouch(memory: Memory, group: int, place: complex) -> None:
     """Lower the base so that a group at this place, from the CoM in the heading's frame, is within its reach."""
     away, table = place - memory.body.home[group], memory.tallest[group]

@@ -7,8 +7,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mft_wbc.kernels import Array, Flags, Indices, accumulate, cholesky, clear, copy, indices, inner, kernel
-from mft_wbc.kernels import solve_lower, solve_lower_transposed
+from mft_wbc.kernels import (
+    Array,
+    Flags,
+    Indices,
+    accumulate,
+    cholesky,
+    clear,
+    copy,
+    indices,
+    inner,
+    inner_kernel,
+    kernel,
+    solve_lower,
+    solve_lower_transposed,
+)
 from mft_wbc.planning._footsteps import COLUMNS, ERRORS, LIMITS, STEPS, Body, Situation, Weights, judge
 
 _NUDGE = 1e-6
@@ -74,7 +87,7 @@ def improve(search: Search, body: Body, now: Situation, weights: Weights) -> flo
     return cost
 
 
-@kernel
+@inner_kernel
 def _try(search: Search, body: Body, now: Situation, weights: Weights, share: float) -> None:
     for step in range(STEPS):
         copy(search.trial_plan[step], search.plan[step])
@@ -94,7 +107,7 @@ def _cost(values: Array) -> float:
     return cost
 
 
-@kernel
+@inner_kernel
 def _find_change(search: Search) -> bool:
     """Minimise the cost with every value taken as linear. Each pass takes in the limit that the last exceeded first."""
     size, system, change = search.free.shape[0], search.system, search.change
@@ -122,7 +135,7 @@ def _find_change(search: Search) -> bool:
     return True
 
 
-@kernel
+@inner_kernel
 def _recount(search: Search) -> bool:
     """Take in the limit that ``change`` exceeds soonest, or else drop those that it meets. False if nothing changed."""
     soonest, taken = 1.0, -1

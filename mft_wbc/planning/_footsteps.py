@@ -6,7 +6,7 @@ A plan has a row for each step, with the columns below. Everything is in the hea
 import math
 from typing import NamedTuple
 
-from mft_wbc.kernels import Array, Indices, kernel
+from mft_wbc.kernels import Array, Indices, inner_kernel, kernel
 from mft_wbc.planning._pendulum import predict, steady_step
 from mft_wbc.planning._plane import facing, length, seen_along
 from mft_wbc.planning._polygon import Points
@@ -98,7 +98,7 @@ class Situation:
     """How far from the CoM the support area lets a foot land."""
 
 
-@kernel
+@inner_kernel
 def judge(plan: Array, body: Body, now: Situation, weights: Weights, values: Array) -> None:
     """Fill a row of ``values`` for each step: weighted errors, and then weighted limits, positive where exceeded."""
     offset, speed, swing, swing_speed = now.offset, now.speed, now.swing, now.swing_speed
@@ -153,7 +153,7 @@ def judge(plan: Array, body: Body, now: Situation, weights: Weights, values: Arr
         along, across = body.sole[stance, 0], body.sole[stance, 1]
 
 
-@kernel
+@inner_kernel
 def overreach(body: Body, group: int, place: complex) -> float:
     """About how far a place, from the CoM, is beyond a group's reach (m). It is negative within the reach."""
     away = place - body.home[group]
@@ -169,7 +169,7 @@ def _beyond(travel: complex, limits: complex, factor: float) -> float:
     return length(complex(travel.real, travel.imag * limits.real / limits.imag)) - limits.real * factor - 0.002
 
 
-@kernel
+@inner_kernel
 def _intrusion(body: Body, stance: int, step: complex) -> float:
     """How far a landing foot comes into the space that a standing leg needs (m).
 
@@ -191,7 +191,7 @@ def _intrusion(body: Body, stance: int, step: complex) -> float:
     return deepest
 
 
-@kernel
+@inner_kernel
 def room_between(body: Body, standing: int, landing: int) -> tuple[complex, complex]:
     """The direction from one foot's home place to another's, and the room that they need along it and across it."""
     apart = body.home[body.group_of[landing]] + body.place[landing]

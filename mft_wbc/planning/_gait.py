@@ -2,13 +2,12 @@
 
 import functools
 import math
-from typing import Any
 
 import numpy as np
 from scipy.linalg import null_space
 
 from mft_wbc.kernels import Array
-from mft_wbc.model import FIRST_CONTACT, GRAVITY, Dynamics, Robot
+from mft_wbc.model import FIRST_CONTACT, Dynamics, Robot
 from mft_wbc.planning._polygon import Points
 from mft_wbc.planning._reach import Legs
 from mft_wbc.planning._settings import PlannerSettings
@@ -72,7 +71,7 @@ class Gait:
             "k_v": 0.16 * slow,
             "k_p": 0.08 * slow,
             "clearance": 0.06 * self.height / 0.41 if trot else 0.06 * slow,
-            "max_foot_acceleration": 180 if self._planar else 0.5 * self.foot_acceleration.real,
+            "max_foot_acceleration": 180 if self._planar else 0.75 * self.foot_acceleration.real,
             "max_speed": 1.5 if self._planar else 4.0,
             "max_sideways": 1.0 if self.moves_sideways else 0.0,
             "max_turn_speed": 2.0 if self.turns else 0.0,

@@ -1,6 +1,5 @@
 """The planner: it hands the estimate and the command to the kernels, and asks about the support area."""
 
-import functools
 import math
 from collections.abc import Sequence
 

@@ -6,7 +6,7 @@ and the step ends when it feels the ground, early or late.
 
 import math
 
-from mft_wbc.kernels import Array, clear, copy, kernel
+from mft_wbc.kernels import Array, clear, copy, inner_kernel, kernel
 from mft_wbc.planning._balance import balance, capture_point
 from mft_wbc.planning._commands import (
     follow_attitude,
@@ -18,9 +18,8 @@ from mft_wbc.planning._commands import (
 )
 from mft_wbc.planning._feet import ALL, feet_heading, feet_margin, middle, slope
 from mft_wbc.planning._memory import TAKEN_UP, Memory
-from mft_wbc.planning._pendulum import steady_step
 from mft_wbc.planning._plane import clamp, facing, flat, length, seen_along, wrapped
-from mft_wbc.planning._stepping import observe, plan_afresh, replan, swing
+from mft_wbc.planning._stepping import plan_afresh, replan, swing
 
 _START_TIME = 0.1
 """Spent on all feet before the first step (s)."""
@@ -46,7 +45,7 @@ def advance(memory: Memory, command: Array, dt: float) -> tuple[int, complex, co
     return progress.stances if progress.swinging else -1, progress.com_at_landing, progress.foothold
 
 
-@kernel
+@inner_kernel
 def _start(memory: Memory) -> None:
     progress, estimate, targets, rpy = memory.progress, memory.estimate, memory.targets, memory.rpy[TAKEN_UP]
     centre, progress.ground = middle(memory.body, estimate.foot_position, ALL)
@@ -69,7 +68,7 @@ def _start(memory: Memory) -> None:
         _put_down(memory, foot)
 
 
-@kernel
+@inner_kernel
 def _put_down(memory: Memory, foot: int) -> None:
     path, position = memory.targets.feet[foot], memory.estimate.foot_position[foot]
     copy(path[0], position)
@@ -79,7 +78,7 @@ def _put_down(memory: Memory, foot: int) -> None:
     copy(memory.lifted_from[foot], position)
 
 
-@kernel
+@inner_kernel
 def _stand(memory: Memory, dt: float) -> None:
     """Balance. Step when told to, once the weight is over one group, or when the capture point leaves the area."""
     tuning, progress, now = memory.tuning, memory.progress, memory.now
@@ -104,7 +103,7 @@ def _stand(memory: Memory, dt: float) -> None:
         _begin_step(memory)
 
 
-@kernel
+@inner_kernel
 def _better_stance(memory: Memory) -> int:
     """The group to stand on after a push: the one with the better plan, or else the one that the robot falls over."""
     now, capture = memory.now, capture_point(memory)[0]
@@ -117,7 +116,7 @@ def _better_stance(memory: Memory) -> int:
     return 0 if first < 0.99 * second - 1e-3 else 1
 
 
-@kernel
+@inner_kernel
 def _begin_step(memory: Memory) -> None:
     progress = memory.progress
     progress.swinging, progress.phase, progress.stride = False, 0.0, math.inf
@@ -126,7 +125,7 @@ def _begin_step(memory: Memory) -> None:
     plan_afresh(memory)
 
 
-@kernel
+@inner_kernel
 def _step(memory: Memory, dt: float) -> None:
     tuning, progress, support = memory.tuning, memory.progress, memory.targets.support
     if not tuning.planar:  # a base that cannot keep up with the heading holds it back
@@ -147,7 +146,7 @@ def _step(memory: Memory, dt: float) -> None:
         _touch_down(memory)
 
 
-@kernel
+@inner_kernel
 def _touch_down(memory: Memory) -> None:
     tuning, progress, now, feet = memory.tuning, memory.progress, memory.now, memory.estimate.foot_position
     stopping = is_stopping(progress) and tuning.can_stand
@@ -164,7 +163,7 @@ def _touch_down(memory: Memory) -> None:
         progress.heading_from_feet = wrapped(progress.heading - feet_heading(memory.body, feet))
 
 
-@kernel
+@inner_kernel
 def _can_stop(memory: Memory) -> bool:
     """Whether the feet are near their places for standing, with the capture point well between them."""
     now, height = memory.now, memory.body.height

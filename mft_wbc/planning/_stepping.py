@@ -2,12 +2,12 @@
 
 import math
 
-from mft_wbc.kernels import Array, copy, kernel, store
+from mft_wbc.kernels import copy, inner_kernel, store
 from mft_wbc.model import GRAVITY
 from mft_wbc.planning._commands import is_stopping, write_rotation
 from mft_wbc.planning._feet import crouch, middle
 from mft_wbc.planning._footstep_search import improve
-from mft_wbc.planning._footsteps import AHEAD_X, AHEAD_Y, PRESS_ACROSS, PRESS_ALONG, TIME, overreach, room_between
+from mft_wbc.planning._footsteps import AHEAD_X, AHEAD_Y, PRESS_ACROSS, PRESS_ALONG, TIME, room_between
 from mft_wbc.planning._memory import Memory
 from mft_wbc.planning._pendulum import pendulum_speed, predict, steady_step
 from mft_wbc.planning._plane import facing, flat, length, put, seen_along, shortened
@@ -20,7 +20,7 @@ _DEEPEST_SEARCH = 0.36
 """How far a late foot sinks before it is taken to have landed, as a share of the home height."""
 
 
-@kernel
+@inner_kernel
 def observe(memory: Memory) -> None:
     """Bring ``memory.now`` up to date, for the group that it names as standing."""
     tuning, progress, now, body, estimate = memory.tuning, memory.progress, memory.now, memory.body, memory.estimate
@@ -47,7 +47,9 @@ def observe(memory: Memory) -> None:
     )
     if not tuning.fixed_timing:
         longest = tuning.x_longest * body.height
-        now.step_time = max(min(now.step_time, longest / max(length(progress.velocity), 1e-9)), now.shortest)
+        pace = length(progress.velocity)
+        to_catch_up = 11 * pace / tuning.max_foot_acceleration + 2 * now.transfer
+        now.step_time = min(now.step_time, max(longest / max(pace, 1e-9), to_catch_up, now.shortest))
     now.width = body.home[0] - body.home[1]
     if not stopping and now.width != 0.0:
         width = max(tuning.step_width, body.keep_out.real * 1.3 + abs(progress.velocity.imag) * now.step_time)
@@ -62,7 +64,7 @@ def observe(memory: Memory) -> None:
     now.stride = min(now.grip, progress.stride, tuning.x_stride * body.height)
 
 
-@kernel
+@inner_kernel
 def plan_afresh(memory: Memory) -> float:
     """Plan a step that has just begun, starting from the steady gait. Returns the plan's cost."""
     now, plan = memory.now, memory.search.plan
@@ -82,7 +84,7 @@ def plan_afresh(memory: Memory) -> float:
     return cost
 
 
-@kernel
+@inner_kernel
 def replan(memory: Memory, dt: float) -> None:
     """Choose this step's foothold, time and centre of pressure again."""
     tuning, progress, now, body, first = memory.tuning, memory.progress, memory.now, memory.body, memory.search.plan[0]
@@ -127,7 +129,7 @@ def replan(memory: Memory, dt: float) -> None:
     targets.com_acceleration[0] = targets.com_acceleration[1] = 0.0
 
 
-@kernel
+@inner_kernel
 def _raibert_foothold(memory: Memory, remaining: float) -> complex:
     """(22), from the CoM. Its desired speed ẋ⁻* is the one for which it repeats the steady step.
 
@@ -145,7 +147,7 @@ def _raibert_foothold(memory: Memory, remaining: float) -> complex:
     return ahead + offset - predict(offset, speed, now.omega, handover)[0]
 
 
-@kernel
+@inner_kernel
 def _time_to_land(memory: Memory) -> float:
     """The least that the swinging feet need to stop and to come down."""
     now, most, time = memory.now, memory.tuning.max_foot_acceleration, SETTLE_TIME
@@ -157,7 +159,7 @@ def _time_to_land(memory: Memory) -> float:
     return max(time, length(now.swing_speed) / most)
 
 
-@kernel
+@inner_kernel
 def swing(memory: Memory, dt: float) -> bool:
     """Move the swinging feet, and stop each one that lands. Returns whether all have landed."""
     tuning, progress, body, estimate, targets = (
@@ -177,12 +179,9 @@ def swing(memory: Memory, dt: float) -> bool:
             continue
         path, goal = targets.feet[foot], progress.foothold + body.place[foot] * facing(heading)
         ground = _expected_ground(memory, goal)
-        if (
-            progress.phase > tuning.x_early
-            and path[1, 2] < 0.0
-            and estimate.in_contact[foot]
-            or path[0, 2] < ground - _DEEPEST_SEARCH * tuning.home_height
-        ):
+        if (progress.phase > tuning.x_early and path[1, 2] < 0.0 and estimate.in_contact[foot]) or path[
+            0, 2
+        ] < ground - _DEEPEST_SEARCH * tuning.home_height:
             copy(memory.footholds[foot], estimate.foot_position[foot])
             targets.support[foot] = 1e-3
             continue
@@ -202,7 +201,7 @@ def swing(memory: Memory, dt: float) -> bool:
     return all_down
 
 
-@kernel
+@inner_kernel
 def _expected_ground(memory: Memory, goal: complex) -> float:
     """The z of the standing foot that is nearest."""
     feet, nearest, ground = memory.estimate.foot_position, math.inf, 0.0
@@ -212,7 +211,7 @@ def _expected_ground(memory: Memory, goal: complex) -> float:
     return ground
 
 
-@kernel
+@inner_kernel
 def _around_the_other_legs(memory: Memory, foot: int, goal: complex) -> complex:
     """Where to head for now. A foot crosses over only once it is past the standing leg, and back before it passes."""
     body, feet = memory.body, memory.estimate.foot_position

@@ -30,6 +30,11 @@ class _Parameters(NamedTuple):
     kd: float
 
 
+class _SoleWeights(NamedTuple):
+    stance: float
+    swing: float
+
+
 @dataclass(frozen=True)
 class BaseOrientation(Task):
     """Tracks ``Reference.base_rotation``: ω̇ = kp log(R_ref Rᵀ) + kd (ω_ref − ω), with ``Reference.base_spin``.
@@ -73,6 +78,7 @@ class FootOrientation(Task):
         weight: Of each row (s⁴/rad²).
         kp: Stiffness in swing (1/s²).
         kd: Damping (1/s).
+        swing_share: Scales the weight in swing, so that an ankle at its limit does not bend the whole body.
 
     Raises:
         InputError: A number is negative or not finite.
@@ -82,9 +88,10 @@ class FootOrientation(Task):
     weight: float = 1e3
     kp: float = 200.0
     kd: float = 30.0
+    swing_share: float = 1.0
 
     def __post_init__(self) -> None:
-        require_non_negative(self, weight=self.weight, kp=self.kp, kd=self.kd)
+        require_non_negative(self, weight=self.weight, kp=self.kp, kd=self.kd, swing_share=self.swing_share)
 
     @property
     def name(self) -> str:
@@ -96,7 +103,10 @@ class FootOrientation(Task):
     def bind(self, rows: TaskRows, context: Context) -> Callable[[], None]:
         foot, reference = context.robot.contact_index(self.contact), context.reference
         task = _Parameters(FIRST_CONTACT + foot, self._axes(context.robot), float(self.kp), float(self.kd))
-        return bind(_fill_foot, rows, task, context.dynamics.frames, reference.ground_rotation[foot], reference.support)
+        weights = _SoleWeights(float(self.weight), float(self.swing_share * self.weight))
+        return bind(
+            _fill_foot, rows, task, weights, context.dynamics.frames, reference.ground_rotation[foot], reference.support
+        )
 
     def _axes(self, robot: Robot) -> Indices:
         contact = robot.description.contacts[robot.contact_index(self.contact)]
@@ -109,8 +119,12 @@ def _fill_base(rows: TaskRows, task: _Parameters, frames: Frames, rotation_ref: 
 
 
 @kernel
-def _fill_foot(rows: TaskRows, task: _Parameters, frames: Frames, rotation_ref: Array, support: Array) -> None:
+def _fill_foot(
+    rows: TaskRows, task: _Parameters, weights: _SoleWeights, frames: Frames, rotation_ref: Array, support: Array
+) -> None:
     in_stance = support[task.frame - FIRST_CONTACT] > 0.0
+    for row in range(task.axes.shape[0]):
+        rows.weight[row] = weights.stance if in_stance else weights.swing
     _fill(rows, task, frames, rotation_ref, (0.0, 0.0, 0.0), 0.0 if in_stance else task.kp)
 
 

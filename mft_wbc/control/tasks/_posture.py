@@ -8,7 +8,7 @@ import numpy as np
 
 from mft_wbc.control import Context, Task, TaskRows, require_non_negative
 from mft_wbc.kernels import Array, Indices, bind, kernel
-from mft_wbc.model import Robot
+from mft_wbc.model import Dynamics, Robot
 
 
 class _Parameters(NamedTuple):
@@ -26,6 +26,7 @@ class Posture(Task):
         weight: Of each joint's row (s⁴/rad²).
         kp: Stiffness (1/s²).
         kd: Damping (1/s).
+        upper_weight: Takes the place of ``weight`` for joints that are in no leg, such as those of a waist or an arm.
 
     Raises:
         InputError: A parameter is negative or not finite.
@@ -34,12 +35,17 @@ class Posture(Task):
     weight: float = 0.01
     kp: float = 50.0
     kd: float = 14.0
+    upper_weight: float | None = None
 
     def __post_init__(self) -> None:
-        require_non_negative(self, weight=self.weight, kp=self.kp, kd=self.kd)
+        require_non_negative(self, weight=self.weight, kp=self.kp, kd=self.kd, upper_weight=self.upper_weight or 0.0)
 
     def weights(self, robot: Robot) -> list[float]:
-        return [self.weight] * len(robot.actuator_names)
+        if self.upper_weight is None:
+            return [self.weight] * len(robot.actuator_names)
+        dynamics, driven = Dynamics(robot), robot.layout.driven_v
+        in_leg = np.r_[dynamics.contact_jacobian, dynamics.loops.jacobian][:, driven].any(axis=0)
+        return [self.weight if leg else self.upper_weight for leg in in_leg]
 
     def bind(self, rows: TaskRows, context: Context) -> Callable[[], None]:
         layout, dynamics = context.robot.layout, context.dynamics
