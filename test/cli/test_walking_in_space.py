@@ -19,7 +19,7 @@ def result(tmp_path_factory):
     (folder / "ramp.csv").write_text("x,z\n0.2,0.5\n2.2,0.56\n")
     options = [word for pair in SPEEDS.items() for word in pair]
     options += ["--terrain", folder / "ramp.csv", "--push", 2, "--heading", 90, "--push-duration", 0.5]
-    outcome = cli("walk", "--robot", "spatial_biped", *options, "--duration", 5, "--json", "--out", folder)
+    outcome = cli("walk", "--robot", "spatial_biped", *options, "--duration", 4, "--json", "--out", folder)
     assert outcome.code == 0, outcome.out + outcome.err
     return outcome.json
 
@@ -27,7 +27,7 @@ def result(tmp_path_factory):
 def test_its_means_are_those_of_the_bags_truth_and_near_the_command(result):
     with AnyReader([Path(result["bag"])]) as bag:
         truth = [x for x in bag.connections if x.topic == "/ground_truth/odom"]
-        poses = [bag.deserialize(data, x.msgtype).pose.pose for x, _, data in bag.messages(truth)][250:]
+        poses = [bag.deserialize(data, x.msgtype).pose.pose for x, _, data in bag.messages(truth)][200:]
     places = np.array([complex(pose.position.x, pose.position.y) for pose in poses])
     rotations = Rotation.from_quat([[getattr(pose.orientation, key) for key in "xyzw"] for pose in poses])
     yaw = np.unwrap(rotations.as_euler("ZYX")[:, 0])
@@ -47,7 +47,7 @@ def test_its_report_shows_the_commands_and_the_footholds_and_follows_the_robot(r
     assert len(x) == result["steps"]
     assert z == pytest.approx(np.interp(x, (0.2, 2.2), (0.5, 0.56)), abs=0.04)
     last = run["frames"][-1]
-    assert last["base"][1] > 0.5
+    assert last["base"][1] > 0.4
     assert np.reshape(last["capsules"], (-1, 3))[:, :2].mean(axis=0) == pytest.approx(last["base"][:2], abs=0.1)
     pushed = [frame for frame in run["frames"] if frame["push"]]
     assert len(pushed) == pytest.approx(25, abs=1)

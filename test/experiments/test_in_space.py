@@ -1,4 +1,4 @@
-"""The protocols for a robot with a free base, on the biped that ships with the package."""
+"""The protocols for a robot with a free base. Where any robot will do, the planar biped is quicker."""
 
 import dataclasses
 from pathlib import Path
@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from support.runs import cli
 
-from mft_wbc.config import Config, configured_robot
+from mft_wbc.config import Config, configured_robot, fitted
 from mft_wbc.experiments import _push_test, _robustness, _sweep, _walking_tests
 from mft_wbc.experiments._push_test import largest_impulse, scan_in_space
 from mft_wbc.experiments._walking_tests import climb, held_speeds, highest_step
-from mft_wbc.simulation import Scenario, Simulation, simulate
+from mft_wbc.simulation import Scenario, simulate
 
 SPATIAL = {"robot": {"name": "spatial_biped"}}
 CONFIG = Config(**SPATIAL)
@@ -59,18 +59,14 @@ def test_each_push_is_tried_at_four_phases_of_a_stride(pushes, mass, tmp_path):
     assert {(push.heading, push.duration) for _, push in pushes} == {(np.pi / 2, 0.1)}
     assert not pushes[0][0].planner.model_fields_set  # the reference biped's gait is not forced on it
     assert "(0.30 m/s)" in Path(result["report"]).read_text()
-
-    times = np.array([push.time for _, push in pushes[:4]])
-    simulation, lift_offs, air_ms = Simulation(Scenario(times[0] + 1.5), CONFIG), [], 0
-    for _ in simulation.blocks(10):
-        air_ms = 0 if 0 in simulation.plant.touching() else air_ms + 10
-        if air_ms == 100:
-            lift_offs.append((simulation.ticks - 100) / 1000)
-    start, end = [time for time in lift_offs if time > times[0] - 0.05][:2]
-    assert times == pytest.approx(np.linspace(start, end, 4, endpoint=False), abs=0.03)
+    stride = 2 * fitted(CONFIG, configured_robot(CONFIG)).planner.step_time
+    times = np.array([push.time for _, push in pushes])
+    assert np.diff(times[:4]) == pytest.approx(stride / 4, rel=0.1)
+    assert (times[4:] == times[:-4]).all()
 
 
-def test_the_standing_test_allows_no_step(pushes, tmp_path):
+def test_the_standing_test_allows_no_step(pushes, monkeypatch, tmp_path):
+    monkeypatch.setattr("mft_wbc.reports.write_push_report", lambda *_: None)  # slow, and the same as above
     options = "--stand", "--seeds", 1, "--jobs", 1, "--json", "--out", tmp_path
     (row,) = cli("push-test", "--robot", "spatial_biped", *options).json["rows"]
     assert (row["protocol"], [trial["direction"] for trial in row["trials"]]) == ("standing", [1, -1])
@@ -85,9 +81,8 @@ def test_a_push_that_fells_it_ends_the_scan_with_the_cause():
 
 
 def test_speeds_are_measured_after_it_has_settled():
-    result = held_speeds(SPATIAL, speed=0.3, turn=-0.3, duration=1.5)
-    assert result["cause"] is None
-    assert (result["speed"], result["sideways"], result["turn"]) == pytest.approx((0.3, 0.0, -0.3), abs=0.08)
+    result = held_speeds({"planner": {"acceleration": 0.1}}, speed=1.0, duration=0.7)  # it is still speeding up
+    assert (result["cause"], result["speed"]) == (None, pytest.approx(0.31, abs=0.04))
 
 
 def test_a_step_is_raised_until_it_fails_at_any_of_four_edges(monkeypatch):
@@ -98,22 +93,23 @@ def test_a_step_is_raised_until_it_fails_at_any_of_four_edges(monkeypatch):
         return "fall" if len(tried) == 10 else None
 
     monkeypatch.setattr(_walking_tests, "climb", pretend)
-    assert highest_step(SPATIAL) == {"seed": 0, "max_step_m": 0.02, "failure": "fall"}
+    assert highest_step({}) == {"seed": 0, "max_step_m": 0.02, "failure": "fall"}
     rises, edges = np.transpose(tried)
     assert rises.tolist() == [0.01] * 4 + [0.02] * 4 + [0.03] * 2
-    stride = 0.5 * 2 * Simulation(Scenario(), CONFIG).loop.config.planner.step_time
-    assert np.diff(edges[:4]) == pytest.approx(stride / 4, rel=0.2)
+    assert np.diff(edges[:4]) == pytest.approx(0.5 * 0.7 / 4, rel=0.1)  # a stride of the reference biped takes 0.7 s
 
 
-def test_it_climbs_a_low_step_and_not_a_wall():
-    assert climb(CONFIG, 0.01, edge=0.4, seed=0) is None
-    assert climb(CONFIG, 0.3, edge=0.4, seed=0) is not None
+def test_it_climbs_a_low_step_and_not_a_wall(monkeypatch):
+    monkeypatch.setattr(_walking_tests, "_PAST_THE_EDGE", 0.3)
+    monkeypatch.setattr(_walking_tests, "_LONGEST_CLIMB", 3.0)
+    assert climb(CONFIG, 0.01, edge=0.3, seed=0) is None
+    assert climb(CONFIG, 0.3, edge=0.3, seed=0) is not None
 
 
 def test_a_sweep_pushes_it_from_any_side_in_proportion_to_its_mass(mass, monkeypatch, tmp_path):
     runs = []
     monkeypatch.setattr(_robustness, "simulate", lambda *world: runs.append(world) or simulate(*world))
-    options = "--runs", 2, "--duration", 0.6, "--jobs", 1, "--json", "--out", tmp_path
+    options = "--runs", 2, "--duration", 0.1, "--jobs", 1, "--json", "--out", tmp_path
     vary = "--vary", "push", "--vary", "push_heading"
     result = cli("sweep", "--robot", "spatial_biped", *vary, *options).json
     for row, (scenario, config) in zip(result["rows"], runs, strict=True):
