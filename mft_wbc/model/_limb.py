@@ -14,7 +14,7 @@ from mft_wbc.model._closure import Closure
 from mft_wbc.model._description import Joint, Limb
 from mft_wbc.model._kinematics import FIRST_CONTACT
 from mft_wbc.model._limb_output import LimbOutput
-from mft_wbc.model._limb_structure import LimbStructure
+from mft_wbc.model._limb_structure import limb_structure
 from mft_wbc.model._robot import Robot
 
 
@@ -93,14 +93,14 @@ class LimbModel:
     """
 
     def __init__(self, robot: Robot, limb: Limb) -> None:
-        structure = LimbStructure(robot, limb)
+        structure = limb_structure(robot, limb)
         tree, kinematics = structure.tree, structure.kinematics
         self._kinematics = kinematics
         self.limb, self.axes, self.size, self.sliding = limb, structure.axes, structure.size, structure.sliding
         self.driven_q, self.driven_v, self.contact = structure.driven_q, structure.driven_v, structure.contact or 0
         self.frame = structure.frame if self.axes else 0
         self._model, self._dynamics_data, self._axes = tree.model, tree.model.createData(), list(self.axes)
-        self._transmit, self._transmission = structure.transmit, structure.transmission
+        self._transmission, self._transmit = structure.transmitter()
         self._output = LimbOutput(structure)
         self.turning: Flags = self._output.turning
         self._forward, unknown = structure.forward, np.r_[self.driven_v, structure.passive_v]

@@ -1,5 +1,10 @@
 """What a limb is made of, found from its driven joints and checked."""
 
+import copy
+import functools
+from collections.abc import Callable
+from typing import Self
+
 import numpy as np
 from scipy.linalg import null_space, qr
 
@@ -7,7 +12,7 @@ from mft_wbc.errors import InputError
 from mft_wbc.kernels import Array, Indices, bind, indices
 from mft_wbc.model._chains import TOLERANCE, Chain, ChainFinder, undefined_index
 from mft_wbc.model._closure import Closure
-from mft_wbc.model._description import Limb
+from mft_wbc.model._description import Limb, RobotDescription
 from mft_wbc.model._kinematics import FIRST_CONTACT, Kinematics
 from mft_wbc.model._mechanism import joints_above, mechanisms
 from mft_wbc.model._robot import RANK_TOLERANCE, Robot, idle_coordinates
@@ -19,6 +24,16 @@ _PROBE = 0.08
 """How far from home the structure is looked at, in rad or as a share of the size. Home is often a special posture."""
 _WORST_CONDITION = {2: 30.0, 3: 8.0}
 """Of a foot's Jacobian, for its position to serve as coordinates unasked. A knee and ankle sweep a thin shell."""
+
+
+def limb_structure(robot: Robot, limb: Limb) -> "LimbStructure":
+    """A structure for the caller alone. The search for its chains is slow, so it is made once for a description."""
+    return _found(robot.description, limb).working_copy()
+
+
+@functools.lru_cache(maxsize=32)
+def _found(description: RobotDescription, limb: Limb) -> "LimbStructure":
+    return LimbStructure(Robot(description), limb)
 
 
 class LimbStructure:
@@ -35,7 +50,6 @@ class LimbStructure:
         frame: Among the frames, the point that the limb places: the end effector, or the ankle that carries it.
         axes: Those of the base that give that point's position. Empty where that does not fix the posture.
         probe_motion: v per unit of each motor's speed at the posture in which ``kinematics`` is first left.
-        transmit: Refreshes ``transmission`` from ``kinematics``.
     """
 
     def __init__(self, robot: Robot, limb: Limb) -> None:
@@ -82,11 +96,22 @@ class LimbStructure:
             linear, spin = np.hsplit(kinematics.joints.twists * moves[:, None], 2)
             self._require_fixed((linear + np.cross(spin, finder.outlet(chain))).T)
             self._require_one_stage(chain)
-        self.transmission = self._room(len(self.chains), table.passive.shape[1])
-        views = kinematics.joints.placements, kinematics.joints.twists, kinematics.frames
-        arguments = kinematics.loops.jacobian, self.driven_v, self.passive_v, table, self.transmission
-        self.transmit = bind(transmit, *views, *arguments)
         self.probe_motion = motion
+
+    def working_copy(self) -> Self:
+        """The same structure at the same posture, with arrays of its own to compute in."""
+        other = copy.copy(self)
+        other.kinematics = kinematics = Kinematics(self.tree)
+        kinematics.q[:] = self.kinematics.q
+        kinematics.place()
+        other.forward = Closure(self._robot, kinematics, self.passive_v, rank=len(self.passive_v))
+        return other
+
+    def transmitter(self) -> tuple[Transmission, Callable[[], None]]:
+        """Room for the indices, and a function that refreshes it from ``kinematics``."""
+        kinematics, room = self.kinematics, self._room(len(self.chains), self.table.passive.shape[1])
+        views = kinematics.joints.placements, kinematics.joints.twists, kinematics.frames
+        return room, bind(transmit, *views, kinematics.loops.jacobian, self.driven_v, self.passive_v, self.table, room)
 
     def go_home(self) -> None:
         self.kinematics.q[self.tree.base_nq :] = self._robot.home[self.tree.base_nq :]

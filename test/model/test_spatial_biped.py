@@ -49,6 +49,13 @@ def test_its_legs_have_the_reference_legs_index_and_polyhedron(spatial_biped, bi
     assert not limbs_place_feet(spatial_biped)
 
 
+def test_two_models_of_one_limb_do_not_disturb_each_other(spatial_biped):
+    first, second = (LimbModel(spatial_biped, spatial_biped.limb("left")) for _ in range(2))
+    first.nearest(np.array([0.1, -0.3]))
+    assert_allclose(second._kinematics.q, second.home.q)
+    assert not np.allclose(first._kinematics.q, second.home.q)
+
+
 def test_each_shipped_robot_is_chosen_by_name_and_takes_the_five_bar_keys():
     usual = [Robot(RobotSettings(name=name).describe()) for name in SHIPPED_ROBOTS]
     assert [robot.description.base for robot in usual] == ["planar", "free"]
