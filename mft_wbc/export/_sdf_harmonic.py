@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element, SubElement
 import numpy as np
 
 from mft_wbc.errors import InputError
+from mft_wbc.export._implicit_joints import with_true_springs_in_dart
 from mft_wbc.export._sdf import add, add_joint, add_link, document, robot_model, world
 from mft_wbc.model import Loop, se3
 from mft_wbc.scene import Scene
@@ -47,7 +48,7 @@ def harmonic_world(scene: Scene, plugin: Path | None = None) -> str:
 
 def _model(scene: Scene) -> Element:
     """A joint that has a link's name gets ``_joint`` after it, since both name a frame."""
-    model = robot_model(scene)
+    model = robot_model(with_true_springs_in_dart(scene))
     links = {link.get("name") for link in model.iter("link")}
     for joint in model.iter("joint"):
         if joint.get("name") in links:

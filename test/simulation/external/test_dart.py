@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from support.robots import ALL_ROBOTS, changed
 
+from mft_wbc.config import load_config
 from mft_wbc.errors import InputError
 from mft_wbc.model import Robot
 from mft_wbc.planning import Command
@@ -18,6 +19,8 @@ from mft_wbc.simulation._plant import external_simulator
 from mft_wbc.simulation.external import _dart
 from mft_wbc.simulation.external._linked_plant import LinkedPlant
 
+SPIKE = Terrain([(-1e-5, -2.0), (-1e-5, 0.0), (1e-5, 0.0), (1e-5, -2.0)])
+"""Too thin to be built. The robot falls off it, so the engines' contacts do not come into a test."""
 needs_dart = pytest.mark.skipif(not importlib.util.find_spec("dartpy"), reason="dartpy is not installed")
 
 
@@ -45,6 +48,28 @@ def test_it_walks_onto_a_board_and_up_a_slope():
     assert summary.mean_height_m == pytest.approx(0.399, abs=0.01)
 
 
+@needs_dart
+def test_cassie_walks(example):
+    summary = simulate(Scenario(4.0, Command(0.5), simulator="dart"), load_config(example("cassie")))
+    assert (summary.cause, summary.steps > 6, summary.max_loop_gap_m < 1e-3) == (None, True, True)
+    assert summary.mean_speed_m_s == pytest.approx(0.5, abs=0.1)
+
+
+@needs_dart
+def test_a_light_link_in_a_loop_keeps_its_damping(example):
+    """Half of the damping of Cassie's foot is on a light crank. Left to itself, DART would lose most of that."""
+    robot = Robot(load_config(example("cassie")).robot.describe())
+    scene, foot = Scene(robot, SPIKE), robot.actuator_names.index("left-foot")
+    with contextlib.closing(in_dart(scene)) as plant:
+        for _ in range(50):
+            plant.step(-5.0 * (np.arange(10) == foot), 0.0)
+        assert plant.v[robot.layout.driven_v[foot]] == pytest.approx(-5.0 / 2.0, rel=0.1)  # torque over damping
+
+
+def in_dart(scene):
+    return LinkedPlant("dart", scene, lambda folder: _dart.programs(scene, folder, False), 30)
+
+
 def without_what_sdf_lacks(description):
     """Armature, and damping in a ball joint."""
     joints = [
@@ -57,14 +82,11 @@ def without_what_sdf_lacks(description):
 @needs_dart
 @pytest.mark.parametrize("name", ALL_ROBOTS)
 def test_any_robot_moves_as_in_mujoco_with_its_loops_shut(name):
-    """It falls off a spike too thin to be built, so that the engines' contacts do not come into it."""
     robot = Robot(without_what_sdf_lacks(ALL_ROBOTS[name]()))
-    scene = Scene(robot, Terrain([(-1e-5, -2.0), (-1e-5, 0.0), (1e-5, 0.0), (1e-5, -2.0)]))
+    scene = Scene(robot, SPIKE)
     torques = 0.2 * np.cos(np.arange(len(robot.actuator_names)))
     reference = MujocoPlant(scene)
-    with contextlib.closing(
-        LinkedPlant("dart", scene, lambda folder: _dart.programs(scene, folder, False), 30)
-    ) as plant:
+    with contextlib.closing(in_dart(scene)) as plant:
         np.testing.assert_allclose(plant.q, reference.q, atol=1e-9)
         for _ in range(50):
             plant.step(torques, 20.0, -15.0)
