@@ -33,7 +33,7 @@ _ONE_PUSH = ["--fixed-timing", "--heights", 0.42, "--seeds", 1, "--direction", "
 RUNS = {
     "walk": ["walk", *_BRIEF],
     "stand": ["stand", *_BRIEF],
-    "push-test": ["push-test", *_ONE_PUSH, "--config", STORED / "slow_steps.yaml"],
+    "push-test": ["push-test", *_ONE_PUSH, "--config", Path(__file__).with_name("overloaded.yaml")],
     "sweep": ["sweep", "--runs", 2, "--duration", 1, "--jobs", 1],
     "mft-space": ["mft-space"],
     "support-area": ["support-area", STORED / "stance.yaml"],

@@ -1,0 +1,2 @@
+# The robot sinks under this load, so a push test ends at its first trial.
+simulation: {payload: 150}
