@@ -159,7 +159,7 @@ class ControllerSettings(Record):
         tasks = [
             BaseHeight(self.height_weight, self.height_kp, self.height_kd),
             attitude,
-            ComPosition(self.com_weight, axes="x" if planar else "xy", only_standing=True),
+            ComPosition(self.com_weight, 0.0, 0.0, axes="x" if planar else "xy", only_standing=True),
             *(dataclasses.replace(self._foot_position(name), sideways=gait.moves_sideways) for name in contacts),
             LoopClosure(self.loop_weight),
             ContactForceCost(self.force_weight, self.force_change_weight, self.force_lever),

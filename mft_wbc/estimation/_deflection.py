@@ -16,6 +16,8 @@ class Deflections(NamedTuple):
     stiffness: Array
     seen: Array
     """Each spring's position as the force observer's filter has it."""
+    smoothed: Array
+    """The same after a further filter, whose slope is taken as the spring's rate."""
     compliance: Array
     """Of each of the loops' rows."""
     time: float
@@ -35,19 +37,30 @@ def deflections_of(robot: Robot, settings: EstimatorSettings) -> Deflections:
         spring_q=layout.position_indices(names),
         stiffness=np.array([joint.stiffness for joint in held], dtype=float),
         seen=robot.home[layout.position_indices(names)],
+        smoothed=robot.home[layout.position_indices(names)],
         compliance=np.array(compliance, dtype=float),
         time=settings.spring_time,
     )
 
 
 @kernel
-def deflect(deflections: Deflections, loop_forces: Array, q: Array, gaps: Array, force_gain: float, dt: float) -> None:
-    """Bend each spring toward where it carries its load, and open each loop in proportion to its force."""
-    gain = dt / (deflections.time + dt)
+def deflect(
+    deflections: Deflections, loop_forces: Array, q: Array, gaps: Array, rates: Array, force_time: float, dt: float
+) -> None:
+    """Bend each spring to where it carries its load, and open each loop in proportion to its force.
+
+    The forces are filtered, so they are late. A spring is led ahead by its rate to make up for that.
+    """
+    if dt == 0.0:
+        return
+    gain, force_gain = dt / (deflections.time + dt), dt / (force_time + dt)
     for k in range(deflections.spring_row.shape[0]):
-        index = deflections.spring_q[k]
+        index, row = deflections.spring_q[k], deflections.spring_row[k]
         deflections.seen[k] += force_gain * (q[index] - deflections.seen[k])
-        unmet = loop_forces[deflections.spring_row[k]] / deflections.stiffness[k]
-        q[index] += gain * (deflections.seen[k] - unmet - q[index])
+        loaded = deflections.seen[k] - loop_forces[row] / deflections.stiffness[k]
+        rates[row] = gain * (loaded - deflections.smoothed[k]) / dt
+        deflections.smoothed[k] += rates[row] * dt
+        q[index] = loaded + (force_time + dt) * rates[row]
     for row in range(deflections.compliance.shape[0]):
-        gaps[row] -= gain * (deflections.compliance[row] * loop_forces[row] + gaps[row])
+        rates[row] = -gain * (deflections.compliance[row] * loop_forces[row] + gaps[row]) / dt
+        gaps[row] += rates[row] * dt

@@ -40,8 +40,8 @@ from mft_wbc.model import ANGULAR, BASE, FIRST_CONTACT, GRAVITY, Closure, Dynami
 
 _MAX_GAP_S = 0.1
 """After a longer gap between samples, the filters start afresh."""
-_SETTLING_SPEED = 0.15
-"""A loaded foot that seems to move faster than this (m/s) is landing or slipping, and is trusted less."""
+_SETTLING = 1.5
+"""A loaded foot that seems to move faster than this many times ``leg_velocity_noise`` is landing or slipping, and is trusted less."""
 _ASSEMBLY_STEP, _MOST_ASSEMBLY_STEPS = 0.1, 100
 """Of a driven joint, while the passive ones are first found (rad)."""
 
@@ -64,6 +64,8 @@ class _Terms(NamedTuple):
     contact_jacobian: Array
     loop_jacobian: Array
     loop_gaps: Array
+    gap_rates: Array
+    give: Array
     com: Array
     momentum_matrix: Array
 
@@ -145,6 +147,8 @@ class StateEstimator:
             dynamics.contact_jacobian,
             dynamics.loops.jacobian,
             self._closure.gaps,
+            self._closure.gap_rates,
+            self._closure.give,
             dynamics.centroid.position,
             dynamics.centroid.momentum_matrix,
         )
@@ -166,7 +170,7 @@ class StateEstimator:
         self._fuse = bind(
             _fuse, constants, sample.torque, attitude, terms, dynamics.frames, *filters, output, then=(0.0,)
         )
-        memory = attitude.spin_in_base, observer.residual, terms.previous_v, terms.loop_gaps
+        memory = attitude.spin_in_base, observer.residual, terms.previous_v, terms.loop_gaps, terms.gap_rates
         self._history = *memory, kalman.mean, output.in_contact
         self._stamp_ns: int | None = None
         self.reset()
@@ -299,9 +303,9 @@ def _fuse(
             _kalman.carry(kalman, index, offset, constants.position_variance)
             continue
         rolling = cross(vector(frames.velocity[frame], ANGULAR), (0.0, 0.0, constants.radius[foot]))
-        measured = subtract(add(rolling, imu_velocity), vector(frames.velocity[frame]))
+        measured = subtract(add(rolling, imu_velocity), _foot_velocity(terms, frames, frame))
         x, y, z = subtract(measured, vector(kalman.mean[VELOCITY]))
-        doubt = 1.0 + (x * x + y * y + z * z) / _SETTLING_SPEED**2
+        doubt = 1.0 + (x * x + y * y + z * z) / (_SETTLING**2 * constants.velocity_variance)
         store(kalman.mean[index], add(vector(kalman.mean[index]), rolling, dt))
         kalman.covariance[index, index] += (doubt * doubt - 1.0) * dt * kalman.process_noise[index]
         _kalman.correct(kalman, VELOCITY, NOTHING, measured, doubt * constants.velocity_variance)
@@ -313,11 +317,18 @@ def _fuse(
         position, velocity = (position[0], 0.0, position[2]), (velocity[0], 0.0, velocity[2])
     _publish(constants, terms, frames, position, velocity, state)
     loop_forces = observer.system[terms.contact_jacobian.shape[0] :, -1]
-    deflect(deflections, loop_forces, terms.q, terms.loop_gaps, gain, dt)  # for the next sample
+    deflect(deflections, loop_forces, terms.q, terms.loop_gaps, terms.gap_rates, constants.force_time, dt)  # for the next sample
     write_rotation(attitude.quaternion, state.base_rotation)  # with any roll, which a planar q cannot show
     return math.isfinite(
         inner(state.q, state.q) + inner(state.v, state.v) + inner(observer.residual, observer.residual)
     )
+
+
+@kernel
+def _foot_velocity(terms: _Terms, frames: Frames, frame: int) -> Vector:
+    """With the give of springs and loops, which v leaves out because the controller's model is rigid."""
+    rows, give = frames.jacobian[frame], terms.give
+    return add(vector(frames.velocity[frame]), (inner(give, rows[0]), inner(give, rows[1]), inner(give, rows[2])))
 
 
 @kernel
@@ -365,8 +376,9 @@ def _publish(
     store(state.base_velocity, velocity)
     store(state.com_position, add(position, vector(terms.com)))
     for k in range(3):
-        state.com_velocity[k] = velocity[k] + inner(terms.v, terms.momentum_matrix[k]) / constants.mass
-        state.angular_momentum[k] = inner(terms.v, terms.momentum_matrix[ANGULAR + k])
+        linear, angular = terms.momentum_matrix[k], terms.momentum_matrix[ANGULAR + k]
+        state.com_velocity[k] = velocity[k] + (inner(terms.v, linear) + inner(terms.give, linear)) / constants.mass
+        state.angular_momentum[k] = inner(terms.v, angular) + inner(terms.give, angular)
     for foot in range(state.in_contact.shape[0]):
         store(state.foot_position[foot], add(position, vector(frames.position[FIRST_CONTACT + foot])))
-        store(state.foot_velocity[foot], add(velocity, vector(frames.velocity[FIRST_CONTACT + foot])))
+        store(state.foot_velocity[foot], add(velocity, _foot_velocity(terms, frames, FIRST_CONTACT + foot)))

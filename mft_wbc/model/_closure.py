@@ -23,6 +23,8 @@ class _Work(NamedTuple):
     step: Array
     gaps: Array
     errors: Array
+    gap_rates: Array
+    give: Array
 
 
 class Closure:
@@ -48,14 +50,20 @@ class Closure:
         rows = len(kinematics.loops.gap) + len(axes)
         self.gaps = np.zeros(len(kinematics.loops.gap))
         """How far each row of the loops is left open."""
+        self.gap_rates = np.zeros(len(kinematics.loops.gap))
+        """How fast each row opens. The v that is solved for leaves this out."""
+        self.give = np.zeros(robot.nv)
+        """What ``gap_rates`` adds to that v."""
         work = _Work(
             unknown,
-            np.zeros((rows, len(unknown) + 2)),
+            np.zeros((rows, len(unknown) + 3)),
             np.zeros(rows, dtype=np.int64),
             np.zeros((robot.loop_rank if rank is None else rank) + len(axes), dtype=np.int64),
             self._step,
             self.gaps,
             np.zeros(rows),
+            self.gap_rates,
+            self.give,
         )
         goal = frame, indices(axes), self.target
         moved = kinematics.q if self._flat else np.zeros(robot.nv)
@@ -87,7 +95,7 @@ def _newton(
     """Solve the unknown velocities, add the next step to ``moved`` if one is needed, and return the present error."""
     count, loop_rows = work.unknown.shape[0], loops.gap.shape[0]
     for k in range(count):
-        v[work.unknown[k]] = work.step[work.unknown[k]] = 0.0
+        v[work.unknown[k]] = work.step[work.unknown[k]] = work.give[work.unknown[k]] = 0.0
     for i in range(work.system.shape[0]):
         if i < loop_rows:
             jacobian, residual = loops.jacobian[i], loops.gap[i] - work.gaps[i]
@@ -98,6 +106,7 @@ def _newton(
             work.system[i, k] = jacobian[work.unknown[k]]
         work.system[i, count] = -residual
         work.system[i, count + 1] = -inner(jacobian, v)
+        work.system[i, count + 2] = work.gap_rates[i] if i < loop_rows else 0.0
         work.errors[i] = abs(residual)
     row_reduce(work.system, count, work.rows, work.columns)
     error, longest = 0.0, _MAX_STEP
@@ -107,6 +116,7 @@ def _newton(
     for i in range(work.columns.shape[0]):
         work.step[work.unknown[work.columns[i]]] = work.system[i, count] * _MAX_STEP / longest
         v[work.unknown[work.columns[i]]] = work.system[i, count + 1]
+        work.give[work.unknown[work.columns[i]]] = work.system[i, count + 2]
     if not error < _TOLERANCE:
         accumulate(moved, work.step, 1.0)
     return error

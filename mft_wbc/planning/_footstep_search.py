@@ -22,10 +22,9 @@ from mft_wbc.kernels import (
     solve_lower,
     solve_lower_transposed,
 )
-from mft_wbc.planning._footsteps import COLUMNS, ERRORS, LIMITS, STEPS, Body, Situation, Weights, judge
+from mft_wbc.planning._footsteps import COLUMNS, ERRORS, LIMITS, PRESS_ALONG, STEPS, Body, Situation, Weights, judge
 
 _NUDGE = 1e-6
-_DAMPING = 1e-3
 _MOST_PASSES, _MOST_HALVINGS = 8, 6
 _PER_STEP = ERRORS + LIMITS
 
@@ -77,7 +76,7 @@ def improve(search: Search, body: Body, now: Situation, weights: Weights) -> flo
             for k in range(_PER_STEP):
                 difference = search.trial_values[step, k] - search.values[step, k]
                 search.slopes[step * _PER_STEP + k, entry] = difference / _NUDGE
-    if _find_change(search):
+    if _find_change(search, weights.damping):
         for halvings in range(_MOST_HALVINGS):
             _try(search, body, now, weights, 0.4**halvings)
             if _cost(search.trial_values) < cost:
@@ -108,7 +107,7 @@ def _cost(values: Array) -> float:
 
 
 @inner_kernel
-def _find_change(search: Search) -> bool:
+def _find_change(search: Search, damping: float) -> bool:
     """Minimise the cost with every value taken as linear. Each pass takes in the limit that the last exceeded first."""
     size, system, change = search.free.shape[0], search.system, search.change
     for row in range(search.counts.shape[0]):
@@ -118,7 +117,7 @@ def _find_change(search: Search) -> bool:
         clear(change)
         for i in range(size):
             clear(system[i])
-            system[i, i] = _DAMPING
+            system[i, i] = damping * (0.003 if search.free[i] % COLUMNS >= PRESS_ALONG else 1.0)
         for row in range(search.counts.shape[0]):
             if search.counts[row]:
                 slopes = search.slopes[row]

@@ -35,6 +35,7 @@ class Weights(NamedTuple):
     limit: float = 30.0
     trailing: float = 3.0
     friction: float = 3.0
+    damping: float = 5.0
     upset: float = 0.5
     """Past a capture error of this size, the cost grows only in proportion, so that it cannot outweigh the limits."""
 
@@ -89,6 +90,8 @@ class Situation:
     shortest: float
     transfer: float
     """The wanted and the shortest time of a step, and its first part, on both groups."""
+    handover: float
+    """How long after a touch-down the load is half way to the new group."""
     foot_acceleration: complex
     foot_speed: complex
     """What may be asked of a swinging foot, forward and sideways."""
@@ -109,7 +112,7 @@ def judge(plan: Array, body: Body, now: Situation, weights: Weights, values: Arr
         first, time, ahead = k == 0, plan[k, TIME], complex(plan[k, AHEAD_X], plan[k, AHEAD_Y])
         elapsed, side = now.elapsed if first else 0.0, 1.0 if stance else -1.0
         pressure = along * plan[k, PRESS_ALONG] + across * plan[k, PRESS_ACROSS]
-        on_this_foot = time + now.transfer / 2 if first else time
+        on_this_foot = time + now.handover if first else time
         offset, speed = predict(offset - pressure, speed, now.omega, on_this_foot)
         turned = facing(-now.turn * time)
         offset, speed, swing = (offset + pressure) * turned, speed * turned, swing * turned

@@ -68,6 +68,7 @@ class Gait:
             "step_time": 0.35 if self._planar else 0.3 * slow**0.3 if not trot else 0.26 * slow,
             "min_step_time": 0.11 * slow,
             "transfer_time": 0.02 * slow,
+            "acceleration": 0.8 if self._planar else 1.5,
             "k_v": 0.16 * slow,
             "k_p": 0.08 * slow,
             "clearance": 0.06 * self.height / 0.41 if trot else 0.06 * slow,

@@ -65,7 +65,12 @@ class Tuning:
     x_leash: float
     x_accel: float
     x_trail: float
-    x_a: float
+    x_lag: float
+    x_gate: float
+    x_slow: float
+    x_d: float
+    x_e: float
+    x_f: float
     x_b: float
     x_c: float
 
@@ -77,6 +82,8 @@ class Progress:
     standing: bool
     swinging: bool
     """Neither standing nor swinging is the transfer of the load, which begins each step."""
+    planned: bool
+    """Whether this step has a plan yet."""
     time: float
     """Since the last touch-down, or since it came to stand."""
     remaining: float
@@ -94,6 +101,8 @@ class Progress:
     com_at_landing: complex
     wary_steps: int
     """For how many more steps the feet are lifted high, because one of them met an obstacle."""
+    stumbled: bool
+    earliest: float
     margin: float
     """Of the capture point in the support area, while standing."""
     area_corners: int
@@ -137,6 +146,7 @@ class Estimate(NamedTuple):
     angular_momentum: Array
     foot_position: Array
     foot_velocity: Array
+    contact_force: Array
     in_contact: Flags
 
 
@@ -171,6 +181,8 @@ class Memory(NamedTuple):
     """Where each foot stands, or aims."""
     lifted_from: Array
     """Where each foot last stood."""
+    stuck: Flags
+    """Which feet have met an obstacle, and are not yet above it."""
     rpy: Array
     """Of the base from the heading: a row for what is wanted, and a row for what has been taken up."""
     areas: Points

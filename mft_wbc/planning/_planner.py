@@ -13,7 +13,7 @@ from mft_wbc.model import FIRST_CONTACT, Kinematics, Robot
 from mft_wbc.planning._gait import Gait, gait_of
 from mft_wbc.planning._memory import COM_AREA, WHOLE_AREA, ZMP_AREA
 from mft_wbc.planning._polygon import shrunk
-from mft_wbc.planning._preparation import forget_progress, new_memory, tune
+from mft_wbc.planning._preparation import X, forget_progress, new_memory, tune
 from mft_wbc.planning._reference import Command, Reference
 from mft_wbc.planning._schedule import advance
 from mft_wbc.planning._settings import PlannerSettings
@@ -169,6 +169,7 @@ class Planner:
         estimate.com_position[:], estimate.com_velocity[:] = state.com_position, state.com_velocity
         estimate.foot_position[:], estimate.foot_velocity[:] = state.foot_position, state.foot_velocity
         estimate.angular_momentum[:], estimate.in_contact[:] = state.angular_momentum, state.in_contact
+        estimate.contact_force[:] = state.contact_force
         height = self._robot.home_height if command.height is None else command.height
         self._command[:] = (
             command.speed,
@@ -243,7 +244,7 @@ class Planner:
         if len(corners) and ahead:
             held = float(((corners - com) * ahead.conjugate()).real.max()) / abs(ahead)
         steady = _STEADY_STRIDE * max(abs(progress.velocity) * self._memory.now.step_time, progress.steady_step)
-        limit = max(held, _SHORTEST_STRIDE * self._robot.home_height, steady)
+        limit = max(held, X["floor"] * min(self._memory.now.grip, self._memory.tuning.x_stride * self.gait.height), steady)
         if limit < abs(ahead) - 1e-3:
             progress.stride = min(progress.stride, limit)
 

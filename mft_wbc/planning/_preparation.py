@@ -20,7 +20,7 @@ from mft_wbc.planning._settings import PlannerSettings
 
 _MOST_CORNERS = 64
 X = dict(
-    longest=0.55,
+    longest=1.3,
     sinking=1.0,
     stride=0.6,
     bandwidth=5.4,
@@ -29,14 +29,14 @@ X = dict(
     delay=0.5,
     arc=32.0,
     early=0.6,
-    blocked=0.05,
-    high=0.2,
+    blocked=0.08,
+    high=1,
     leash=0.3,
     accel=0.7,
     trail=0.04,
-    a=0,
-    b=0,
-    c=0,
+    lag=0,
+    b=1,
+    c=0.95, gate=.02, slow=.7, d=.7, e=.03, f=.5, floor=.9,
     sole=0.7,
     room=0.12,
     cross=0.25,
@@ -55,8 +55,11 @@ def new_memory(robot: Robot, reference: Reference, polyhedra: Sequence[Polyhedro
     columns = {TIME: True, AHEAD_X: True, AHEAD_Y: gait.moves_sideways}
     columns |= {PRESS_ALONG: body.sole[:, 0].any(), PRESS_ACROSS: body.sole[:, 1].any()}
     state = State.blank(robot)
+    tuning = _tuning(robot, gait, polyhedra)
+    tuning.x_longest *= ((tallest[:, :2] >= robot.home_height).sum(axis=2).min() - 0.5) * SPACING * robot.home_height
+    tuning.x_high *= min(0.25 * gait.height**0.5, 0.45 * robot.home_height)
     return Memory(
-        tuning=_tuning(robot, gait, polyhedra),
+        tuning=tuning,
         progress=fields_of(Progress),
         now=fields_of(Situation),
         weights=Weights(**{k: float(v) for k, v in W.items()}),
@@ -68,6 +71,7 @@ def new_memory(robot: Robot, reference: Reference, polyhedra: Sequence[Polyhedro
         tallest=np.fmin.accumulate(tallest, axis=2),  # past the reach, the last height within it
         footholds=np.zeros((feet, 3)),
         lifted_from=np.zeros((feet, 3)),
+        stuck=np.zeros(feet, dtype=bool),
         rpy=np.zeros((2, 3)),
         areas=np.zeros((3, _MOST_CORNERS), dtype=complex),
     )

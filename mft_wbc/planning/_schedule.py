@@ -19,7 +19,7 @@ from mft_wbc.planning._commands import (
 from mft_wbc.planning._feet import ALL, feet_heading, feet_margin, middle, slope
 from mft_wbc.planning._memory import TAKEN_UP, Memory
 from mft_wbc.planning._plane import clamp, facing, flat, length, seen_along, wrapped
-from mft_wbc.planning._stepping import plan_afresh, replan, swing
+from mft_wbc.planning._stepping import replan, swing
 
 _START_TIME = 0.1
 """Spent on all feet before the first step (s)."""
@@ -99,30 +99,26 @@ def _stand(memory: Memory, dt: float) -> None:
     if not inside or (leaving and (leant or progress.time > _LONGEST_LEAN)):
         progress.standing, progress.time = False, 0.0
         trim_speed(tuning, progress, flat(memory.estimate.com_position), tuning.step_time, False)
-        now.stance = 1 if inside else _better_stance(memory)
+        now.stance = 1 if inside else _nearer_group(memory, capture_point(memory)[0])
         _begin_step(memory)
 
 
 @inner_kernel
-def _better_stance(memory: Memory) -> int:
-    """The group to stand on after a push: the one with the better plan, or else the one that the robot falls over."""
-    now, capture = memory.now, capture_point(memory)[0]
-    first, second = 0.0, 0.0
-    for group in range(2):
-        now.stance, first = group, second
-        second = plan_afresh(memory)
-        if memory.tuning.fixed_timing:
-            second = abs((capture - middle(memory.body, memory.estimate.foot_position, group)[0]).real)
-    return 0 if first < 0.99 * second - 1e-3 else 1
+def _nearer_group(memory: Memory, point: complex) -> int:
+    """The group that the robot falls over."""
+    feet = memory.estimate.foot_position
+    first, second = middle(memory.body, feet, 0)[0] - point, middle(memory.body, feet, 1)[0] - point
+    if memory.tuning.planar:
+        first, second = complex(first.real), complex(second.real)
+    return 0 if length(first) < length(second) - 1e-3 else 1
 
 
 @inner_kernel
 def _begin_step(memory: Memory) -> None:
     progress = memory.progress
     progress.swinging, progress.phase, progress.stride = False, 0.0, math.inf
-    progress.stances += 1
-    progress.area_corners = 0
-    plan_afresh(memory)
+    progress.stances, progress.stumbled, progress.earliest = progress.stances + 1, False, 0.0
+    progress.area_corners, progress.planned = 0, False
 
 
 @inner_kernel
@@ -166,7 +162,8 @@ def _touch_down(memory: Memory) -> None:
 @inner_kernel
 def _can_stop(memory: Memory) -> bool:
     """Whether the feet are near their places for standing, with the capture point well between them."""
-    now, height = memory.now, memory.body.height
-    misplaced = now.swing - (now.width if now.stance else -now.width)
+    now, body, height, feet = memory.now, memory.body, memory.body.height, memory.estimate.foot_position
+    width = seen_along(facing(memory.progress.heading), middle(body, feet, 0)[0] - middle(body, feet, 1)[0])
+    misplaced = (complex(width.real) if memory.tuning.planar else width) - now.width
     margin = feet_margin(memory, capture_point(memory)[0])
     return length(misplaced) < 0.07 * height and margin > 0.03 * height

@@ -93,7 +93,7 @@ def stance_of(query: SupportQuery, robot: Robot, friction: float) -> Stance:
             StanceContact(name=foot.name, position=place, rpy=(0, 0, yaw), half_size=foot.half_size, friction=friction)
             for foot, place, yaw in zip(robot.description.contacts, query.feet, query.headings, strict=True)
         )
-        return Stance(mass=robot.mass, com=query.com, contacts=contacts)
+        return Stance(mass=robot.mass, com=query.com, contacts=contacts, sides=8)
     contacts = tuple(
         StanceContact(name=name, position=(x, 0.0, z), friction=friction)
         for name, (x, _, z) in zip(robot.contact_names, query.feet, strict=True)
