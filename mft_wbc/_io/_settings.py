@@ -1,7 +1,7 @@
 """The base of every validated record: settings and descriptions."""
 
 import math
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
@@ -56,6 +56,11 @@ class Record(BaseModel, metaclass=_Checked):
                 if key not in cls.model_fields:
                     raise unknown_name("key", key, cls.model_fields)
         return values
+
+    def with_defaults(self, values: dict[str, float]) -> Self:
+        """Internal: a copy that has these values, to three digits, for the keys that are not set."""
+        unset = {key: float(f"{value:.3g}") for key, value in values.items() if key not in self.model_fields_set}
+        return self.model_copy(update=unset)
 
 
 def _explain(error: ValidationError, most: int = 5) -> str:

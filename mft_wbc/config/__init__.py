@@ -5,9 +5,9 @@ from mft_wbc.config._assembly import (
     configured_planner,
     configured_polyhedra,
     configured_robot,
-    fitted,
 )
 from mft_wbc.config._config import Config, SimulationSettings, load_config
+from mft_wbc.config._fitting import fitted
 from mft_wbc.config._multi_contact import IkSettings, MultiContactSettings
 
 __all__ = ["Config", "load_config"]

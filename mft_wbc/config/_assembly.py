@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 
 from mft_wbc.config._config import Config
+from mft_wbc.config._fitting import fitted
 from mft_wbc.control import PreferableSpace, WholeBodyController
 from mft_wbc.errors import InputError
 from mft_wbc.mft import Polyhedron, preferable_polyhedra
 from mft_wbc.model import Robot
-from mft_wbc.planning import Planner, gait_of
+from mft_wbc.planning import Planner
 
 
 def configured_robot(config: Config) -> Robot:
@@ -24,11 +25,6 @@ def configured_robot(config: Config) -> Robot:
 
 def configured_polyhedra(robot: Robot, config: Config) -> tuple[Polyhedron, ...]:
     return preferable_polyhedra(robot, config.mft) if config.mft.enabled else ()
-
-
-def fitted(config: Config, robot: Robot) -> Config:
-    """The config with values from the robot's model for the keys that follow it and are not set."""
-    return config.model_copy(update={"planner": gait_of(robot).fitted(config.planner)})
 
 
 def configured_planner(robot: Robot, config: Config, polyhedra: Sequence[Polyhedron]) -> Planner:

@@ -317,7 +317,9 @@ def _fuse(
         position, velocity = (position[0], 0.0, position[2]), (velocity[0], 0.0, velocity[2])
     _publish(constants, terms, frames, position, velocity, state)
     loop_forces = observer.system[terms.contact_jacobian.shape[0] :, -1]
-    deflect(deflections, loop_forces, terms.q, terms.loop_gaps, terms.gap_rates, constants.force_time, dt)  # for the next sample
+    deflect(
+        deflections, loop_forces, terms.q, terms.loop_gaps, terms.gap_rates, constants.force_time, dt
+    )  # for the next sample
     write_rotation(attitude.quaternion, state.base_rotation)  # with any roll, which a planar q cannot show
     return math.isfinite(
         inner(state.q, state.q) + inner(state.v, state.v) + inner(observer.residual, observer.residual)

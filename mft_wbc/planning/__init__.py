@@ -1,6 +1,7 @@
 """Gait, foot placement, swing paths and balance: from a command to the references that the QP tracks."""
 
 from mft_wbc.planning._crouch import CROUCH, Crouching
+from mft_wbc.planning._fitting import fitted_planner
 from mft_wbc.planning._gait import gait_of
 from mft_wbc.planning._planner import BalancePlanner, Planner, WalkingPlanner
 from mft_wbc.planning._reference import Command, Reference
@@ -18,4 +19,4 @@ __all__ = [
     "SupportQuery",
     "WalkingPlanner",
 ]
-__internal__ = ["CROUCH", "Crouching", "answer_of", "gait_of", "is_sagittal"]
+__internal__ = ["CROUCH", "Crouching", "answer_of", "fitted_planner", "gait_of", "is_sagittal"]

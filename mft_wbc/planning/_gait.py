@@ -10,7 +10,6 @@ from mft_wbc.kernels import Array
 from mft_wbc.model import FIRST_CONTACT, Dynamics, Robot
 from mft_wbc.planning._polygon import Points
 from mft_wbc.planning._reach import Legs
-from mft_wbc.planning._settings import PlannerSettings
 
 _FORWARD, _LEFT, _UP = np.eye(3)
 
@@ -29,6 +28,7 @@ class Gait:
         half_sizes: Half the length and width of each sole (m).
         height: Of the CoM at home (m).
         speed_ratio: The pendulum's speed over the CoM's while all feet are at rest, as they are at a touch-down.
+        spring_time: One over the natural rate of the body on the springs of one group's legs. Zero without springs (s).
         foot_acceleration: The most that the motors can give a foot in swing, forward and sideways (m/s²).
         foot_speed: The same for its speed (m/s).
     """
@@ -39,15 +39,15 @@ class Gait:
         self.footprint: Points = feet - feet.mean()
         self.half_sizes: Array = np.array([contact.half_size or (0.0, 0.0) for contact in contacts])
         self.height = float(dynamics.centroid.position[2])
-        self._mass, self._planar = robot.mass, robot.layout.planar
+        planar = robot.layout.planar
 
-        self.moves_sideways = not self._planar and _rank_of_legs(robot, dynamics) == 3
+        self.moves_sideways = not planar and _rank_of_legs(robot, dynamics) == 3
         self.axes = (0, 1, 2) if self.moves_sideways else (0, 2)
         groups = _alternating_groups([contact.link for contact in contacts], self.footprint)
         self.can_step = all(groups) and _rank_of_legs(robot, dynamics) >= 2
         self.groups = groups if self.can_step else (tuple(range(len(contacts))),)
         has_area = len(contacts) > 2 or bool(self.half_sizes.any())
-        self.can_stand = self._planar or has_area or not self.can_step
+        self.can_stand = planar or has_area or not self.can_step
         self.turns = self.can_step and self.moves_sideways and has_area
 
         all_legs = Legs(robot, range(len(contacts)), self.axes)
@@ -55,30 +55,11 @@ class Gait:
         forward[0] = 1.0
         momentum = dynamics.centroid.momentum_matrix @ forward
         self.speed_ratio = float(1 + momentum[4] / (momentum[0] * self.height))
+        self.spring_time = math.sqrt(robot.mass * _compliance(robot, dynamics, self.groups[0][0]) / len(self.groups[0]))
         swinging = Legs(robot, self.groups[0], self.axes)
         directions = (_FORWARD, _LEFT if self.moves_sideways else _FORWARD)
         limits = [_swing_limits(robot, dynamics, swinging.motion(direction)) for direction in directions]
         self.foot_acceleration, self.foot_speed = (complex(*pair) for pair in zip(*limits, strict=True))
-
-    def fitted(self, settings: PlannerSettings) -> PlannerSettings:
-        """These settings, with values from the model for the keys that they leave unset."""
-        slow = math.sqrt(self.height / 0.41)
-        trot = len(self.groups[0]) > 1
-        values = {
-            "step_time": 0.35 if self._planar else 0.3 * slow**0.3 if not trot else 0.26 * slow,
-            "min_step_time": 0.11 * slow,
-            "transfer_time": 0.02 * slow,
-            "acceleration": 0.8 if self._planar else 1.5,
-            "k_v": 0.16 * slow,
-            "k_p": 0.08 * slow,
-            "clearance": 0.06 * self.height / 0.41 if trot else 0.06 * slow,
-            "max_foot_acceleration": 180 if self._planar else 0.75 * self.foot_acceleration.real,
-            "max_speed": 1.5 if self._planar else 4.0,
-            "max_sideways": 1.0 if self.moves_sideways else 0.0,
-            "max_turn_speed": 2.0 if self.turns else 0.0,
-            "step_width": 0.75 * abs(self.footprint[0] - self.footprint[-1]),
-        }
-        return settings.model_copy(update={k: v for k, v in values.items() if k not in settings.model_fields_set})
 
 
 @functools.lru_cache(maxsize=4)
@@ -101,6 +82,15 @@ def _joint_motions(robot: Robot, dynamics: Dynamics) -> Array:
     if loops.size:
         motions[layout.passive_v] = -np.linalg.pinv(loops[:, layout.passive_v], 1e-7) @ loops[:, layout.driven_v]
     return motions
+
+
+def _compliance(robot: Robot, dynamics: Dynamics, foot: int) -> float:
+    """How far a leg's springs give under a vertical load, with the motors held still (m/N)."""
+    layout, locked = robot.layout, robot.tree.locked.tolist()
+    rise, loops = dynamics.frames.jacobian[FIRST_CONTACT + foot, 2, layout.passive_v], dynamics.loops.jacobian
+    springs = {int(layout.velocity_indices([joint.name])[0]): joint.stiffness for joint in robot.springs}
+    levers = (rise @ np.linalg.pinv(loops[:, layout.passive_v], 1e-7))[len(loops) - len(locked) :] if locked else ()
+    return sum(lever**2 / springs[index] for index, lever in zip(locked, levers, strict=True) if index in springs)
 
 
 def _rank_of_legs(robot: Robot, dynamics: Dynamics) -> int:

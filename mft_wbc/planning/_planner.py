@@ -10,6 +10,7 @@ from mft_wbc.estimation import State
 from mft_wbc.kernels import Array, bind
 from mft_wbc.mft import Polyhedron
 from mft_wbc.model import FIRST_CONTACT, Kinematics, Robot
+from mft_wbc.planning._fitting import fitted_planner
 from mft_wbc.planning._gait import Gait, gait_of
 from mft_wbc.planning._memory import COM_AREA, WHOLE_AREA, ZMP_AREA
 from mft_wbc.planning._polygon import shrunk
@@ -148,7 +149,7 @@ class Planner:
         Args:
             settings: The new ones.
         """
-        self._settings = settings = self.gait.fitted(settings)
+        self._settings = settings = fitted_planner(settings, self._robot)
         tune(self._memory, self.gait, settings)
         self._link.delay = settings.support_delay
         self._link.forget()
@@ -244,7 +245,9 @@ class Planner:
         if len(corners) and ahead:
             held = float(((corners - com) * ahead.conjugate()).real.max()) / abs(ahead)
         steady = _STEADY_STRIDE * max(abs(progress.velocity) * self._memory.now.step_time, progress.steady_step)
-        limit = max(held, X["floor"] * min(self._memory.now.grip, self._memory.tuning.x_stride * self.gait.height), steady)
+        limit = max(
+            held, X["floor"] * min(self._memory.now.grip, self._memory.tuning.x_stride * self.gait.height), steady
+        )
         if limit < abs(ahead) - 1e-3:
             progress.stride = min(progress.stride, limit)
 

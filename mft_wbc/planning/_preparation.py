@@ -34,9 +34,15 @@ X = dict(
     leash=0.3,
     accel=0.7,
     trail=0.04,
-    lag=0,
+    lag=0.4,
     b=1,
-    c=0.95, gate=.02, slow=.7, d=.7, e=.03, f=.5, floor=.9,
+    c=0.95,
+    gate=0.02,
+    slow=0.7,
+    d=0.7,
+    e=0.03,
+    f=0.5,
+    floor=0.9,
     sole=0.7,
     room=0.12,
     cross=0.25,
@@ -58,6 +64,7 @@ def new_memory(robot: Robot, reference: Reference, polyhedra: Sequence[Polyhedro
     tuning = _tuning(robot, gait, polyhedra)
     tuning.x_longest *= ((tallest[:, :2] >= robot.home_height).sum(axis=2).min() - 0.5) * SPACING * robot.home_height
     tuning.x_high *= min(0.25 * gait.height**0.5, 0.45 * robot.home_height)
+    tuning.x_lag *= gait.spring_time
     return Memory(
         tuning=tuning,
         progress=fields_of(Progress),

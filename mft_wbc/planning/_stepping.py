@@ -182,10 +182,11 @@ def swing(memory: Memory, dt: float) -> bool:
     heading = progress.heading + progress.turn * (remaining + memory.now.step_time / 2)
     all_down = True
     for foot in range(body.place.shape[0]):
-        if targets.support[foot] > 0.0:
+        if targets.support[foot] > 0.0:  # it may be waiting for the rest of its group
+            targets.support[foot] = min(targets.support[foot] + dt / tuning.transfer_time, 1.0)
             continue
         path, goal = targets.feet[foot], progress.foothold + body.place[foot] * facing(heading)
-        ground = _expected_ground(memory, goal)
+        ground = _expected_ground(memory, foot)
         blocked = _is_blocked(memory, foot)
         if not blocked and _has_landed(memory, foot, ground):
             copy(memory.footholds[foot], estimate.foot_position[foot])
@@ -239,7 +240,10 @@ def _is_blocked(memory: Memory, foot: int) -> bool:
 def _stumble(memory: Memory, foot: int) -> None:
     """Draw the foot back from the obstacle, slow down, and lift it again if there is time."""
     progress, path, position = memory.progress, memory.targets.feet[foot], memory.estimate.foot_position[foot]
-    put(path[0], flat(position) - flat(path[1]) * (memory.tuning.x_e * memory.tuning.home_height / length(flat(path[1]))))
+    put(
+        path[0],
+        flat(position) - flat(path[1]) * (memory.tuning.x_e * memory.tuning.home_height / length(flat(path[1]))),
+    )
     put(path[1], 0j)
     memory.stuck[foot], progress.wary_steps = True, _STEPS_WHILE_WARY
     if not progress.stumbled:
@@ -255,12 +259,13 @@ def _time_for_a_high_step(memory: Memory) -> float:
 
 
 @inner_kernel
-def _expected_ground(memory: Memory, goal: complex) -> float:
-    """The z of the standing foot that is nearest."""
-    feet, nearest, ground = memory.estimate.foot_position, math.inf, 0.0
-    for foot in range(feet.shape[0]):
-        if memory.body.group_of[foot] == memory.now.stance and length(flat(feet[foot]) - goal) < nearest:
-            nearest, ground = length(flat(feet[foot]) - goal), feet[foot, 2]
+def _expected_ground(memory: Memory, foot: int) -> float:
+    """The z of the standing foot that is most nearly abreast of this one at home."""
+    body, nearest, ground = memory.body, math.inf, 0.0
+    for standing in range(body.place.shape[0]):
+        apart = abs((body.place[standing] - body.place[foot]).real)
+        if body.group_of[standing] == memory.now.stance and apart < nearest:
+            nearest, ground = apart, memory.estimate.foot_position[standing, 2]
     return ground
 
 
