@@ -47,8 +47,7 @@ def read_config(
     path: Path | None, options: Mapping[str, tuple[str, Any]] | None = None, robot: str | None = None
 ) -> "Config":
     """The file's config, then each option that was given: its flag maps to a dotted key and a value."""
-    from mft_wbc.cli._robot_option import config_with_robot
-    from mft_wbc.config import Config, load_config
+    from mft_wbc.config import Config, config_with_robot, load_config
 
     if robot is not None:
         config = config_with_robot(robot, path)

@@ -9,12 +9,14 @@ from mft_wbc.config._assembly import (
 from mft_wbc.config._config import Config, SimulationSettings, load_config
 from mft_wbc.config._fitting import fitted
 from mft_wbc.config._multi_contact import IkSettings, MultiContactSettings
+from mft_wbc.config._robot_choice import config_with_robot
 
 __all__ = ["Config", "load_config"]
 __internal__ = [
     "IkSettings",
     "MultiContactSettings",
     "SimulationSettings",
+    "config_with_robot",
     "configured_controller",
     "configured_planner",
     "configured_polyhedra",
