@@ -5,9 +5,10 @@ from mft_wbc.bags._bag_inputs import BagInputs, recorded_config
 from mft_wbc.bags._bag_reader import Bag, looks_like_bag
 from mft_wbc.bags._bag_writer import BagWriter, tick_type
 from mft_wbc.bags._cdr import JointCommandWriter, JointStateReader, SampleWriter, read_imu, read_torques, write_torques
-from mft_wbc.bags._commands import command_of_row, command_row
+from mft_wbc.bags._command_input import COMMAND_TIMEOUT, CommandInput, speed_limits, waits_to_step
+from mft_wbc.bags._command_row import command_of_row, command_row
 from mft_wbc.bags._events import Event, apply_event
-from mft_wbc.bags._inputs import COMMAND_TIMEOUT, CommandInput, SensorAssembler, renamings
+from mft_wbc.bags._inputs import SensorAssembler, renamings
 from mft_wbc.bags._recorder import Recorder
 from mft_wbc.bags._replay import Difference, replay_bag
 
@@ -35,6 +36,8 @@ __internal__ = [
     "recorded_config",
     "renamings",
     "replay_bag",
+    "speed_limits",
     "tick_type",
+    "waits_to_step",
     "write_torques",
 ]

@@ -2,9 +2,10 @@
 
 import itertools
 import json
+import math
 import struct
 from collections import OrderedDict, deque
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -30,11 +31,13 @@ from mft_wbc.bags._bag_writer import (
     TRUTH,
     VERSION,
 )
+from mft_wbc.bags._command_input import COMMAND_TIMEOUT, CommandInput, speed_limits, waits_to_step
 from mft_wbc.bags._events import Event, checked_event
-from mft_wbc.bags._inputs import COMMAND_TIMEOUT, CommandInput, SensorAssembler
+from mft_wbc.bags._inputs import SensorAssembler
 from mft_wbc.config import Config
 from mft_wbc.errors import InputError, unknown_name
 from mft_wbc.estimation import copy_sensors
+from mft_wbc.model import Robot
 from mft_wbc.planning import Command
 
 _MOST_LAG = 5000
@@ -66,13 +69,13 @@ class BagInputs:
         self.config, self.version = _origin(self.bag, topic_of.get(CONFIG), topic_of.get(VERSION))
         self.dropped: dict[str, int] = {}
 
-    def play(self, config: Config, joints: Sequence[str]) -> Iterator[RecordedTick | Event]:
-        """``joints`` are the robot's driven ones."""
+    def play(self, config: Config, robot: Robot) -> Iterator[RecordedTick | Event]:
+        """``config`` must be fitted to the robot."""
         for ours in self._joints.values():
-            if ours not in joints:
-                raise unknown_name("joint", ours, joints)
+            if ours not in robot.actuator_names:
+                raise unknown_name("joint", ours, robot.actuator_names)
         silences = Silences(config.supervisor.sensor_timeout)
-        items = self._read(config, joints, silences)
+        items = self._read(config, robot, silences)
         if self.config is not None:
             yield from items
             return
@@ -91,13 +94,16 @@ class BagInputs:
             warnings.append(f"{_recorded_by(self.version)}, so the torques may differ")
         return warnings
 
-    def _read(self, config: Config, joints: Sequence[str], silences: Silences) -> Iterator[RecordedTick | Event]:
+    def _read(self, config: Config, robot: Robot, silences: Silences) -> Iterator[RecordedTick | Event]:
         own, reader, count = self.config is not None, _cdr.JointStateReader(), 0
-        exact = own or self._stamps_agree()
+        exact, joints = own or self._stamps_agree(), robot.actuator_names
         assembler = SensorAssembler(joints, config.supervisor.sensor_timeout, exact, self._joints)
-        commands = CommandInput(
-            Command(), float("inf") if own else config.planner.max_speed, 0.0 if own else COMMAND_TIMEOUT
-        )
+        if own:  # it holds the commands as they were in force
+            commands = CommandInput(Command(), (math.inf, math.inf, math.inf), 0.0, waits=False)
+        else:
+            commands = CommandInput(
+                Command(), speed_limits(config.planner), COMMAND_TIMEOUT, waits=waits_to_step(robot)
+            )
         driven = {*joints, *self._joints}
         pending: RecordedTick | None = None
         for message in self._paired() if exact and not own else self.bag.messages():
@@ -208,7 +214,7 @@ class BagInputs:
     @staticmethod
     def _take_command(role: str, message: Any, commands: CommandInput) -> None:
         if role == SPEED:
-            commands.set_speed(getattr(message, "twist", message).linear.x)
+            commands.set_twist(getattr(message, "twist", message))
         elif role == HEIGHT:
             commands.set_height(message.data)
         elif role == SHIFT:
@@ -234,7 +240,10 @@ def _origin(bag: Bag, config_topic: str | None, version_topic: str | None) -> tu
         if text is None:
             return None, None
         version = _first_text(bag, version_topic) or _FIRST_VERSION
-        return Config(**json.loads(text)), version
+        config = Config(**json.loads(text))
+        if "stepping" not in config.planner.model_fields_set and SHIFT in bag.read_topics():
+            config = config.override({"planner": {"stepping": False}})  # from before robots in space could step
+        return config, version
     except (ValueError, TypeError, SerdeError) as error:
         raise InputError(f"{bag.path}: the config in {config_topic}: {error}{_version_hint(version)}") from None
 

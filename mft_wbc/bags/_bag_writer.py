@@ -11,7 +11,7 @@ from rosbags.typesys import Stores, get_typestore
 
 from mft_wbc import __version__
 from mft_wbc.bags import _cdr
-from mft_wbc.bags._commands import COMMAND_SIZE, command_of_row
+from mft_wbc.bags._command_row import COMMAND_SIZE, command_of_row
 from mft_wbc.bags._events import Event
 from mft_wbc.config import Config
 from mft_wbc.estimation import unpack_sensors

@@ -1,17 +1,14 @@
-"""From messages to the inputs of a tick, for nodes and for replay alike."""
+"""From messages to the samples of a tick, for nodes and for replay alike."""
 
 import math
 import struct
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from mft_wbc.bags._cdr import ImuSample, JointSample
 from mft_wbc.errors import InputError
 from mft_wbc.estimation import Sensors, unpack_sensors
-from mft_wbc.planning import Command
 
 
 class SensorAssembler:
@@ -100,55 +97,6 @@ class SensorAssembler:
             self._orientation if imu.orientation else None,
         )
         return self._sensors
-
-
-class CommandInput:
-    """The latest commands. A speed that is stale, not finite or out of range counts as zero.
-
-    Attributes:
-        warning: Why a command is being disregarded, or empty.
-    """
-
-    def __init__(self, initial: Command, max_speed: float, timeout: float) -> None:
-        """``initial`` holds until messages come. A ``timeout`` of zero never expires."""
-        self._command, self.max_speed, self._timeout_ns = initial, max_speed, timeout * 1e9
-        self._fresh, self._since_ns = False, math.inf
-        self.warning = ""
-
-    def set_speed(self, speed: float, arrival_ns: int = 0) -> None:
-        """Without ``arrival_ns``, its age counts from the next ``at``."""
-        valid = abs(speed) <= self.max_speed
-        self.warning = (
-            "" if valid else f"cmd_vel of {speed:g} m/s is not within ±{self.max_speed:g}, so it counts as zero"
-        )
-        self._command = replace(self._command, speed=speed if valid else 0.0)
-        self._fresh, self._since_ns = not arrival_ns, arrival_ns
-
-    def set_height(self, height: float) -> None:
-        if math.isfinite(height):
-            self._command = replace(self._command, height=height)
-
-    def set_stand(self, stand: bool) -> None:
-        self._command = replace(self._command, stand=stand)
-
-    def set_shift(self, vector: Any) -> None:
-        if math.isfinite(vector.x + vector.y):
-            self._command = replace(self._command, shift=(vector.x, vector.y))
-
-    def set_rpy(self, vector: Any) -> None:
-        if math.isfinite(vector.x + vector.y + vector.z):
-            self._command = replace(self._command, rpy=(vector.x, vector.y, vector.z))
-
-    def at(self, now_ns: int) -> Command:
-        if self._fresh or now_ns < self._since_ns < math.inf:
-            self._fresh, self._since_ns = False, now_ns
-        if self._command.speed and 0 < self._timeout_ns < now_ns - self._since_ns:
-            self.set_speed(0.0)
-            self.warning = "cmd_vel is stale, so it counts as zero"
-        return self._command
-
-
-COMMAND_TIMEOUT = 0.5
 
 
 def renamings(pairs: Iterable[str]) -> dict[str, str]:

@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from mft_wbc.bags._bag_writer import BagWriter, tick_type
-from mft_wbc.bags._commands import COMMAND_SIZE, command_row
+from mft_wbc.bags._command_row import COMMAND_SIZE, command_row
 from mft_wbc.bags._events import Event
 from mft_wbc.config import Config
 from mft_wbc.errors import InputError

@@ -75,7 +75,7 @@ def replay_bag(
     loop, difference = ControlLoop(config), Difference()
     provider, computed = SupportProvider(loop.robot, config.controller.friction), True
     same = inputs.config is not None and config.self_contained().model_dump() == inputs.config.model_dump()
-    for item in inputs.play(config, loop.robot.actuator_names):
+    for item in inputs.play(loop.config, loop.robot):
         if not isinstance(item, RecordedTick):
             if item.get("event") == "start":
                 computed = not same or item.get("answers") != "recorded"

@@ -18,7 +18,7 @@ from mft_wbc.model._falls import MAX_TILT, FallCriteria, lowest_height
 from mft_wbc.model._five_bar import FiveBarBiped
 from mft_wbc.model._kinematics import ANGULAR, BASE, FIRST_CONTACT, Frames, Kinematics, Loops
 from mft_wbc.model._layout import Layout, joint_limits, joint_scales
-from mft_wbc.model._limb import LimbModel, LimbPosture, limbs_place_feet, limbs_with_feet, posture_with_feet, walks
+from mft_wbc.model._limb import LimbModel, LimbPosture, limbs_place_feet, limbs_with_feet, posture_with_feet
 from mft_wbc.model._limb_feet import FootMotion, LimbFeet
 from mft_wbc.model._motors import count_saturated, torque_range
 from mft_wbc.model._robot import Robot, base_motion
@@ -77,5 +77,4 @@ __internal__ = [
     "own_mjcf",
     "posture_with_feet",
     "se3",
-    "walks",
 ]

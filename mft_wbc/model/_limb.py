@@ -74,9 +74,6 @@ def limbs_place_feet(robot: Robot) -> bool:
         return False
 
 
-walks = limbs_place_feet
-
-
 class LimbModel:
     """Forward and inverse kinematics of a limb, always on the assembly branch of the home posture.
 

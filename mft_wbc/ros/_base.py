@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescriptor, SetParametersResult
@@ -12,9 +11,11 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from mft_wbc._io import LARGEST
-from mft_wbc.config import Config, load_config
+from mft_wbc.config import Config
 from mft_wbc.errors import InputError
+from mft_wbc.model import Robot
 from mft_wbc.ros._parameters import NULL_TEXTS, accept_own_dump
+from mft_wbc.ros._sources import read_config, read_robot
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _LOCKSTEP = QoSProfile(depth=16, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -83,16 +84,21 @@ class NodeBase:
 
     def declare_common(self) -> Config:
         """Declare what every node has, and return the config that the parameters name."""
+        return read_config(*self._declare_common())
+
+    def declare_robot(self) -> tuple[Robot, Config]:
+        """In place of ``declare_common``, for a node that needs the keys that follow from the robot's model."""
+        return read_robot(*self._declare_common())
+
+    def _declare_common(self) -> tuple[str, str, str]:
         accept_own_dump(self)
         self.lockstep: bool = self.declare("lockstep", False, "Each sample is answered before the next is made.")
         self.sensor_time: bool = self.lockstep or self.get_parameter("use_sim_time").value
-        base = None
-        if bag := self.declare("config_bag", "", "A bag whose recorded config is the starting point."):
-            from mft_wbc.bags import recorded_config
-
-            base = recorded_config(Path(bag))
-        path = self.declare("config", "", "A YAML file that overrides the keys that it names.")
-        return load_config(path, base) if path else base or Config()
+        return (
+            self.declare("config_bag", "", "A bag whose recorded config is the starting point."),
+            self.declare("config", "", "A YAML file that overrides the keys that it names."),
+            self.declare("robot", "", "A description file, or the name of a robot that ships with the package."),
+        )
 
     def declare_sections(
         self, config: Config, *sections: str, retune: Callable[[dict[str, Any]], None] | None = None
@@ -103,6 +109,7 @@ class NodeBase:
             settings = getattr(config, section)
             for key, field in type(settings).model_fields.items():
                 default, description = getattr(settings, key), " ".join((field.description or "").split())
+                default = float(default) if field.annotation is float else default  # a fitted one may be whole
                 live = retune is not None and not isinstance(default, str)
                 value = self.declare(f"{section}.{key}", default, description, _bounds(field.metadata), live=live)
                 if value != default:

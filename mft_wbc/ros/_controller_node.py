@@ -41,7 +41,8 @@ class ControllerNode(LifecycleNode, NodeBase):
 
     def __init__(self) -> None:
         super().__init__("controller")
-        config = self.declare_sections(self.declare_common(), "mft", "supervisor")
+        _, config = self.declare_robot()
+        config = self.declare_sections(config, "mft", "supervisor")
         self.config = self.declare_sections(config, "controller", retune=lambda c: self.event("retune", changes=c))
         self._autostart = self.declare("autostart", False, "Activate at once, not on request.")
         self._first_action = self.declare("on_activation", "start", "What to do once active: start, home or stop.")

@@ -12,13 +12,9 @@ from nav_msgs.msg import Odometry
 from mft_wbc import msg  # type: ignore[attr-defined]
 from mft_wbc.estimation import Sensors, State
 from mft_wbc.kernels import Array
-from mft_wbc.model import Robot, walks
-from mft_wbc.planning import Command, Reference
 
 _STATE_ARRAYS = [field.name for field in dataclasses.fields(State) if field.name != "in_contact"]
 _SENSOR_ARRAYS = ("joint_position", "joint_velocity", "joint_torque", "angular_velocity", "linear_acceleration")
-_REFERENCE_ARRAYS = ("base_height", "base_pitch", "feet", "com_acceleration", "support")
-_BALANCE_ARRAYS = ("com", "base_rotation", "posture")
 
 
 def to_stamp(time_ns: int) -> Time:
@@ -34,7 +30,7 @@ def to_point(position: Any) -> Point:
     return Point(x=x, y=y, z=z)
 
 
-def _fill(message: Any, source: Any, names: Any) -> None:
+def fill_arrays(message: Any, source: Any, names: Any) -> None:
     """Into the message's own arrays: its setters would check every number."""
     for name in names:
         target, values = getattr(message, name), getattr(source, name)
@@ -52,12 +48,12 @@ def fill_state(message: msg.State, now_ns: int, sensors: Sensors, state: State |
         to_stamp(sensors.stamp_ns),
         state is not None,
     )
-    _fill(message.sensors, sensors, _SENSOR_ARRAYS)
+    fill_arrays(message.sensors, sensors, _SENSOR_ARRAYS)
     message.sensors.orientation[:] = array.array(
         "d", () if sensors.orientation is None else sensors.orientation.tolist()
     )
     if state is not None:
-        _fill(message, state, _STATE_ARRAYS)
+        fill_arrays(message, state, _STATE_ARRAYS)
         message.in_contact = state.in_contact.tolist()
 
 
@@ -72,33 +68,6 @@ def read_sensors(message: msg.Sensors) -> Sensors:
     arrays = {name: np.array(getattr(message, name)) for name in _SENSOR_ARRAYS}
     orientation = np.array(message.orientation) if len(message.orientation) else None
     return Sensors(stamp_ns=from_stamp(message.stamp), orientation=orientation, **arrays)
-
-
-def fill_reference(message: Any, reference: Reference) -> None:
-    _fill(plan := plan_of(message), reference, _REFERENCE_ARRAYS)
-    _fill(message, reference, () if plan is message else _BALANCE_ARRAYS)
-
-
-def read_reference(message: Any, reference: Reference) -> Reference:
-    _read(reference, plan := plan_of(message), _REFERENCE_ARRAYS)
-    _read(reference, message, () if plan is message else _BALANCE_ARRAYS)
-    return reference
-
-
-def plan_topic(robot: Robot) -> tuple[Any, str]:
-    """The type and the name of the topic that carries this robot's plans."""
-    return (msg.Plan, "plan") if walks(robot) else (msg.Balance, "balance")
-
-
-def plan_of(message: Any) -> msg.Plan:
-    """In a message of either type."""
-    return getattr(message, "plan", message)
-
-
-def read_command(message: Any) -> Command:
-    plan = plan_of(message)
-    more = () if plan is message else (tuple(message.shift.tolist()), tuple(message.rpy.tolist()))
-    return Command(plan.speed, plan.height, plan.stand, *more)
 
 
 def to_odometry(stamp: Time, frame: str, child: str, motion: Array) -> Odometry:

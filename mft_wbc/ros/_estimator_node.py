@@ -8,7 +8,6 @@ from sensor_msgs.msg import Imu, JointState
 
 from mft_wbc import msg  # type: ignore[attr-defined]
 from mft_wbc.bags import JointStateReader, SensorAssembler, read_imu, renamings
-from mft_wbc.config import configured_robot
 from mft_wbc.errors import unknown_name
 from mft_wbc.estimation import Sensors, State
 from mft_wbc.ros._base import NodeBase
@@ -26,8 +25,8 @@ class EstimatorNode(Node, NodeBase):
 
     def __init__(self) -> None:
         super().__init__("state_estimator")
-        self.config = self.declare_sections(self.declare_common(), "estimator")
-        self.robot = configured_robot(self.config)
+        self.robot, config = self.declare_robot()
+        self.config = self.declare_sections(config, "estimator")
         names = self.robot.actuator_names
         self.aliases = aliases = renamings(
             self.declare("joints", "", "Joints under other names: THEIRS:=OURS, with commas between.").split(",")

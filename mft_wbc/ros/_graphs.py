@@ -13,6 +13,7 @@ from mft_wbc.errors import InputError, unknown_name
 _Arguments = dict[str, Any]
 LAUNCHER = "_MFT_WBC_LAUNCHER"
 """The environment variable with the id of the process that started the nodes, and that they must not outlive."""
+_UNSET = "auto"
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Process:
 @dataclass(frozen=True)
 class Graph:
     arguments: dict[str, tuple[Any, str]]
-    """Name to default and description."""
+    """Name to default and description. A default of None is a flag that may also be left unset."""
     processes: Callable[[_Arguments], list[Process]]
 
     def read(self, given: Mapping[str, str]) -> _Arguments:
@@ -80,11 +81,18 @@ def node_environment(arguments: _Arguments) -> dict[str, str]:
     return environment
 
 
+def as_text(default: Any) -> str:
+    """As a command line has it."""
+    return _UNSET if default is None else str(default).lower() if isinstance(default, bool) else str(default)
+
+
 def _typed(name: str, text: str, default: Any) -> Any:
+    if default is None:
+        return None if text.lower() == _UNSET else _typed(name, text, False)
     try:
         return {"true": True, "false": False}[text.lower()] if isinstance(default, bool) else type(default)(text)
     except (KeyError, ValueError):
-        raise InputError(f"{name}: expected a value like {str(default).lower()} (got '{text}')") from None
+        raise InputError(f"{name}: expected a value like {as_text(default)} (got '{text}')") from None
 
 
 _PATHS = ("config", "record", "bag")
@@ -95,6 +103,7 @@ _CHOICES = {
 }
 _COMMON = {
     "config": ("", "A YAML file that overrides the keys that it names."),
+    "robot": ("", "A description file, or the name of a robot that ships with the package."),
     "split": (False, "Run the estimator, planner and controller as three processes."),
     "rviz": (False, "Open RViz."),
 }
@@ -104,18 +113,24 @@ _LIVE = {
     "discovery": ("LOCALHOST", "SUBNET lets other machines see, and command, the robot."),
     "drive": ("topics", "How sensors and commands travel: by topics, or by a link in shared memory."),
     "record": ("", "A folder in which to record a bag."),
-    "speed": (0.0, "The speed until a cmd_vel comes (m/s)."),
+    "speed": (0.0, "The forward speed until a cmd_vel comes (m/s)."),
+    "sideways": (0.0, "The leftward speed until a cmd_vel comes (m/s)."),
+    "turn": (0.0, "The rate of turning left until a cmd_vel comes (rad/s)."),
     "height": (0.0, "The height until a cmd_height comes; 0 is the home height (m)."),
-    "stand": (False, "Stand until a cmd_stand comes."),
+    "stand": (None, "Whether to stand until a cmd_stand comes. With auto, a free base stands until it gets a speed."),
     "cmd_vel_stamped": (False, "cmd_vel is a TwistStamped."),
 }
-_PASSED_ON = ("record", "speed", "height", "stand", "cmd_vel_stamped", "drive", "listeners")
+_PASSED_ON = ("record", "speed", "sideways", "turn", "height", "stand", "cmd_vel_stamped", "drive", "listeners")
+
+
+def _sources(arguments: _Arguments) -> dict[str, Any]:
+    return {"config": arguments["config"]} | ({"robot": arguments["robot"]} if arguments["robot"] else {})
 
 
 def _stack(
     arguments: _Arguments, common: dict[str, Any], control: dict[str, Any], namespace: str, remappings: dict[str, str]
 ) -> list[Process]:
-    control = {**common, **{name: arguments[name] for name in _PASSED_ON if name in arguments}, **control}
+    control = {**common, **{name: arguments[name] for name in _PASSED_ON if arguments.get(name) is not None}, **control}
     names = ("state_estimator", "planner", "controller") if arguments["split"] else ("stack",)
     processes = [Process(name, control, namespace, remappings, ends_all=True) for name in names]
     service = {**common, "yield_cpu": not common.get("lockstep") and not arguments.get("priority")}
@@ -125,7 +140,7 @@ def _stack(
 
 def _simulation(arguments: _Arguments) -> list[Process]:
     lockstep, namespace = arguments["lockstep"], arguments["namespace"]
-    common = {"config": arguments["config"], "lockstep": lockstep}
+    common = {**_sources(arguments), "lockstep": lockstep}
     simulated: dict[str, Any] = {"simulated": True}
     if arguments["drive"] == "link":  # a name that no robot's drives, and no other simulation, have
         simulated["link"] = f"sim-{os.getpid()}-{secrets.token_hex(4)}"
@@ -139,7 +154,7 @@ def _robot(arguments: _Arguments) -> list[Process]:
     names = "autostart", "dry_run", "joints", "same_stamps", "link", "on_activation"
     control = {name: arguments[name] for name in names}
     control |= {f"realtime.{name}": arguments[name] for name in ("priority", "cpu", "lock_memory", "busy_wait")}
-    common = {"config": arguments["config"]}
+    common = _sources(arguments)
     if arguments["use_sim_time"]:  # False is left unset, so that an including launch file may still set it
         common["use_sim_time"] = True
     processes = _stack(arguments, common, control, arguments["namespace"], {"imu": arguments["imu_topic"]})
@@ -152,7 +167,7 @@ def _robot(arguments: _Arguments) -> list[Process]:
 def _replay(arguments: _Arguments) -> list[Process]:
     if not arguments["bag"]:
         raise InputError("bag: give the bag to replay, as bag:=PATH")
-    common = {"config": arguments["config"], "config_bag": arguments["bag"], "lockstep": True}
+    common = {**_sources(arguments), "config_bag": arguments["bag"], "lockstep": True}
     control = {
         "autostart": True,
         "dry_run": True,

@@ -11,7 +11,7 @@ from launch_ros.parameter_descriptions import ParameterValue
 
 from launch import LaunchDescription  # type: ignore[attr-defined]
 from mft_wbc.errors import MftWbcError
-from mft_wbc.ros._graphs import GRAPHS, Process, node_environment
+from mft_wbc.ros._graphs import GRAPHS, Process, as_text, node_environment
 from mft_wbc.ros._processes import preflight
 
 
@@ -43,9 +43,7 @@ def launch_description(name: str) -> Any:
         return actions
 
     declared = [
-        DeclareLaunchArgument(
-            name, default_value=str(default).lower() if isinstance(default, bool) else str(default), description=text
-        )
+        DeclareLaunchArgument(name, default_value=as_text(default), description=text)
         for name, (default, text) in graph.arguments.items()
     ]
     return LaunchDescription([*declared, OpaqueFunction(function=start)])

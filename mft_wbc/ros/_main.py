@@ -49,6 +49,7 @@ def main(program: str) -> int:
         signal.signal(number, on_signal)
     os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.disable()  # imports leave little garbage, and looking for it takes a sixth of the start
     import rclpy
     from rclpy.signals import SignalHandlerOptions
 
@@ -59,7 +60,10 @@ def main(program: str) -> int:
     with contextlib.ExitStack() as stack:
         stack.callback(rclpy.try_shutdown)
         try:
-            nodes = getattr(importlib.import_module(f"mft_wbc.ros.{module}"), function)()
+            build = getattr(importlib.import_module(f"mft_wbc.ros.{module}"), function)
+            gc.freeze()
+            gc.enable()
+            nodes = build()
             executor = new_executor()
             for node in nodes:
                 executor.add_node(node)

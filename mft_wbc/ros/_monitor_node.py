@@ -1,6 +1,5 @@
 """The ``monitor`` node: description, TF, odometry and markers, in a process apart from the loop."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -20,8 +19,9 @@ from mft_wbc.export import fixed_frames, to_urdf
 from mft_wbc.mft import Polyhedron
 from mft_wbc.model import Limb, LimbModel, base_motion
 from mft_wbc.ros._base import LATCHED, NodeBase
-from mft_wbc.ros._conversions import plan_of, plan_topic, to_odometry, to_point
+from mft_wbc.ros._conversions import to_odometry, to_point
 from mft_wbc.ros._description import DescriptionPublisher
+from mft_wbc.ros._plan_topics import WHOLE_PLAN
 from mft_wbc.ros._realtime import yield_cpu
 
 _PERIOD = 1 / 30
@@ -53,8 +53,7 @@ class MonitorNode(Node, NodeBase):
         self.create_publisher(TFMessage, "/tf_static", LATCHED).publish(TFMessage(transforms=mounts))
         self._latest: dict[str, bytes] = {}
         newest = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
-        self._plan_kind, self._plan_topic = plan_topic(robot)
-        for kind, topic in ((msg.State, "state"), plan_topic(robot)):  # as bytes, since most are never looked at
+        for kind, topic in ((msg.State, "state"), (msg.WholePlan, WHOLE_PLAN)):  # as bytes: most are never read
             self.create_subscription(
                 kind, topic, lambda data, topic=topic: self._latest.__setitem__(topic, data), newest, raw=True
             )
@@ -66,10 +65,8 @@ class MonitorNode(Node, NodeBase):
         latest, self._latest = self._latest, {}
         if "state" in latest and (state := deserialize_message(latest["state"], msg.State)).valid:
             self._publish_state(state)
-        if self._plan_topic in latest:
-            message = deserialize_message(latest[self._plan_topic], self._plan_kind)
-            if plan_of(message).state.valid:
-                self._publish_plan(plan_of(message), np.reshape(getattr(message, "support_area", ()), (-1, 2)))
+        if WHOLE_PLAN in latest and (plan := deserialize_message(latest[WHOLE_PLAN], msg.WholePlan)).state.valid:
+            self._publish_plan(plan)
 
     def _publish_state(self, state: Any) -> None:
         robot, q, ids = self._robot, np.array(state.q), self._robot.tree.link_ids
@@ -86,9 +83,10 @@ class MonitorNode(Node, NodeBase):
             transform.header.stamp = state.stamp
         self._tf.publish(TFMessage(transforms=transforms))
 
-    def _publish_plan(self, plan: Any, area: Any) -> None:
+    def _publish_plan(self, plan: Any) -> None:
         ground = min(plan.state.foot_position[2::3]) - self._robot.description.contacts[0].radius
-        footholds = [] if plan.standing or math.isnan(plan.foothold) else [(plan.foothold, 0.0, ground)]
+        area, places = np.reshape(plan.support_area, (-1, 2)), np.reshape(plan.footholds, (-1, 3))
+        footholds = places.tolist() if plan.run and not plan.standing else []
         outline = [(x, y, ground) for x, y in (*area, *area[:1])] or [(x, 0.0, ground) for x in plan.support_span]
         markers = [
             _marker(self._frame, "support_area", Marker.LINE_STRIP, outline, 0.015, _GREEN),

@@ -1,7 +1,5 @@
 """The ``planner`` node: commands in, plan out."""
 
-import array
-import itertools
 from collections.abc import Callable
 from typing import Any
 
@@ -10,12 +8,11 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Bool, Float64
 
-from mft_wbc.bags import COMMAND_TIMEOUT, CommandInput
-from mft_wbc.config import configured_robot
-from mft_wbc.model import walks
-from mft_wbc.planning import BalancePlanner, Command, Reference, WalkingPlanner
+from mft_wbc.bags import COMMAND_TIMEOUT, CommandInput, speed_limits, waits_to_step
+from mft_wbc.errors import InputError
+from mft_wbc.planning import Command
 from mft_wbc.ros._base import NodeBase
-from mft_wbc.ros._conversions import fill_reference, plan_of, plan_topic
+from mft_wbc.ros._plan_topics import PlanTopics
 
 
 class PlannerNode(Node, NodeBase):
@@ -23,66 +20,49 @@ class PlannerNode(Node, NodeBase):
 
     Attributes:
         retune: Called with changes to the ``planner`` section.
-        message: The plan. Its ``state`` is for the caller to fill.
     """
 
     def __init__(self) -> None:
         super().__init__("planner")
         self.retune: Callable[[dict[str, Any]], None] = lambda _: None
-        self.config = self.declare_sections(self.declare_common(), "planner", retune=self._on_retune)
-        top = self.config.planner.max_speed
+        self.robot, config = self.declare_robot()
+        self.config = self.declare_sections(config, "planner", retune=self._on_retune)
+        self.commands = commands = self._declare_commands()
+        newest = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+        if self.declare("cmd_vel_stamped", False, "cmd_vel is a TwistStamped, not a Twist."):
+            self.create_subscription(TwistStamped, "cmd_vel", lambda message: self._on_twist(message.twist), newest)
+        else:
+            self.create_subscription(Twist, "cmd_vel", self._on_twist, newest)
+        self.create_subscription(Float64, "cmd_height", lambda message: commands.set_height(message.data), 1)
+        self.create_subscription(Bool, "cmd_stand", lambda message: commands.set_stand(message.data), 1)
+        self.create_subscription(Vector3, "cmd_shift", commands.set_shift, 1)
+        self.create_subscription(Vector3, "cmd_rpy", commands.set_rpy, 1)
+        self.topics = PlanTopics(self, self.robot.home_height)
+
+    def _declare_commands(self) -> CommandInput:
+        limits = forward, left, turn = speed_limits(self.config.planner)
+        stand = self.declare(
+            "stand", None, "Whether to stand until a cmd_stand comes. Unset, a free base stands until it gets a speed."
+        )
+        if not isinstance(stand, bool | None):
+            raise InputError(f"parameter stand: expected true or false (got {stand!r})")
+        height = self.declare("height", 0.0, "The height until a cmd_height comes; 0 is the home height (m).", (0, 10))
         initial = Command(
-            self.declare("speed", 0.0, "The speed until a cmd_vel comes (m/s).", (-top, top)),
-            self.declare("height", 0.0, "The height until a cmd_height comes; 0 is the home height (m).", (0.0, 10.0))
-            or None,
-            self.declare("stand", False, "Whether to stand until a cmd_stand comes."),
+            speed=self.declare("speed", 0.0, "The forward speed until a cmd_vel comes (m/s).", (-forward, forward)),
+            height=height or None,
+            stand=bool(stand),
+            sideways=self.declare("sideways", 0.0, "The leftward speed until a cmd_vel comes (m/s).", (-left, left)),
+            turn=self.declare("turn", 0.0, "The rate of turning left until a cmd_vel comes (rad/s).", (-turn, turn)),
         )
         timeout = self.declare(
             "cmd_vel_timeout", COMMAND_TIMEOUT, "An older cmd_vel counts as zero; 0 is never (s).", (0.0, 3600.0)
         )
-        self.commands = commands = CommandInput(initial, top, timeout)
-        if self.declare("cmd_vel_stamped", False, "cmd_vel is a TwistStamped, not a Twist."):
-            speed: tuple[Any, Any] = TwistStamped, lambda message: self._on_speed(message.twist)
-        else:
-            speed = Twist, self._on_speed
-        self.create_subscription(
-            speed[0], "cmd_vel", speed[1], QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
-        )
-        self.create_subscription(Float64, "cmd_height", lambda message: commands.set_height(message.data), 1)
-        self.create_subscription(Bool, "cmd_stand", lambda message: commands.set_stand(message.data), 1)
-        self.robot = configured_robot(self.config)
-        if not walks(self.robot):
-            self.create_subscription(Vector3, "cmd_shift", commands.set_shift, 1)
-            self.create_subscription(Vector3, "cmd_rpy", commands.set_rpy, 1)
-        kind, topic = plan_topic(self.robot)
-        self._message, self._publisher = kind(), self.create_publisher(kind, topic, self.sending_qos())
-        self.message = plan_of(self._message)
+        return CommandInput(initial, limits, timeout, waits=stand is None and waits_to_step(self.robot))
 
-    def publish(
-        self,
-        run: int,
-        planner: WalkingPlanner | BalancePlanner,
-        command: Command,
-        reference: Reference | None,
-        warning: str,
-    ) -> None:
-        plan = self.message
-        plan.run, plan.warning = run if reference else 0, warning
-        plan.speed, plan.stand = command.speed, command.stand
-        plan.height = self.robot.home_height if command.height is None else command.height
-        plan.standing, plan.foothold, plan.support_margin = planner.standing, planner.foothold, planner.support_margin
-        plan.support_span[:] = array.array("d", planner.support_span or ())
-        if reference is not None:
-            fill_reference(self._message, reference)
-        if isinstance(planner, BalancePlanner):
-            self._message.shift[:], self._message.rpy[:] = command.shift, command.rpy
-            self._message.support_area[:] = array.array("d", itertools.chain(*planner.support_area))
-        self._publisher.publish(self._message)
-
-    def _on_speed(self, twist: Any) -> None:
-        self.commands.set_speed(twist.linear.x, self.now_ns(0))
+    def _on_twist(self, twist: Any) -> None:
+        self.commands.set_twist(twist, self.now_ns(0))
 
     def _on_retune(self, changes: dict[str, Any]) -> None:
         config = self.config.override(changes)
         self.retune(changes)
-        self.config, self.commands.max_speed = config, config.planner.max_speed
+        self.config, self.commands.limits = config, speed_limits(config.planner)

@@ -17,19 +17,19 @@ from mft_wbc import msg  # type: ignore[attr-defined]
 from mft_wbc.bags import BagInputs, Difference, RecordedTick, SampleWriter, renamings
 from mft_wbc.control import FaultKind
 from mft_wbc.errors import InputError
-from mft_wbc.model import Robot, walks
 from mft_wbc.planning import Command
 from mft_wbc.ros._base import LATCHED, NodeBase
 from mft_wbc.ros._conversions import from_stamp
 
 _COMMAND_LEAD = 0.02
 """A new command gets this long to arrive before its sample, as topics keep no order between them (s)."""
+_COMMAND_TOPICS = {"cmd_vel": Twist, "cmd_height": Float64, "cmd_stand": Bool, "cmd_shift": Vector3, "cmd_rpy": Vector3}
 
 
 class PlayerNode(Node, NodeBase):
     def __init__(self) -> None:
         super().__init__("bag_player")
-        config = self.declare_common()
+        self._robot, config = self.declare_robot()
         if self.get_namespace() == "/":
             raise InputError("the player needs a namespace, so that no real robot's controller hears its sensors")
         maps = (
@@ -37,22 +37,14 @@ class PlayerNode(Node, NodeBase):
             for name in ("topics", "joints")
         )
         self._inputs = inputs = BagInputs(Path(self.declare("bag", "", "The bag to play.")), *maps)
-        self._robot = Robot(config.robot.describe())
-        self._ticks = (
-            item for item in inputs.play(config, self._robot.actuator_names) if isinstance(item, RecordedTick)
-        )
+        self._ticks = (item for item in inputs.play(config, self._robot) if isinstance(item, RecordedTick))
         self._writer, self._difference = SampleWriter(self._robot.actuator_names), Difference()
         self._tick: RecordedTick | None = None
         self._command: Command | None = None
         self._timeout_ns, self._fault = config.supervisor.sensor_timeout * 1e9, ""
         self._joints = self.create_publisher(JointState, "joint_states", self.sending_qos())
         self._imu = self.create_publisher(Imu, "imu", self.sending_qos())
-        self._commands = [
-            self.create_publisher(kind, topic, 1)
-            for kind, topic in ((Twist, "cmd_vel"), (Float64, "cmd_height"), (Bool, "cmd_stand"))
-        ]
-        if not walks(self._robot):
-            self._commands += [self.create_publisher(Vector3, topic, 1) for topic in ("cmd_shift", "cmd_rpy")]
+        self._commands = [self.create_publisher(kind, topic, 1) for topic, kind in _COMMAND_TOPICS.items()]
         self.create_subscription(msg.ControllerStatus, "controller_status", self._on_status, LATCHED)
         self._starter = self.steady_timer(0.1, self._start)
 
@@ -76,17 +68,19 @@ class PlayerNode(Node, NodeBase):
             self._finish()
             return
         if tick.command != self._command:
-            self._command, twist = tick.command, Twist()
-            twist.linear.x = tick.command.speed
-            height = Float64(data=tick.command.height or self._robot.home_height)
-            vectors = (Vector3(x=x, y=y, z=z) for x, y, z in ((*tick.command.shift, 0.0), tick.command.rpy))
-            messages = twist, height, Bool(data=tick.command.stand), *vectors
-            for publisher, message in zip(self._commands, messages, strict=False):
-                publisher.publish(message)
+            self._command = tick.command
+            self._publish_command(tick.command)
             time.sleep(_COMMAND_LEAD)
         imu, joints = self._writer.write(tick.sensors)
         self._imu.publish(imu)
         self._joints.publish(joints)
+
+    def _publish_command(self, command: Command) -> None:
+        twist = Twist(linear=Vector3(x=command.speed, y=command.sideways), angular=Vector3(z=command.turn))
+        height = Float64(data=command.height or self._robot.home_height)
+        vectors = (Vector3(x=x, y=y, z=z) for x, y, z in ((*command.shift, 0.0), command.rpy))
+        for publisher, message in zip(self._commands, (twist, height, Bool(data=command.stand), *vectors), strict=True):
+            publisher.publish(message)
 
     def _next_sample(self) -> RecordedTick | None:
         """In lockstep no time passes between two samples, so the player reports a silence in the watchdog's place."""

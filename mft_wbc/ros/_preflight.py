@@ -4,24 +4,18 @@ preflight robot config:=robot.yaml
 """
 
 import sys
-from pathlib import Path
 from typing import Any
 
 from mft_wbc.bags import renamings
-from mft_wbc.config import Config, configured_polyhedra, configured_robot, load_config
+from mft_wbc.config import configured_polyhedra, configured_robot
 from mft_wbc.errors import InputError, MftWbcError, unknown_name
 from mft_wbc.ros._graphs import GRAPHS, split_pairs
+from mft_wbc.ros._sources import read_config
 
 
 def check(arguments: dict[str, Any]) -> None:
     """Read all that more than one process reads. What only one node reads, that node reports."""
-    config = Config()
-    if arguments.get("bag"):
-        from mft_wbc.bags import recorded_config
-
-        config = recorded_config(Path(arguments["bag"])) or config
-    if arguments["config"]:
-        config = load_config(arguments["config"], config)
+    config = read_config(arguments.get("bag", ""), arguments["config"], arguments["robot"])
     try:
         robot = configured_robot(config)
         configured_polyhedra(robot, config)  # the nodes then find them in the cache

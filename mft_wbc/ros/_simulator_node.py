@@ -16,6 +16,7 @@ from std_srvs.srv import Trigger
 
 from mft_wbc import msg, srv  # type: ignore[attr-defined]
 from mft_wbc.bags import SampleWriter, read_torques
+from mft_wbc.config import configured_robot, fitted
 from mft_wbc.drives import JointCommand
 from mft_wbc.errors import InputError, MftWbcError
 from mft_wbc.model import Robot, base_motion
@@ -63,6 +64,7 @@ class SimulatorNode(Node, NodeBase):
         self._clock_publisher = self.create_publisher(Clock, "/clock", 1)
         self._truth = self.create_publisher(Odometry, "ground_truth/odom", 10)
         self.create_service(srv.Push, "push", self._on_push)
+        self.create_service(srv.DirectedPush, "directed_push", self._on_directed_push)
         self.create_service(Trigger, "reset_simulation", self._on_reset)
         self.create_subscription(msg.ControllerStatus, "controller_status", self._on_status, LATCHED)
         self._drive_end: DriveEnd | None = None
@@ -73,7 +75,8 @@ class SimulatorNode(Node, NodeBase):
         own_topic = self.declare("simulated", False, "Take commands on a topic that no real robot listens to.")
         prefix = TO_SIMULATOR if own_topic else ""
         if link_name := declare_link(self):
-            self._drive_end = DriveEnd(installed_library(), link_name, self._robot, self._config)
+            config = fitted(self._config, configured_robot(self._config))
+            self._drive_end = DriveEnd(installed_library(), link_name, self._robot, config)
             self._command = self._drive_end.command
             self.pump = self._await_answer if self.lockstep else self._await_clock
         elif self._config.drive.interface == "five_field":
@@ -91,8 +94,9 @@ class SimulatorNode(Node, NodeBase):
             self.steady_timer(TICK, self._advance)
 
     def close(self) -> None:
-        x, outcome = self._world.plant.base_position[0], self._world.referee.fall or "no fall"
-        self.get_logger().info(f"after {self._tick * TICK:.3f} s: x = {x:.3f} m, {outcome}")
+        (x, y, _), outcome = self._world.plant.base_position, self._world.referee.fall or "no fall"
+        place = f"x = {x:.3f} m" if self._robot.layout.planar else f"x = {x:.3f} m, y = {y:.3f} m"
+        self.get_logger().info(f"after {self._tick * TICK:.3f} s: {place}, {outcome}")
         self._world.plant.close()
         if self._drive_end is not None:
             self._drive_end.close()
@@ -196,8 +200,14 @@ class SimulatorNode(Node, NodeBase):
         self._held &= not (status.mode == "running" and status.run > self._held_run)
 
     def _on_push(self, request: Any, response: Any) -> Any:
+        return self._push(response, request.impulse)
+
+    def _on_directed_push(self, request: Any, response: Any) -> Any:
+        return self._push(response, request.impulse, heading=request.heading, duration=request.duration)
+
+    def _push(self, response: Any, impulse: float, **how: float) -> Any:
         try:
-            self._world.referee.add_push(Push(request.impulse, 0.0))
+            self._world.referee.add_push(Push(impulse, time=0.0, **how))
             response.success = True
         except InputError as error:
             response.message = str(error)

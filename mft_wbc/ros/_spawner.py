@@ -38,7 +38,7 @@ class SpawnerNode(Node, NodeBase):
     def __init__(self) -> None:
         super().__init__("mft_wbc_spawner")
         self._parent = os.getppid()
-        config = self.declare_common()
+        _, config = self.declare_robot()
         joints = self.declare("joints", "", "Joints under other names: THEIRS:=OURS, with commas between.")
         link = self.declare("link", "robot", "The link's name.")
         drive = self.declare("drive", "topics", "topics or link.")

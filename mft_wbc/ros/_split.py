@@ -8,18 +8,21 @@ from rcl_interfaces.msg import ParameterEvent
 from rclpy.parameter import parameter_value_to_python
 
 from mft_wbc import msg  # type: ignore[attr-defined]
+from mft_wbc.bags import command_of_row
 from mft_wbc.config import configured_planner, configured_polyhedra
 from mft_wbc.errors import InputError
 from mft_wbc.estimation import Sensors, State, StateEstimator
-from mft_wbc.planning import CROUCH, Reference
+from mft_wbc.planning import CROUCH
 from mft_wbc.ros import _conversions
 from mft_wbc.ros._base import LATCHED
 from mft_wbc.ros._command_topics import declare_link
 from mft_wbc.ros._controller_node import ControllerNode
 from mft_wbc.ros._conversions import from_stamp
 from mft_wbc.ros._estimator_node import EstimatorNode
+from mft_wbc.ros._plan_topics import WHOLE_PLAN
 from mft_wbc.ros._planner_node import PlannerNode
 from mft_wbc.ros._realtime import in_real_time
+from mft_wbc.ros._remote import RemoteEstimator, RemotePlanner
 from mft_wbc.ros._support_client import SupportClient
 from mft_wbc.safety import Supervisor
 
@@ -32,8 +35,8 @@ class _Planning:
         config = node.config = node.declare_sections(node.config, "mft")
         robot = node.robot
         self._planner = configured_planner(robot, config, configured_polyhedra(robot, config))
-        self._friction = node.declare(
-            "controller.friction", config.controller.friction, "For the support area.", (0.0, 100.0)
+        self._planner.friction = node.declare(
+            "controller.friction", config.controller.friction, "For the footholds and the support area.", (0.0, 100.0)
         )
         self._state, self._support = State.blank(robot), SupportClient(node, robot, self._planner.answer)
         self._run, self._planned_ns, self._longest_tick = 0, 0, node.declare_sensor_timeout(config)
@@ -45,11 +48,11 @@ class _Planning:
         self._support.await_service()
 
     def _on_parameters(self, event: Any) -> None:
-        """The support area goes by the controller's friction, which may be retuned."""
+        """The planner goes by the controller's friction, which may be retuned."""
         if event.node == f"{self.node.get_namespace().rstrip('/')}/controller":
             for parameter in event.changed_parameters:
                 if parameter.name == "controller.friction":
-                    self._friction = float(parameter_value_to_python(parameter.value))
+                    self._planner.friction = float(parameter_value_to_python(parameter.value))
 
     def _on_status(self, status: Any) -> None:
         self._resting = status.mode == "resting"
@@ -64,70 +67,48 @@ class _Planning:
         if self._run and state is not None:
             dt = min(max(now_ns - (self._planned_ns or now_ns), 0) * 1e-9, self._longest_tick)
             reference, self._planned_ns = self._planner.update(state, CROUCH if self._resting else command, dt), now_ns
-        node.message.state = message
+        node.topics.state = message
         warning = "; ".join(filter(None, (node.commands.warning, self._support.warning)))
-        publish = functools.partial(node.publish, self._run, self._planner, command, reference, warning)
+        publish = functools.partial(node.topics.publish, self._run, self._planner, command, reference, warning)
         query = self._planner.query if reference else None
         if query is None or not node.lockstep:
             publish()
         if query is not None:
             if self._planner.missed_answers:
                 self._support.missed()
-            self._support.ask(query, self._friction, publish if node.lockstep else None)
+            self._support.ask(query, self._planner.friction, publish if node.lockstep else None)
 
 
 class _Controlling:
-    """The controller on each plan message. It stands in for the loop's estimator and planner."""
-
-    query = None
+    """The controller on each plan message."""
 
     def __init__(self) -> None:
         self.node = node = ControllerNode()
         if declare_link(node):
             raise InputError("drive: the link needs the nodes in one process; run the executable stack")
         loop: Any = node.build(node.config, answers="computed")
-        self._state, self._reference = State.blank(loop.robot), Reference(loop.robot)
-        kind, topic = _conversions.plan_topic(loop.robot)
-        self._message, self._plan, self._held = kind(), msg.Plan(), False
-        loop.estimator = loop.planner = self
-        node.on_activated, node.warnings = self._release, lambda: [self._plan.warning]
-        node.create_subscription(kind, topic, self._on_plan, node.receiving_qos())
+        loop.estimator = self._estimator = RemoteEstimator(loop.robot)
+        loop.planner = self._planner = RemotePlanner(loop.robot)
+        self._held = False
+        node.on_activated, node.warnings = self._release, lambda: [self._planner.message.warning]
+        node.create_subscription(msg.WholePlan, WHOLE_PLAN, self._on_plan, node.receiving_qos())
 
-    def update(self, *inputs: Any) -> State | Reference | None:
-        if isinstance(inputs[0], Sensors):
-            return _conversions.read_state(self._plan.state, self._state)
-        return _conversions.read_reference(self._message, self._reference) if self._plan.run else self._reference
-
-    @property
-    def standing(self) -> bool:
-        return bool(self._plan.standing)
-
-    def reset(self) -> None:
-        """The planner's process does that, when it sees a new run."""
-
-    def reassemble(self) -> None:
-        """And the estimator's process does that."""
-
-    def retune(self, settings: Any) -> None:
-        """The planner's parameters are its own node's."""
-
-    def _on_plan(self, message: Any) -> None:
-        node, self._message = self.node, message
-        self._plan = plan = _conversions.plan_of(message)
+    def _on_plan(self, plan: Any) -> None:
+        node, self._estimator.message, self._planner.message = self.node, plan.state, plan
         self._held = node.lockstep and not node.active
         sensors = _conversions.read_sensors(plan.state.sensors)
         now_ns = from_stamp(plan.state.stamp) if node.sensor_time else node.now_ns(0)
         if not node.active:
             node.hear(now_ns, sensors)
             return
-        node.tick(now_ns, sensors, _conversions.read_command(message), may_start=plan.run == node.run)
+        node.tick(now_ns, sensors, command_of_row(plan.command.tolist()), may_start=plan.run == node.run)
         node.send()
         if not np.abs(sensors.joint_torque).min() > 0.0:  # not measured, so the estimator needs the command
             node.publish_status()
 
     def _release(self) -> None:
         if self._held:
-            self._on_plan(self._message)
+            self._on_plan(self._planner.message)
 
 
 def estimator_alone() -> list[Any]:

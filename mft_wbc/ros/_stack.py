@@ -74,10 +74,9 @@ class _Shared:
         if chore == "state":
             self.estimator.publish(now_ns, tick.sensors or sensors, tick.state)
         elif chore == "plan":
-            _conversions.fill_state(self.planner.message.state, now_ns, tick.sensors or sensors, tick.state)
-            self.planner.publish(
-                controller.run, self._loop.planner, command, tick.reference, "; ".join(filter(None, self._warnings()))
-            )
+            topics, warning = self.planner.topics, "; ".join(filter(None, self._warnings()))
+            _conversions.fill_state(topics.state, now_ns, tick.sensors or sensors, tick.state)
+            topics.publish(controller.run, self._loop.planner, command, tick.reference, warning)
         elif chore == "status" and not controller.lockstep:
             controller.publish_status()
 

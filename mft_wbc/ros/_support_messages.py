@@ -8,20 +8,19 @@ from geometry_msgs.msg import Point, Vector3
 from mft_wbc import msg, srv  # type: ignore[attr-defined]
 from mft_wbc.errors import InputError
 from mft_wbc.feasibility import MAX_CONTACTS, MAX_FORCE_LIMITS, Stance, SupportArea
-from mft_wbc.model import Robot, walks
-from mft_wbc.planning import SupportQuery
+from mft_wbc.model import Robot, limbs_place_feet
+from mft_wbc.planning import SupportQuery, is_sagittal
 from mft_wbc.ros._conversions import to_point
 
 
 def blank_request(robot: Robot) -> srv.SupportArea.Request:
     """For the same pendular area as a ``SupportProvider`` gives."""
-    sagittal = walks(robot)
+    sagittal = is_sagittal(robot)
     contacts = [
-        msg.StanceContact(name=foot.name, half_size=() if sagittal else foot.half_size or ())
-        for foot in robot.description.contacts
+        msg.StanceContact(name=foot.name, half_size=foot.half_size or ()) for foot in robot.description.contacts
     ]
-    pyramid = "outer" if sagittal else "inner"
-    return srv.SupportArea.Request(mass=robot.mass, contacts=contacts, pyramid=pyramid, torque_limits=sagittal)
+    pyramid, limited = "outer" if sagittal else "inner", sagittal and limbs_place_feet(robot)
+    return srv.SupportArea.Request(mass=robot.mass, contacts=contacts, pyramid=pyramid, torque_limits=limited)
 
 
 def fill_request(request: srv.SupportArea.Request, query: SupportQuery, friction: float) -> None:

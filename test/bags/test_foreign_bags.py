@@ -19,7 +19,7 @@ def replay(path):
 
 
 def ticks(path, biped):
-    return [item for item in BagInputs(path).play(Config(), biped.actuator_names) if isinstance(item, RecordedTick)]
+    return [item for item in BagInputs(path).play(Config(), biped) if isinstance(item, RecordedTick)]
 
 
 @pytest.mark.parametrize("imu_offset_ns", [0, 300_000], ids=["same stamps", "own stamps"])
@@ -51,7 +51,7 @@ def test_a_silent_sensor_is_a_fault_and_the_dropped_messages_are_counted(tmp_pat
 )
 def test_a_slow_sensor_or_a_short_gap_is_no_silence(tmp_path, biped, keep):
     inputs = BagInputs(write_ros2(tmp_path / "bag", at_rest(keep=keep)))
-    played = [item for item in inputs.play(Config(), biped.actuator_names) if isinstance(item, RecordedTick)]
+    played = [item for item in inputs.play(Config(), biped) if isinstance(item, RecordedTick)]
     assert all(tick.now_ns == tick.sensors.stamp_ns for tick in played)
     assert inputs.warnings() == []
 

@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 import signal
@@ -12,11 +13,13 @@ from rosbags.highlevel import AnyReader
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer
 from support.runs import cli
 
-from mft_wbc.bags import _recorder
+from mft_wbc.bags import BagWriter, _recorder
 from mft_wbc.bags._replay import Difference
 from mft_wbc.config import Config
 from mft_wbc.estimation._state import unpack_sensors
 from mft_wbc.planning import Command
+from mft_wbc.simulation import Scenario
+from mft_wbc.simulation._run import Simulation
 
 
 @pytest.fixture(scope="module")
@@ -89,6 +92,37 @@ def test_another_recorders_bag_with_other_names_and_split_messages(bag, tmp_path
     assert "for want of joint states of left_fore_hip; its joints are boom" in replay(path, tmp_path, *options).err
     result = replay(path, tmp_path, *options, "--joint", "LF:=left_fore_hip").json
     assert (result["ticks"], result["max_torque_difference_n_m"]) == (3000, 0.0)
+
+
+def spatial_bag(path, command, **planner):
+    simulation = Simulation(Scenario(0.4, command), Config(robot={"name": "spatial_biped"}, planner=planner))
+    with BagWriter(path, simulation.loop.robot, simulation.loop.config) as writer:
+        writer.add_event({"event": "start", "answers": "computed"})
+        for block in simulation.blocks():
+            writer.add(block)
+    return path
+
+
+def test_all_three_speeds_replay_exactly_and_a_free_base_stands_until_it_gets_one(tmp_path):
+    path = spatial_bag(tmp_path / "bag", lambda t: Command(stand=True) if t < 0.1 else Command(sideways=0.2, turn=-0.4))
+    twists = []
+
+    def without_cmd_stand(topic, message):
+        twists.extend([message] if topic == "/cmd_vel" else [])
+        return [] if topic == "/cmd_stand" else [(topic, message)]
+
+    theirs = foreign(path, tmp_path / "theirs", without_cmd_stand)
+    assert (twists[-1].linear.x, twists[-1].linear.y, twists[-1].angular.z) == (0.0, 0.2, -0.4)
+    (tmp_path / "robot.yaml").write_text("robot: {name: spatial_biped}")
+    for outcome in (replay(path, tmp_path), replay(theirs, tmp_path, "--config", tmp_path / "robot.yaml")):
+        assert (outcome.json["ticks"], outcome.json["max_torque_difference_n_m"]) == (400, 0.0)
+
+
+def test_a_robot_that_was_recorded_before_it_could_step_does_not_step_in_replay(tmp_path, monkeypatch):
+    old = {"exclude": {"planner": {"stepping"}}, "mode": "json"}
+    monkeypatch.setattr(Config, "model_dump_json", lambda config: json.dumps(config.model_dump(**old)))
+    result = replay(spatial_bag(tmp_path / "bag", Command(), stepping=False), tmp_path).json
+    assert (result["ticks"], result["max_torque_difference_n_m"]) == (400, 0.0)
 
 
 @pytest.mark.parametrize("late", ["/imu", "/joint_states"])

@@ -8,7 +8,7 @@ from support.robots import biped, changed, strider
 
 from mft_wbc.estimation import State
 from mft_wbc.feasibility._area import ConvexRegion
-from mft_wbc.model import Dynamics, Robot, walks
+from mft_wbc.model import Dynamics, Robot, limbs_place_feet
 from mft_wbc.planning import BalancePlanner, Command, PlannerSettings, SupportProvider
 from mft_wbc.planning._polygon import Polygon
 
@@ -92,5 +92,6 @@ def test_the_area_follows_a_drifting_estimate_and_is_dropped_when_answers_stop(r
     assert (planner.support_area, math.isnan(planner.support_margin)) == ((), True)
 
 
-def test_a_biped_walks_only_if_a_limb_places_each_foot():
-    assert [walks(Robot(changed(biped(), limbs=biped().limbs[:count]))) for count in (2, 1, 0)] == [True, False, False]
+def test_it_is_known_whether_a_limb_places_each_foot():
+    robots = [Robot(changed(biped(), limbs=biped().limbs[:count])) for count in (2, 1, 0)]
+    assert [limbs_place_feet(robot) for robot in robots] == [True, False, False]
