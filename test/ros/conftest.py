@@ -10,7 +10,8 @@ import pytest
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.experimental import EventsExecutor
-from support.runs import traced
+from rclpy.qos import qos_profile_sensor_data
+from support.runs import cli, traced
 
 from mft_wbc import msg
 from mft_wbc.ros._base import LATCHED
@@ -63,6 +64,14 @@ class Bench:
         self.node.create_subscription(kind, topic, heard.append, qos)
         return heard
 
+    def next(self, kind, topic, condition=lambda _: True):
+        """The next message that meets the condition. Listening for longer would slow the run."""
+        heard = []
+        subscription = self.node.create_subscription(kind, topic, heard.append, qos_profile_sensor_data)
+        self.until(lambda: heard and condition(heard[-1]))
+        self.node.destroy_subscription(subscription)
+        return heard[-1]
+
     def until(self, condition, doing=None, timeout=180):
         """The timeout only ends a test that hangs."""
         deadline = time.monotonic() + timeout
@@ -91,14 +100,19 @@ class Bench:
         self.processes.__exit__()
         return code
 
+    def replayed(self):
+        """End the graph, and replay its bag."""
+        self.processes.__exit__()
+        return cli("replay", self.bag, "--json", "--out", self.folder / "replay").json
+
     @property
     def bag(self):
         return next(self.folder.glob("*/bag"))
 
 
 def pytest_collection_modifyitems(items):
-    """The longest begins at once, so that no worker is left alone with it at the end."""
-    items.sort(key=lambda item: not item.name.startswith("test_it_walks_30_s") or not item.callspec.params["split"])
+    """The longest begin first, so that no worker is left alone with one at the end."""
+    items.sort(key=lambda item: item.path.stem not in ("test_simulated_graph", "test_spatial_graph"))
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -33,6 +33,7 @@ def test_replay_has_no_way_to_leave_its_namespace_or_the_machine():
     [
         ({"sped": "1"}, "did you mean 'speed'"),
         ({"split": "maybe"}, "split: expected"),
+        ({"stand": "maybe"}, "stand: expected"),
         ({"discovery": "all"}, "SUBNET"),
         ({"drive": "lnik"}, "did you mean 'link'"),
         ({"drive": "link", "split": "true"}, "leave out split"),
@@ -59,6 +60,19 @@ def test_the_installed_files_agree_with_the_code(biped):
     assert view["Global Options"]["Fixed Frame"] == "odom"
     assert view["Displays"][1]["Description Topic"]["Value"] == "monitor/robot_description"
     assert ElementTree.parse(SHARE / "package.xml").findtext("version") == __version__
+
+
+@pytest.mark.parametrize(("given", "stand"), [({}, None), ({"stand": "auto"}, None), ({"stand": "False"}, False)])
+def test_stand_stays_unset_unless_it_is_given(given, stand):
+    parameters = planned("sim", given | {"sideways": "0.2", "turn": "-1"})[0].parameters
+    assert ("stand" in parameters, parameters.get("stand")) == (stand is not None, stand)
+    assert (parameters["sideways"], parameters["turn"]) == (0.2, -1.0)
+
+
+@pytest.mark.parametrize("name", GRAPHS)
+def test_the_robot_reaches_every_node(name):
+    given = {"robot": "spatial_biped"} | {"replay": {"bag": "some"}, "robot": {"spawn": "true"}}.get(name, {})
+    assert {process.parameters["robot"] for process in planned(name, given)} == {"spatial_biped"}
 
 
 def test_use_sim_time_reaches_every_node_of_the_robot():

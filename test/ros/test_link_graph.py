@@ -1,4 +1,4 @@
-"""The nodes over the link, and a simulation beside a robot."""
+"""The nodes over the link, and with drives that take five fields."""
 
 import secrets
 import signal
@@ -13,7 +13,7 @@ from rclpy.parameter import Parameter
 from rclpy.qos import qos_profile_sensor_data
 from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import Trigger
-from support.runs import cli, traced
+from support.runs import traced
 
 from mft_wbc import msg, srv
 from mft_wbc.bags._bag_reader import Bag
@@ -61,10 +61,6 @@ def robot(bench, biped):
     robot.end.close()
 
 
-def replayed(bench):
-    return cli("replay", bench.bag, "--json", "--out", bench.folder / "replay").json
-
-
 def test_in_lockstep_over_the_link_it_walks_takes_a_push_and_rests_and_the_bag_replays(bench):
     bench.launch("sim", CORE, PATIENT, drive="link", max_rate=0, speed=0.4, record=bench.folder, listeners="bench")
     states, fields = bench.listen(msg.State, "state"), bench.listen(msg.JointCommand, "joint_commands")
@@ -76,8 +72,7 @@ def test_in_lockstep_over_the_link_it_walks_takes_a_push_and_rests_and_the_bag_r
     bench.until(lambda: states[-1].base_position[0] > 2.0)
     assert (bench.call(Trigger, "rest").message, "fell" in bench.log) == ("resting", False)
     bench.until(lambda: "fell" in bench.log)  # this simulator has nothing to sit on
-    bench.processes.__exit__()
-    result = replayed(bench)
+    result = bench.replayed()
     assert (result["ticks"] > 5000, result["max_torque_difference_n_m"]) == (True, 0.0)
 
 
@@ -134,17 +129,6 @@ def test_a_dry_run_reads_the_link_and_never_commands(bench, robot):
     robot.launch(autostart=True, dry_run=True)
     robot.until(lambda: bench.mode == "running" and any(bench.statuses[-1].torques))
     assert (robot.status, robot.end.wait(0.1)) == (RELEASED, False)
-
-
-def test_a_simulation_sends_nothing_to_what_may_be_a_robot(bench):
-    early = bench.listen(Float64MultiArray, "effort_controller/commands", qos_profile_sensor_data)
-    bench.launch("sim", CORE, PATIENT, max_rate=0, speed=0.5)
-    states = bench.listen(msg.State, "state")
-    bench.until(lambda: states and bench.mode == "running")
-    late = bench.listen(msg.JointCommand, "joint_commands")
-    bench.until(lambda: "/joint_commands silent, as bench might be" in bench.diagnosis)
-    bench.until(lambda: states[-1].base_position[0] > 0.5)
-    assert (early, late, bench.node.count_publishers("/effort_controller/commands")) == ([], [], 1)
 
 
 def test_five_field_drives_over_topics_give_the_torques_of_the_run_without_ros(bench):

@@ -25,13 +25,14 @@ def load(bench, node, values):
 
 
 def test_every_node_loads_its_own_dump_and_still_refuses_a_change_of_a_fixed_parameter(bench):
-    bench.launch("robot", link="12")
+    bench.launch("robot", link="12", robot="spatial_biped")
     for node in ("controller", "planner", "state_estimator", "support_area", "monitor"):
         before = dump(bench, node)
         assert load(bench, node, before) == []
         assert load(bench, node, {"lockstep": True, "config": "other.yaml"}) == ["config", "lockstep"]
         assert dump(bench, node) == before
 
+    assert dump(bench, "planner")["planner.max_sideways"] > 0  # the default robot's is zero
     before = dump(bench, "controller")
     assert before["mft.max_raci"] is None
     assert load(bench, "controller", {"mft.max_raci": 5.0, "controller.force_weight": 1e-05}) == ["mft.max_raci"]

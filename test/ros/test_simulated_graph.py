@@ -2,13 +2,16 @@ import signal
 
 import numpy as np
 import pytest
-from geometry_msgs.msg import Twist, TwistStamped
+from geometry_msgs.msg import TwistStamped
 from nav_msgs.msg import Odometry
 from rcl_interfaces.srv import DescribeParameters, SetParameters
 from rclpy.parameter import Parameter
-from std_msgs.msg import Bool, Float64, String
+from rclpy.qos import qos_profile_sensor_data
+from std_msgs.msg import Bool, Float64, Float64MultiArray, String
 from std_srvs.srv import Trigger
-from support.runs import cli, traced
+from support.ros_names import assert_all_offered
+from support.runs import traced
+from support.steering import Driver
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
 
@@ -24,128 +27,66 @@ UNHURRIED = {"cmd_vel_timeout": 0.0, "support_area_timeout": 60.0}
 """Simulated time may race ahead of a test, or of the service, on a busy machine."""
 
 
-class Driver:
-    """Steers the simulated robot, and watches its true position."""
-
-    def __init__(self, bench, kind=Twist):
-        self.bench, self.kind, self.truth = bench, kind, bench.listen(Odometry, "ground_truth/odom")
-        self.publisher = bench.node.create_publisher(kind, "cmd_vel", 1)
-        bench.until(lambda: self.truth and self.publisher.get_subscription_count() and bench.mode == "running")
-
-    @property
-    def time(self):
-        return from_stamp(self.truth[-1].header.stamp) * 1e-9 - 1
-
-    def go(self, seconds, speed=None):
-        """Returns the mean speed over the last 1.4 s."""
-        message, end = self.kind(), self.time + seconds
-        getattr(message, "twist", message).linear.x = speed or 0.0
-        while self.time < end:
-            if speed is not None:
-                self.publisher.publish(message)
-            self.bench.until(lambda due=self.time + 0.05: self.time >= due)
-        times, xs = np.array([(from_stamp(m.header.stamp) * 1e-9, m.pose.pose.position.x) for m in self.truth]).T
-        return (xs[-1] - np.interp(times[-1] - 1.4, times, xs)) / 1.4
-
-
-def replayed(bench):
-    return cli("replay", bench.bag, "--json", "--out", bench.folder / "replay").json
-
-
-@pytest.mark.parametrize("split", [False, True])
-def test_it_walks_30_s_follows_cmd_vel_and_recovers_from_a_push(bench, split):
-    record = "" if split else bench.folder
-    bench.launch("sim", CORE, UNHURRIED, split=split, max_rate=0, record=record, cmd_vel_stamped=split)
-    driver = Driver(bench, TwistStamped if split else Twist)
-    assert driver.go(8, 0.6) == pytest.approx(0.6, abs=0.06)
-    assert driver.go(8, -0.3) == pytest.approx(-0.3, abs=0.06)
-    driver.go(4, 0.0)
-    before = len(driver.truth)
-    assert bench.call(srv.Push, "push", impulse=15.0).success
-    assert driver.go(10, 0.0) == pytest.approx(0, abs=0.06)
-    assert max(message.twist.twist.linear.x for message in driver.truth[before:]) > 0.5
+def test_it_walks_30_s_through_all_that_may_happen_and_its_bag_replays(bench):
+    """One graph for all of it: each start of the nodes takes as long as 10 s of walking."""
+    bench.launch("sim", CORE, max_rate=0, speed=0.4, record=bench.folder)
+    driver = Driver(bench)
+    walks_on_while_the_service_is_slow_dead_and_restarted(bench, driver)
+    stops_on(bench, driver, float("nan"), "cmd_vel of nan")
+    assert driver.go(4, 0.6) == pytest.approx(0.6, abs=0.06)
+    stops_on(bench, driver, 1e6, "cmd_vel of 1e+06")
+    assert driver.go(3.5, -0.3) == pytest.approx(-0.3, abs=0.06)
+    assert driver.go(2.2, 0.5) > 0.3
+    stops_on(bench, driver, None, "cmd_vel is stale")
+    recovers_from_a_push(bench, driver)
+    takes_new_gains(bench, driver)
     assert (bench.mode, driver.time > 30, "fell" in bench.log) == ("running", True, False)
-    bench.processes.__exit__()
-    if not split:
-        result = replayed(bench)
-        assert (result["ticks"] > 30_000, result["max_torque_difference_n_m"]) == (True, 0.0)
+    walks_again_after_estop_and_reset(bench, driver)
+    result = bench.replayed()
+    assert (result["ticks"] > 30_000, result["max_torque_difference_n_m"]) == (True, 0.0)
 
 
-def test_the_shared_layout_gives_the_torques_of_the_run_without_ros_and_replays_over_topics(bench):
-    (bench.folder / "slippery.yaml").write_text("controller: {friction: 0.15}")
-    bench.launch(
-        "sim",
-        CORE,
-        UNHURRIED,
-        stand=True,
-        duration=3,
-        max_rate=0,
-        seed=4,
-        record=bench.folder,
-        config=bench.folder / "slippery.yaml",
-    )
-    assert bench.finish() == 0
-    trace, unaided = (
-        traced(3.0, Command(stand=True), {"controller": {"friction": 0.15}, "planner": {"support_area": on}}, seed=4)[1]
-        for on in (True, False)
-    )
-    assert (trace["torques"] != unaided["torques"]).any(), "the service's answers must matter"
-    recorded = [read_torques(m.data) for m in Bag(bench.bag).messages() if m.topic == "/effort_controller/commands"]
-    assert (np.array(recorded) == trace["torques"]).all()
-    assert replayed(bench)["max_torque_difference_n_m"] == 0.0
-
-    bench.launch("replay", parameters=UNHURRIED, bag=bench.bag)
-    bench.until(lambda: bench.node.count_publishers("/replay/joint_states"))
-    topics = [name for name, _ in bench.node.get_topic_names_and_types() if bench.node.count_publishers(name)]
-    assert bench.finish() == 0
-    assert "replayed 3000 ticks; largest torque difference: 0.0 N·m" in bench.log
-    assert not [name for name in topics if name.startswith("/replay") and "commands" in name]
+def test_split_nodes_walk_it_too_and_a_simulation_sends_nothing_to_what_may_be_a_robot(bench):
+    early = bench.listen(Float64MultiArray, "effort_controller/commands", qos_profile_sensor_data)
+    bench.launch("sim", CORE, UNHURRIED, split=True, max_rate=0, cmd_vel_stamped=True)
+    driver, late = Driver(bench, TwistStamped), bench.listen(msg.JointCommand, "joint_commands")
+    assert driver.go(3.5, 0.6) == pytest.approx(0.6, abs=0.06)
+    bench.until(lambda: "/joint_commands silent, as bench might be" in bench.diagnosis)
+    assert driver.go(4, -0.3) == pytest.approx(-0.3, abs=0.06)
+    driver.go(1, 0.0)
+    recovers_from_a_push(bench, driver)
+    assert (bench.mode, "fell" in bench.log) == ("running", False)
+    walks_again_after_estop_and_reset(bench, driver)
+    assert (early, late, bench.node.count_publishers("/effort_controller/commands")) == ([], [], 1)
 
 
-def test_a_nan_absurd_or_stale_cmd_vel_stops_the_robot(bench):
-    bench.launch("sim", CORE, max_rate=0, speed=0.5)
-    driver = Driver(bench)
-    for bad, warning in ((float("nan"), "cmd_vel of nan"), (1e6, "cmd_vel of 1e+06"), (None, "cmd_vel is stale")):
-        assert driver.go(2.5, 0.5) > 0.3
-        assert abs(driver.go(3.5, bad)) < 0.1
-        bench.until(lambda: warning in bench.diagnosis)  # noqa: B023
-    assert bench.mode == "running"
-
-
-def test_it_walks_on_while_the_service_is_slow_dead_and_restarted(bench):
-    processes = bench.launch("sim", CORE, max_rate=0, speed=0.4)
-    driver = Driver(bench)
+def walks_on_while_the_service_is_slow_dead_and_restarted(bench, driver):
     for number in (signal.SIGSTOP, signal.SIGKILL):
-        processes.running["support_area"].send_signal(number)
+        bench.processes.running["support_area"].send_signal(number)
         bench.until(lambda: "support_area service" in bench.diagnosis)
         assert bench.diagnostics[-1].status[0].level == b"\x01"
-        assert driver.go(3) == pytest.approx(0.4, abs=0.08)
+        assert driver.go(2) == pytest.approx(0.4, abs=0.08)
         if number == signal.SIGSTOP:
-            processes.running["support_area"].send_signal(signal.SIGCONT)
+            bench.processes.running["support_area"].send_signal(signal.SIGCONT)
         else:
-            processes.start("support_area")
+            bench.processes.start("support_area")
         bench.until(lambda: bench.diagnosis == "running")
 
 
-@pytest.mark.parametrize("split", [False, True])
-def test_estop_then_reset(bench, split):
-    bench.launch("sim", CORE, UNHURRIED, max_rate=0, record=bench.folder, split=split)
-    driver = Driver(bench)
-    assert bench.call(Trigger, "estop").message == "fault"
-    bench.until(lambda: "fell" in bench.log and "estop" in bench.diagnosis)
-    assert (bench.statuses[-1].fault, bench.call(Trigger, "start").success) == ("estop", False)
-    assert bench.call(Trigger, "reset_simulation").success
-    driver.go(0.3)
-    assert bench.call(Trigger, "reset").message == "stopped"
-    assert bench.call(Trigger, "start").success
-    assert driver.go(5, 0.4) == pytest.approx(0.4, abs=0.08)
-    bench.processes.__exit__()
-    assert split or replayed(bench)["max_torque_difference_n_m"] == 0.0
+def stops_on(bench, driver, speed, warning):
+    assert abs(driver.go(2.8, speed)) < 0.1
+    bench.until(lambda: warning in bench.diagnosis)
+    assert bench.mode == "running"
 
 
-def test_parameters_are_described_and_gains_change_while_running(bench):
-    bench.launch("sim", CORE, max_rate=0, record=bench.folder)
-    driver = Driver(bench)
+def recovers_from_a_push(bench, driver):
+    before = len(driver.truth)
+    assert bench.call(srv.Push, "push", impulse=15.0).success
+    assert driver.go(3.5, 0.0) == pytest.approx(0, abs=0.06)
+    assert max(message.twist.twist.linear.x for message in driver.truth[before:]) > 0.5
+
+
+def takes_new_gains(bench, driver):
     (described,) = bench.call(
         DescribeParameters, "planner/describe_parameters", names=["planner.step_time"]
     ).descriptors
@@ -165,12 +106,53 @@ def test_parameters_are_described_and_gains_change_while_running(bench):
     times = [from_stamp(plan.state.stamp) * 1e-9 for plan in plans]
     lift_offs = np.array(times[1:])[np.diff([int(plan.support[0] == 0) for plan in plans]) > 0]
     assert np.median(np.diff(lift_offs)) == pytest.approx(0.5, abs=0.04)
-    bench.processes.__exit__()
-    assert replayed(bench)["max_torque_difference_n_m"] == 0.0
 
 
-def test_what_rviz_needs_is_published_in_a_namespace(bench):
+def walks_again_after_estop_and_reset(bench, driver):
+    assert bench.call(Trigger, "estop").message == "fault"
+    bench.until(lambda: "fell" in bench.log and "estop" in bench.diagnosis)
+    assert (bench.statuses[-1].fault, bench.call(Trigger, "start").success) == ("estop", False)
+    assert bench.call(Trigger, "reset_simulation").success
+    driver.go(0.3)
+    assert bench.call(Trigger, "reset").message == "stopped"
+    assert bench.call(Trigger, "start").success
+    assert driver.go(2.8, 0.4) == pytest.approx(0.4, abs=0.08)
+
+
+def test_the_shared_layout_gives_the_torques_of_the_run_without_ros_and_replays_over_topics(bench):
+    (bench.folder / "slippery.yaml").write_text("controller: {friction: 0.15}")
+    bench.launch(
+        "sim",
+        CORE,
+        UNHURRIED,
+        stand=True,
+        duration=1.5,
+        max_rate=0,
+        seed=4,
+        record=bench.folder,
+        config=bench.folder / "slippery.yaml",
+    )
+    assert bench.finish() == 0
+    trace, unaided = (
+        traced(1.5, Command(stand=True), {"controller": {"friction": 0.15}, "planner": {"support_area": on}}, seed=4)[1]
+        for on in (True, False)
+    )
+    assert (trace["torques"] != unaided["torques"]).any(), "the service's answers must matter"
+    recorded = [read_torques(m.data) for m in Bag(bench.bag).messages() if m.topic == "/effort_controller/commands"]
+    assert (np.array(recorded) == trace["torques"]).all()
+    assert bench.replayed()["max_torque_difference_n_m"] == 0.0
+
+    bench.launch("replay", (*CORE, "bag_player"), UNHURRIED, bag=bench.bag)
+    bench.until(lambda: bench.node.count_publishers("/replay/joint_states"))
+    topics = [name for name, _ in bench.node.get_topic_names_and_types() if bench.node.count_publishers(name)]
+    assert bench.finish() == 0
+    assert "replayed 1500 ticks; largest torque difference: 0.0 N·m" in bench.log
+    assert not [name for name in topics if name.startswith("/replay") and "commands" in name]
+
+
+def test_the_released_names_and_what_rviz_needs_are_offered_in_a_namespace(bench):
     bench.launch("sim", namespace="biped", max_rate=0)
+    assert_all_offered(bench, "/biped")
     description, transforms = bench.listen(String, "biped/robot_description", LATCHED), bench.listen(TFMessage, "/tf")
     odometry, markers = bench.listen(Odometry, "biped/odom"), bench.listen(MarkerArray, "biped/markers")
     stand, height = (

@@ -1,6 +1,4 @@
-"""The topics and services of release 0.1.0 are still there, with the same types."""
-
-import pytest
+"""The topics and services of release 0.1.0, which must still be there with the same types."""
 
 TOPICS = {
     "/joint_states": "sensor_msgs/msg/JointState",
@@ -19,9 +17,7 @@ TOPICS = {
     "/diagnostics": "diagnostic_msgs/msg/DiagnosticArray",
     "/ground_truth/odom": "nav_msgs/msg/Odometry",
     "/clock": "rosgraph_msgs/msg/Clock",
-}
-WALKING = {"/plan": "mft_wbc/msg/Plan"}
-BALANCING = {
+    "/plan": "mft_wbc/msg/Plan",
     "/balance": "mft_wbc/msg/Balance",
     "/cmd_shift": "geometry_msgs/msg/Vector3",
     "/cmd_rpy": "geometry_msgs/msg/Vector3",
@@ -34,20 +30,19 @@ SERVICES = {
     "/push": "mft_wbc/srv/Push",
     "/reset_simulation": "std_srvs/srv/Trigger",
 }
+_ABSOLUTE = ("/tf", "/tf_static", "/diagnostics", "/clock")
 
 
-def missing(bench, expected):
-    offered = dict(bench.node.get_topic_names_and_types() + bench.node.get_service_names_and_types())
-    return {name: kind for name, kind in expected.items() if offered.get(name) != [kind]}
+def assert_all_offered(bench, namespace=""):
+    """Call it before the test subscribes to any of them: that would also count."""
+    expected = {name if name in _ABSOLUTE else namespace + name: kind for name, kind in (TOPICS | SERVICES).items()}
 
+    def missing():
+        offered = dict(bench.node.get_topic_names_and_types() + bench.node.get_service_names_and_types())
+        return {name: kind for name, kind in expected.items() if offered.get(name) != [kind]}
 
-@pytest.mark.parametrize("walks", [True, False])
-def test_the_simulated_graph_offers_them_all(bench, request, walks):
-    arguments = {} if walks else {"config": request.getfixturevalue("example")("cassie")}
-    expected = TOPICS | SERVICES | (WALKING if walks else BALANCING)
-    bench.launch("sim", **arguments)
-    bench.until(lambda: bench.mode == "running" and bench.diagnostics)  # the bench itself subscribes to these two
-    for _ in range(60):  # the other processes may still be starting
-        if missing(bench, expected):
-            bench.pause(1.0)
-    assert missing(bench, expected) == {}
+    bench.until(lambda: bench.diagnostics and (namespace or bench.mode == "running"))  # the bench subscribes to these
+    for _ in range(600):  # the other processes may still be starting
+        if missing():
+            bench.pause(0.1)
+    assert missing() == {}
