@@ -1,5 +1,6 @@
 """One quick case of each experiment. The commands and benchmarks/experiments.py run them in full."""
 
+import functools
 import json
 import math
 from pathlib import Path
@@ -138,7 +139,9 @@ def test_the_sweep_command(tmp_path):
         assert (outcome.code, cause in outcome.err) == (2, True)
 
 
-def test_the_push_test_command(tmp_path):
+def test_the_push_test_command(tmp_path, monkeypatch):
+    one_push = functools.partial(repeated_pushes, count=1)  # test_twelve_pushes runs the whole series
+    monkeypatch.setattr("mft_wbc.reports._push_report.repeated_pushes", one_push)
     (tmp_path / "slow.yaml").write_text("planner: {step_time: 0.5}")  # it falls sooner, which keeps this short
     options = [
         "--fixed-timing",
