@@ -66,6 +66,7 @@ def directions_figure(trials: Mapping[str, _Rows]) -> Figure:
         axis.bar(places, np.min(sizes, axis=1), 0.9 * width, alpha=0.6, label=name)
         axis.plot(places, sizes, ".", color="black")
     axis.set_xticks(range(len(directions)), list(directions))
+    axis.set_xlim(-1, len(directions))
     axis.set(xlabel="bars are the worst seed, and dots each seed", ylabel="impulse over mass (m/s)")
     axis.legend(loc="center left", bbox_to_anchor=(1, 0.5))
     return figure

@@ -79,8 +79,8 @@
     pen.fillStyle = "#5b6573";
     pen.font = "20px system-ui, sans-serif";
     pen.textAlign = "center";
-    const bottom = canvas.height - 12;
-    if (fromAbove) pen.fillText(`x ${x.toFixed(2)} m, y ${y.toFixed(2)} m; the grid is ${GRID} m`, canvas.width / 2, bottom);
+    const bottom = canvas.height - 12, metres = (value) => `${(Math.round(100 * value) / 100).toFixed(2)} m`;
+    if (fromAbove) pen.fillText(`x ${metres(x)}, y ${metres(y)}; the grid is ${GRID} m`, canvas.width / 2, bottom);
     else for (const mark of marks(x - reach, x + reach)) pen.fillText(`${mark.toFixed(1)} m`, pixel([mark, 0, 0])[0], bottom);
   }
 
