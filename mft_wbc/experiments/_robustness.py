@@ -32,7 +32,7 @@ LABELS = {
     "delay": "delay (ms)",
     "noise": "noise (×)",
     "push": "push (N·s)",
-    "push_phase": "push phase (of two steps)",
+    "push_phase": "push phase",
     "push_heading": "push heading (°)",
 }
 MAX_RUNS = 100_000
