@@ -14,6 +14,7 @@ INSTALL := $(BIN)/python -m pip install --quiet $(if $(LOCK),--constraint $(LOCK
 
 demo: .venv/installed
 	$(BIN)/mft-wbc walk --speed 0.5 --push 15 --duration 10
+	$(BIN)/mft-wbc walk --robot spatial_biped --speed 0.5 --turn 0.3 --push 10 --heading 90 --push-duration 0.1 --duration 10
 
 ros-demo: ros-build
 	tools/ros_wheels/run python -m mft_wbc.ros._processes sim speed:=0.5 duration:=10 record:=runs
@@ -85,6 +86,11 @@ $(BIN)/python:
 .venv/installed-docs: pyproject.toml $(LOCK) | $(BIN)/python
 	$(INSTALL) --editable '.[docs]'
 	touch $@ .venv/installed
+
+# The three others in one run of pip, for .ci/run.
+.venv/installed-all: pyproject.toml tools/ros_wheels/requirements.txt $(LOCK) | $(BIN)/python
+	$(INSTALL) --editable '.[dev,docs]' --requirement tools/ros_wheels/requirements.txt
+	touch $@ .venv/installed .venv/installed-dev .venv/installed-docs .venv/installed-ros
 
 .venv/installed-ros: tools/ros_wheels/requirements.txt $(LOCK) | .venv/installed
 	$(INSTALL) --requirement $<
