@@ -43,15 +43,15 @@ def describe_spatial_biped(five_bar: FiveBarBiped) -> RobotDescription:
 
 
 def _torso(five_bar: FiveBarBiped) -> Link:
-    inertia, top, y = five_bar.torso_inertia, 2 * five_bar.torso_com_height, LEG_OFFSETS["left"]
-    trunk = [Shape(start=(0.0, side, 0.09), end=(0.0, side, top + 0.03), radius=0.065) for side in (-0.03, 0.03)]
-    pelvis = Shape(start=(0.0, -y, 0.075), end=(0.0, y, 0.075), radius=0.04)
+    """It is drawn as a rounded box, by the four edges of a rectangle."""
+    inertia, top = five_bar.torso_inertia, five_bar.torso_com_height + 0.085
+    corners = [(0.0, -0.065, 0.095), (0.0, 0.065, 0.095), (0.0, 0.065, top), (0.0, -0.065, top)]
     return Link(
         name="torso",
         mass=five_bar.torso_mass,
         com=(0.0, 0.0, five_bar.torso_com_height),
         inertia=(inertia, inertia, _YAW_INERTIA_SHARE * inertia),
-        shapes=(*trunk, pelvis),
+        shapes=tuple(Shape(start=corners[k - 1], end=corners[k], radius=0.065) for k in range(4)),
     )
 
 
