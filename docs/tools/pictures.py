@@ -19,8 +19,8 @@ from mft_wbc.simulation import Push, Scenario, Terrain
 from mft_wbc.simulation._run import Simulation
 
 IMAGES = Path(__file__).parents[1] / "images"
-WIDTH, HEIGHT, SCALE = 2400, 1020, 740  # drawn large, and reduced for smooth edges
-CENTRE = np.array([1.2, -0.2, 0.3])
+WIDTH, HEIGHT, SCALE = 2400, 1140, 720  # drawn large, and reduced for smooth edges
+CENTRE = np.array([1.25, -0.3, 0.2])
 """The point of the world in the middle of the picture (m)."""
 AZIMUTH, ELEVATION = math.radians(18), math.radians(18)
 RIGHT = np.array([math.cos(AZIMUTH), math.sin(AZIMUTH), 0.0])
@@ -64,7 +64,7 @@ def draw_capsule(pen: ImageDraw.ImageDraw, ends: ArrayLike, radius: float, colou
 def draw_push(pen: ImageDraw.ImageDraw, base: np.ndarray) -> None:
     """An arrow that ends just short of the torso."""
     direction = np.array([math.cos(PUSH.heading), math.sin(PUSH.heading), 0.0])
-    tail, tip = (np.array(pixel(base + (0, 0, 0.12) - distance * direction)) for distance in (0.9, 0.28))
+    tail, tip = (np.array(pixel(np.add(base, (0, 0, 0.12)) - distance * direction)) for distance in (0.9, 0.28))
     along = (tip - tail) / np.linalg.norm(tip - tail)
     neck, across = tip - 50 * along, 24 * np.array([-along[1], along[0]])
     pen.line([tuple(tail), tuple(neck)], fill="#c0392b", width=14)
@@ -95,7 +95,7 @@ def draw_walk() -> None:
     frames = [
         frame(background, skeleton, terrain, row, -0.15 <= period * k - PUSH.time < 0.3) for k, row in enumerate(trace)
     ]
-    palette = frames[round(PUSH.time / period) + 2].quantize(64, Image.Quantize.MAXCOVERAGE)
+    palette = frames[round(PUSH.time / period) + 2].quantize(96, Image.Quantize.MAXCOVERAGE, kmeans=2)
     first, *rest = (image.quantize(palette=palette, dither=Image.Dither.NONE) for image in frames)
     first.save(IMAGES / "walk.gif", save_all=True, append_images=rest, duration=FRAME_TICKS, loop=0)
 
