@@ -3,6 +3,7 @@
 The cost is the sum of the squares of the errors and of the limits that are exceeded.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -76,7 +77,7 @@ def improve(search: Search, body: Body, now: Situation, weights: Weights) -> flo
             for k in range(_PER_STEP):
                 difference = search.trial_values[step, k] - search.values[step, k]
                 search.slopes[step * _PER_STEP + k, entry] = difference / _NUDGE
-    if _find_change(search, weights.damping):
+    if _find_change(search, weights.damping + weights.growth * math.sqrt(cost)):
         for halvings in range(_MOST_HALVINGS):
             _try(search, body, now, weights, 0.4**halvings)
             if _cost(search.trial_values) < cost:

@@ -36,6 +36,7 @@ class Weights(NamedTuple):
     trailing: float = 3.0
     friction: float = 3.0
     damping: float = 5.0
+    growth: float = 30.0
     upset: float = 0.5
     """Past a capture error of this size, the cost grows only in proportion, so that it cannot outweigh the limits."""
 

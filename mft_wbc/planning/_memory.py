@@ -102,7 +102,6 @@ class Progress:
     wary_steps: int
     """For how many more steps the feet are lifted high, because one of them met an obstacle."""
     stumbled: bool
-    earliest: float
     margin: float
     """Of the capture point in the support area, while standing."""
     area_corners: int

@@ -117,7 +117,7 @@ def _nearer_group(memory: Memory, point: complex) -> int:
 def _begin_step(memory: Memory) -> None:
     progress = memory.progress
     progress.swinging, progress.phase, progress.stride = False, 0.0, math.inf
-    progress.stances, progress.stumbled, progress.earliest = progress.stances + 1, False, 0.0
+    progress.stances, progress.stumbled = progress.stances + 1, False
     progress.area_corners, progress.planned = 0, False
 
 

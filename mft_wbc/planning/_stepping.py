@@ -85,7 +85,7 @@ def _bound_the_time(memory: Memory, dt: float) -> None:
     """Once the feet are in the air, the touch-down moves only gradually, and at the very end not at all."""
     tuning, progress, now = memory.tuning, memory.progress, memory.now
     remaining = max(progress.remaining, SETTLE_TIME / 2)
-    soonest = max(max(now.shortest, progress.earliest) - now.elapsed, _time_to_land(memory))
+    soonest = max(now.shortest - now.elapsed, _time_to_land(memory))
     latest = 1.3 * now.step_time - now.elapsed
     if progress.swinging:
         soonest = min(remaining, max(soonest, remaining - tuning.x_hurry * dt))
@@ -233,7 +233,8 @@ def _is_blocked(memory: Memory, foot: int) -> bool:
     direction, force = flat(path[1]) * (1 / max(speed, 1e-9)), estimate.contact_force[foot]
     against = -seen_along(direction, flat(force)).real
     slow = seen_along(direction, flat(estimate.foot_velocity[foot])).real < 0.3 * speed - 0.05
-    return slow and against > max(1.2 * force[2], tuning.x_blocked * tuning.mass * GRAVITY)
+    lifted = estimate.foot_position[foot, 2] > memory.lifted_from[foot, 2] + tuning.x_gate * tuning.home_height
+    return lifted and slow and against > max(1.2 * force[2], tuning.x_blocked * tuning.mass * GRAVITY)
 
 
 @inner_kernel
@@ -248,9 +249,6 @@ def _stumble(memory: Memory, foot: int) -> None:
     memory.stuck[foot], progress.wary_steps = True, _STEPS_WHILE_WARY
     if not progress.stumbled:
         progress.stumbled, progress.velocity = True, progress.velocity * memory.tuning.x_f
-        if progress.phase < memory.tuning.x_d:
-            progress.phase, progress.remaining = 0.0, max(progress.remaining, _time_for_a_high_step(memory))
-            progress.earliest = progress.time + _time_for_a_high_step(memory)
 
 
 @inner_kernel
