@@ -28,6 +28,7 @@ from mft_wbc.kernels import (
     column,
     copy,
     cross,
+    dot,
     inner,
     kernel,
     rotate,
@@ -42,6 +43,8 @@ _MAX_GAP_S = 0.1
 """After a longer gap between samples, the filters start afresh."""
 _SETTLING = 1.5
 """A loaded foot that seems to move faster than this many times ``leg_velocity_noise`` is landing or slipping, and is trusted less."""
+_GIVING_SPEED = 0.2
+"""While its springs move a foot faster than this (m/s), a leg is trusted less: their deflection is seen late."""
 _ASSEMBLY_STEP, _MOST_ASSEMBLY_STEPS = 0.1, 100
 """Of a driven joint, while the passive ones are first found (rad)."""
 
@@ -299,17 +302,20 @@ def _fuse(
     for foot in range(constants.radius.shape[0]):
         frame, index = FIRST_CONTACT + foot, FIRST_FOOT + foot
         offset = subtract(vector(frames.position[frame]), imu)
+        give = _give(terms, frames, frame)
+        unsettled = 1.0 + dot(give, give) / _GIVING_SPEED**2
+        position_variance = unsettled * unsettled * constants.position_variance
         if dt == 0.0 or not state.in_contact[foot]:
-            _kalman.carry(kalman, index, offset, constants.position_variance)
+            _kalman.carry(kalman, index, offset, position_variance)
             continue
         rolling = cross(vector(frames.velocity[frame], ANGULAR), (0.0, 0.0, constants.radius[foot]))
-        measured = subtract(add(rolling, imu_velocity), _foot_velocity(terms, frames, frame))
+        measured = subtract(add(rolling, imu_velocity), add(vector(frames.velocity[frame]), give))
         x, y, z = subtract(measured, vector(kalman.mean[VELOCITY]))
         doubt = 1.0 + (x * x + y * y + z * z) / (_SETTLING**2 * constants.velocity_variance)
         store(kalman.mean[index], add(vector(kalman.mean[index]), rolling, dt))
         kalman.covariance[index, index] += (doubt * doubt - 1.0) * dt * kalman.process_noise[index]
-        _kalman.correct(kalman, VELOCITY, NOTHING, measured, doubt * constants.velocity_variance)
-        _kalman.correct(kalman, index, POSITION, offset, constants.position_variance)
+        _kalman.correct(kalman, VELOCITY, NOTHING, measured, doubt * unsettled * unsettled * constants.velocity_variance)
+        _kalman.correct(kalman, index, POSITION, offset, position_variance)
 
     position = subtract(vector(kalman.mean[POSITION]), imu)
     velocity = subtract(vector(kalman.mean[VELOCITY]), imu_velocity)
@@ -327,10 +333,10 @@ def _fuse(
 
 
 @kernel
-def _foot_velocity(terms: _Terms, frames: Frames, frame: int) -> Vector:
-    """With the give of springs and loops, which v leaves out because the controller's model is rigid."""
+def _give(terms: _Terms, frames: Frames, frame: int) -> Vector:
+    """The velocity that springs and loops add to a frame, which v leaves out because the controller's model is rigid."""
     rows, give = frames.jacobian[frame], terms.give
-    return add(vector(frames.velocity[frame]), (inner(give, rows[0]), inner(give, rows[1]), inner(give, rows[2])))
+    return inner(give, rows[0]), inner(give, rows[1]), inner(give, rows[2])
 
 
 @kernel
@@ -383,4 +389,5 @@ def _publish(
         state.angular_momentum[k] = inner(terms.v, angular) + inner(terms.give, angular)
     for foot in range(state.in_contact.shape[0]):
         store(state.foot_position[foot], add(position, vector(frames.position[FIRST_CONTACT + foot])))
-        store(state.foot_velocity[foot], add(velocity, _foot_velocity(terms, frames, FIRST_CONTACT + foot)))
+        rigid = add(velocity, vector(frames.velocity[FIRST_CONTACT + foot]))
+        store(state.foot_velocity[foot], add(rigid, _give(terms, frames, FIRST_CONTACT + foot)))

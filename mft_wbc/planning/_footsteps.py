@@ -20,6 +20,8 @@ AHEAD_X, AHEAD_Y = 1, 2
 PRESS_ALONG, PRESS_ACROSS = 3, 4
 """Where the centre of pressure is in the stance group's sole, from −1 to 1."""
 COLUMNS = 5
+LONGEST = 1.5
+"""The longest step, as a multiple of the steady one."""
 ERRORS, LIMITS = 7, 10
 """How many of each there are for each step."""
 
@@ -138,7 +140,7 @@ def judge(plan: Array, body: Body, now: Situation, weights: Weights, values: Arr
         errors[5] = effort * length(along) * plan[k, PRESS_ALONG]
         errors[6] = effort * length(across) * plan[k, PRESS_ACROSS]
 
-        soonest, latest = (now.soonest, now.latest) if first else (now.shortest, 1.3 * now.step_time)
+        soonest, latest = (now.soonest, now.latest) if first else (now.shortest, LONGEST * now.step_time)
         in_air = max(time - max(now.transfer - elapsed, 0.0), 0.0)
         thrown = _beyond(step - swing - swing_speed * (in_air / 2), now.foot_acceleration, in_air * in_air / 5)
         hurried = _beyond(step - swing - speed * in_air, now.foot_speed, 0.7 * in_air)

@@ -7,7 +7,7 @@ from mft_wbc.model import GRAVITY
 from mft_wbc.planning._commands import is_stopping, write_rotation
 from mft_wbc.planning._feet import crouch, middle
 from mft_wbc.planning._footstep_search import improve
-from mft_wbc.planning._footsteps import AHEAD_X, AHEAD_Y, PRESS_ACROSS, PRESS_ALONG, TIME, room_between
+from mft_wbc.planning._footsteps import AHEAD_X, AHEAD_Y, LONGEST, PRESS_ACROSS, PRESS_ALONG, TIME, room_between
 from mft_wbc.planning._memory import Memory
 from mft_wbc.planning._pendulum import pendulum_speed, predict, steady_step
 from mft_wbc.planning._plane import facing, flat, length, put, seen_along, shortened
@@ -86,7 +86,7 @@ def _bound_the_time(memory: Memory, dt: float) -> None:
     tuning, progress, now = memory.tuning, memory.progress, memory.now
     remaining = max(progress.remaining, SETTLE_TIME / 2)
     soonest = max(now.shortest - now.elapsed, _time_to_land(memory))
-    latest = 1.3 * now.step_time - now.elapsed
+    latest = LONGEST * now.step_time - now.elapsed
     if progress.swinging:
         soonest = min(remaining, max(soonest, remaining - tuning.x_hurry * dt))
         latest = max(remaining, min(latest, remaining + (1 - progress.phase) * tuning.x_delay * dt))

@@ -9,8 +9,10 @@ from support.robots import changed, random_state, strider
 from mft_wbc.control import (
     AngularMomentum,
     BaseOrientation,
+    CentreOfPressure,
     ComPosition,
     ContactForceCost,
+    ControllerSettings,
     FootOrientation,
     FrictionPyramid,
     Posture,
@@ -90,3 +92,22 @@ def test_a_rigid_model_locks_springs_and_spins_and_drops_a_lines_roll_moment():
 def test_a_wrong_axis_is_named():
     with pytest.raises(InputError, match="axes must be"):
         ComPosition(axes="xw")
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_centre_of_pressure_is_where_the_ground_gives_no_moment(seed):
+    """The moment comes from the rate of the whole robot's momentum, not from the contact forces."""
+    robot, random = Robot(strider(), rigid=True), np.random.default_rng(seed)
+    state, reference = State.blank(robot), Reference(robot)
+    state.q[:], state.v[:] = random_state(robot, random, spread=0.05, speed=0.1)
+    dynamics = Dynamics(robot)
+    dynamics.update(state.q, state.v)
+    reference.base_height[0] = state.q[2]
+    reference.pressure[:] = dynamics.frames.position[1:3].mean(axis=0) + np.r_[random.uniform(-0.05, 0.05, 2), 0]
+    tasks = [*ControllerSettings().tasks_for(robot), CentreOfPressure(1e8)]
+    solution = WholeBodyController(robot, tasks, []).step(state, reference)
+    data = robot.model.createData()
+    rate = pin.computeCentroidalMomentumTimeVariation(robot.model, data, state.q, state.v, solution.accelerations)
+    force = rate.linear + np.array([0, 0, 9.81 * robot.mass])
+    assert force[2] > 0.3 * 9.81 * robot.mass
+    assert_allclose((rate.angular + np.cross(data.com[0] - reference.pressure, force))[:2], 0, atol=0.05)
