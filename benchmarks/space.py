@@ -86,7 +86,9 @@ def pushes(name: str, most_rises: int) -> str:
 
     def passes(change: float, heading: float) -> bool:
         impulse = change * starts[0].loop.robot.mass
-        times = [(run, run.referee.pushes[0][0] + phase * run.referee.stride_time) for run in starts for phase in PHASES]
+        times = [
+            (run, run.referee.pushes[0][0] + phase * run.referee.stride_time) for run in starts for phase in PHASES
+        ]
         return all(recovers(run, Push(impulse, time, heading, SPATIAL_PUSH_TIME)) for run, time in times)
 
     cases = zip(HEADINGS.items(), TARGETS[name].pushes, strict=True)

@@ -23,8 +23,5 @@ robot:
     - {name: left_foot, joints: [left-foot]}
     - {name: right_knee, joints: [right-knee]}
     - {name: right_foot, joints: [right-foot]}
-planner:
-  capture_gain: 3.5
-  zmp_share: 1.5
 estimator:
   loop_compliance: 6.6e-6  # the file's equalities are soft: 4.7 mm at the 700 N of standing on one leg

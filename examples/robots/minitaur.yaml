@@ -36,8 +36,3 @@ robot:
     - {name: front_right, joints: [motor_front_rightL_joint, motor_front_rightR_joint]}
     - {name: back_left, joints: [motor_back_leftL_joint, motor_back_leftR_joint]}
     - {name: back_right, joints: [motor_back_rightL_joint, motor_back_rightR_joint]}
-controller:
-  stance_weight: 1000  # its legs are splayed and cannot move sideways, so the toes must slip a little as it rises
-  orientation_weight: 20
-  orientation_kp: 300
-  orientation_kd: 30

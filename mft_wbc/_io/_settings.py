@@ -58,9 +58,9 @@ class Record(BaseModel, metaclass=_Checked):
         return values
 
     def with_defaults(self, values: dict[str, float]) -> Self:
-        """Internal: a copy that has these values, to three digits, for the keys that are not set."""
-        unset = {key: float(f"{value:.3g}") for key, value in values.items() if key not in self.model_fields_set}
-        return self.model_copy(update=unset)
+        """Internal: a copy that has these values, to two digits, for the keys that are not set."""
+        unset = {key: float(f"{value:.2g}") for key, value in values.items() if key not in self.model_fields_set}
+        return self.model_copy(update={key: value for key, value in unset.items() if value != getattr(self, key)})
 
 
 def _explain(error: ValidationError, most: int = 5) -> str:

@@ -1,26 +1,59 @@
-"""The settings that follow from the robot's model."""
+"""The settings that follow from the robot's model. For the reference biped they are the defaults."""
 
 from mft_wbc.config._config import Config
 from mft_wbc.model import Robot
 from mft_wbc.planning import fitted_planner, gait_of
 
+_REFERENCE_MASS = 23.5
+_SOFT_SPRING_TIME = 0.06
+"""Legs whose ``Gait.spring_time`` is this or more get the values below. Stiffer ones get values nearer the defaults."""
+
+# Behind a spring a motor feels only its own rotor, so the gains of a rigid leg would make it shake.
+_CONTROLLER_ON_SPRINGS = {
+    "height_weight": 90,
+    "height_kp": 50,
+    "height_kd": 10,
+    "swing_weight": 70,
+    "swing_kp": 380,
+    "swing_kd": 24,
+    "stance_weight": 3000,
+    "stance_kd": 34,
+    "orientation_weight": 3.5,
+    "orientation_kp": 125,
+    "yaw_share": 0.26,
+    "sole_weight": 40,
+    "sole_kp": 300,
+    "sole_kd": 25,
+    "pressure_weight": 70,
+}
+_ESTIMATOR_ON_SPRINGS = {"spring_time": 0.006, "leg_velocity_noise": 0.5, "foot_slip": 0.001}
+
+# Feet that the legs cannot move sideways must be able to slip, and leave the base to hold its own attitude.
+_CONTROLLER_ON_FLAT_LEGS = {
+    "stance_weight": 1000,
+    "orientation_weight": 20,
+    "orientation_kp": 300,
+    "orientation_kd": 30,
+}
+
 
 def fitted(config: Config, robot: Robot) -> Config:
     """The config with values from the robot's model for the keys that follow it and are not set."""
-    gait = gait_of(robot)
-    soft = min(gait.spring_time / 0.06, 1.0)
-    controller = {
-        "height_kp": 170 - 110 * soft,
-        "height_kd": 30 - 20 * soft,
-        "stance_kd": 30 + 30 * soft,
-        "sole_weight": 1000 - 900 * soft,
-        "sole_kp": 600,
-        "sole_kd": 45,
-    }
-    estimator = {"spring_time": 0.006, "leg_velocity_noise": 0.1 + 0.6 * soft}
+    gait, usual = gait_of(robot), Config()
+    softness = min(gait.spring_time / _SOFT_SPRING_TIME, 1.0)
+    controller = _between(usual.controller, _CONTROLLER_ON_SPRINGS, softness)
+    if not (gait.moves_sideways or robot.layout.planar):
+        controller |= _CONTROLLER_ON_FLAT_LEGS
+    for key in ("force_weight", "force_change_weight", "momentum_weight"):  # a heavier robot has larger forces
+        controller[key] = getattr(usual.controller, key) * min(_REFERENCE_MASS / robot.mass, 1.0) ** 2
     sections = {
         "planner": fitted_planner(config.planner, robot),
         "controller": config.controller.with_defaults(controller),
-        "estimator": config.estimator.with_defaults(estimator),
+        "estimator": config.estimator.with_defaults(_between(usual.estimator, _ESTIMATOR_ON_SPRINGS, softness)),
     }
-    return config.model_copy(update=sections)
+    return config.model_copy(update={name: new for name, new in sections.items() if new != getattr(config, name)})
+
+
+def _between(section: object, others: dict[str, float], share: float) -> dict[str, float]:
+    """Each value that share of the way from the section's to the other, on a logarithmic scale."""
+    return {key: getattr(section, key) ** (1 - share) * other**share for key, other in others.items()}

@@ -26,18 +26,19 @@ from mft_wbc.planning import gait_of
 
 
 class ControllerSettings(Record):
-    """Weights and gains of Formulation 1. Those from `orientation_weight` on are for a robot that only balances."""
+    """Weights and gains of Formulation 1. A robot gets only the tasks that it has the freedom for. A key marked †
+    that is not set [follows the robot's model](method.md#settings-that-follow-the-model)."""
 
     solver: str = "daqp"
     """`daqp`, `proxqp`, `osqp`, or another that qpsolvers finds."""
     height_weight: NonNegative = BaseHeight.weight
-    """On the base's vertical acceleration (s⁴/m²)."""
+    """† On the base's vertical acceleration (s⁴/m²)."""
     height_kp: NonNegative = BaseHeight.kp
-    """Stiffness of the height (1/s²)."""
+    """† Stiffness of the height (1/s²)."""
     height_kd: NonNegative = BaseHeight.kd
-    """Damping of the height (1/s)."""
+    """† Damping of the height (1/s)."""
     pitch_weight: NonNegative = BasePitch.weight
-    """On the base's pitch acceleration (s⁴/rad²)."""
+    """On the pitch acceleration of a base on a boom (s⁴/rad²)."""
     pitch_kp: NonNegative = BasePitch.kp
     """Stiffness of the pitch (1/s²)."""
     pitch_kd: NonNegative = BasePitch.kd
@@ -45,21 +46,21 @@ class ControllerSettings(Record):
     com_weight: NonNegative = ComAcceleration.weight
     """On the CoM's horizontal acceleration while standing (s⁴/m²)."""
     swing_weight: NonNegative = FootPosition.swing_weight
-    """On a swing foot's acceleration (s⁴/m²)."""
+    """† On a swing foot's acceleration (s⁴/m²)."""
     swing_kp: NonNegative = FootPosition.kp
-    """Stiffness of a swing foot (1/s²)."""
+    """† Stiffness of a swing foot (1/s²)."""
     swing_kd: NonNegative = FootPosition.kd
-    """Damping of a swing foot (1/s)."""
+    """† Damping of a swing foot (1/s)."""
     stance_weight: NonNegative = FootPosition.stance_weight
-    """On a stance foot's acceleration (s⁴/m²)."""
+    """† On a stance foot's acceleration (s⁴/m²)."""
     stance_kd: NonNegative = FootPosition.stance_kd
-    """Damping of a stance foot (1/s)."""
+    """† Damping of a stance foot (1/s)."""
     loop_weight: Positive = LoopClosure.weight
     """w_h, on the loops' acceleration (s⁴/m²)."""
     force_weight: Positive = ContactForceCost.size
-    """w_fc, on the contact forces (1/N²)."""
+    """† w_fc, on the contact forces (1/N²)."""
     force_change_weight: NonNegative = ContactForceCost.change
-    """w_δfc, on their change from one tick to the next (1/N²)."""
+    """† w_δfc, on their change from one tick to the next (1/N²)."""
     friction: NonNegative = Field(FrictionPyramid.mu, le=10)
     """The friction coefficient that the controller assumes."""
     max_load: Positive = FrictionPyramid.max_load
@@ -67,29 +68,29 @@ class ControllerSettings(Record):
     joint_limit_horizon: Positive = JointLimits.horizon
     """How far ahead joints are kept within their limits (s)."""
     orientation_weight: NonNegative = BaseOrientation.weight
-    """On the base's angular acceleration (s⁴/rad²)."""
+    """† On the base's angular acceleration (s⁴/rad²)."""
     orientation_kp: NonNegative = BaseOrientation.kp
-    """Stiffness of the base's orientation (1/s²)."""
+    """† Stiffness of the base's orientation (1/s²)."""
     orientation_kd: NonNegative = BaseOrientation.kd
-    """Damping of the base's orientation (1/s)."""
+    """† Damping of the base's orientation (1/s)."""
     sole_weight: NonNegative = FootOrientation.weight
-    """On a flat foot's angular acceleration, which `stance_kd` damps (s⁴/rad²)."""
-    sole_kp: NonNegative = FootOrientation.kp
-    """Its stiffness in swing (1/s²)."""
-    sole_kd: NonNegative = FootOrientation.kd
-    """Its damping (1/s)."""
+    """† On a flat foot's angular acceleration (s⁴/rad²)."""
+    sole_kp: NonNegative = 600.0
+    """† Its stiffness in swing (1/s²)."""
+    sole_kd: NonNegative = 45.0
+    """† Its damping (1/s)."""
     sole_swing_share: NonNegative = 0.003
     """Scales `sole_weight` in swing."""
     upper_body_weight: NonNegative = 0.3
     """Takes the place of `posture_weight` for joints that are in no leg (s⁴/rad²)."""
     yaw_share: NonNegative = 1.0
-    """Scales `orientation_weight` for the base's yaw."""
+    """† Scales `orientation_weight` for the base's yaw."""
     pressure_weight: NonNegative = CentreOfPressure.weight
-    """On the centre of pressure while stepping, by the acceleration that its error gives the CoM (s⁴/m²)."""
+    """† On the centre of pressure while stepping, by the acceleration that its error gives the CoM (s⁴/m²)."""
     force_lever: Positive = 0.15
     """In the cost of the contact forces, a moment counts as the force that gives it at this lever (m)."""
     momentum_weight: NonNegative = AngularMomentum.weight
-    """On the rate of the angular momentum (1/(N·m)²)."""
+    """† On the rate of the angular momentum (1/(N·m)²)."""
     momentum_kd: NonNegative = AngularMomentum.kd
     """Damping of the angular momentum (1/s)."""
     posture_weight: NonNegative = Posture.weight
@@ -102,7 +103,7 @@ class ControllerSettings(Record):
     _known_solver = field_validator("solver")(check_solver)
 
     def tasks(self, contacts: Sequence[str]) -> list[Task]:
-        """Make the cost, (8) to (10), for a robot that walks.
+        """Make the cost, (8) to (10), for a robot that walks on points in a plane. ``tasks_for`` suits any robot.
 
         Args:
             contacts: The feet, usually ``Robot.contact_names``.
@@ -120,7 +121,7 @@ class ControllerSettings(Record):
         ]
 
     def balance_tasks(self, contacts: Sequence[str]) -> list[Task]:
-        """Make the cost for a robot that only balances.
+        """Make the cost for a robot that never steps. ``tasks_for`` suits any robot.
 
         Args:
             contacts: The feet, usually ``Robot.contact_names``.
@@ -171,7 +172,7 @@ class ControllerSettings(Record):
             ]
         if gait.half_sizes.any() or len(contacts) > 2:
             tasks.append(CentreOfPressure(self.pressure_weight))
-        if len(robot.actuator_names) > len(robot.force_axis) or not planar:
+        if not planar or len(robot.actuator_names) > len(robot.force_axis):
             tasks.append(AngularMomentum(self.momentum_weight, self.momentum_kd))
             tasks.append(Posture(self.posture_weight, self.posture_kp, self.posture_kd, self.upper_body_weight))
         return tasks

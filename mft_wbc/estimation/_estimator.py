@@ -314,7 +314,9 @@ def _fuse(
         doubt = 1.0 + (x * x + y * y + z * z) / (_SETTLING**2 * constants.velocity_variance)
         store(kalman.mean[index], add(vector(kalman.mean[index]), rolling, dt))
         kalman.covariance[index, index] += (doubt * doubt - 1.0) * dt * kalman.process_noise[index]
-        _kalman.correct(kalman, VELOCITY, NOTHING, measured, doubt * unsettled * unsettled * constants.velocity_variance)
+        _kalman.correct(
+            kalman, VELOCITY, NOTHING, measured, doubt * unsettled * unsettled * constants.velocity_variance
+        )
         _kalman.correct(kalman, index, POSITION, offset, position_variance)
 
     position = subtract(vector(kalman.mean[POSITION]), imu)

@@ -8,7 +8,7 @@ import math
 from mft_wbc.kernels import copy, inner_kernel
 from mft_wbc.model import GRAVITY
 from mft_wbc.planning._commands import follow_attitude
-from mft_wbc.planning._feet import ALL, crouch, feet_heading, feet_margin, middle
+from mft_wbc.planning._feet import ALL, crouch, feet_heading, feet_margin, middle, pendulum_height
 from mft_wbc.planning._memory import COM_AREA, WANTED, WHOLE_AREA, ZMP_AREA, Memory
 from mft_wbc.planning._plane import facing, flat, put, seen_along, shortened
 from mft_wbc.planning._polygon import margin, nearest, toward
@@ -17,11 +17,9 @@ from mft_wbc.planning._polygon import margin, nearest, toward
 @inner_kernel
 def capture_point(memory: Memory) -> tuple[complex, float]:
     """In the world, with the pendulum's natural rate."""
-    estimate, tuning = memory.estimate, memory.tuning
-    centre, ground = middle(memory.body, estimate.foot_position, ALL)
-    com, height = flat(estimate.com_position), estimate.com_position[2] - ground + tuning.radius
-    omega = math.sqrt(GRAVITY / max(height, 0.1 * tuning.home_height))
-    return com + flat(estimate.com_velocity) * (1 / omega), omega
+    estimate = memory.estimate
+    omega = math.sqrt(GRAVITY / pendulum_height(memory, middle(memory.body, estimate.foot_position, ALL)[1]))
+    return flat(estimate.com_position) + flat(estimate.com_velocity) * (1 / omega), omega
 
 
 @inner_kernel
@@ -55,6 +53,7 @@ def balance(memory: Memory, lean: complex, dt: float) -> float:
     copy(targets.com[1], estimate.com_velocity)
     put(targets.com[2], omega * omega * (com - centre - zmp))
     targets.com_acceleration[0], targets.com_acceleration[1] = targets.com[2, 0], 1.0
-    for group in range(2 if tuning.stepping and progress.steps else 0):
-        crouch(memory, group, seen_along(facing(progress.heading), middle(memory.body, feet, group)[0] - com))
+    if progress.steps:  # the feet may have ended up away from their home places
+        for group in range(2):
+            crouch(memory, group, seen_along(facing(progress.heading), middle(memory.body, feet, group)[0] - com))
     return progress.margin if corners else feet_margin(memory, capture)

@@ -7,12 +7,15 @@ from mft_wbc.model import GRAVITY
 from mft_wbc.planning._memory import TAKEN_UP, WANTED, Memory, Progress, Tuning
 from mft_wbc.planning._plane import clamp, facing, flat, length, seen_along, shortened
 
-SPEED, SIDEWAYS, TURN, HEIGHT, STAND, SHIFT, RPY = 0, 1, 2, 3, 4, 5, 7
+SPEED, SIDEWAYS, TURN, HEIGHT, STAND, SHIFT, RPY, COMMAND_SIZE = 0, 1, 2, 3, 4, 5, 7, 10
 """Where a command's numbers are in the array that ``take_command`` reads."""
 
 _MAX_SPEED_ERROR = 0.15
 """Errors of mean speed are clipped to this (m/s). One that jumps by more comes from a push, and is not integrated."""
 _MAX_TRIM = 0.6
+_HEIGHT_BANDWIDTH = 5.4
+"""Of the filter that smooths changes of the base's height, as a multiple of the pendulum's natural rate."""
+_HEIGHT_ACCELERATION = 0.7 * GRAVITY
 
 
 @inner_kernel
@@ -40,9 +43,9 @@ def _usable(speed: float, most: float) -> float:
     return clamp(speed, most) if math.isfinite(speed) else 0.0
 
 
-@kernel
-def is_stopping(progress: Progress) -> bool:
-    return progress.stand and length(progress.velocity) + abs(progress.turn) < 1e-9
+@inner_kernel
+def is_stopping(tuning: Tuning, progress: Progress) -> bool:
+    return tuning.can_stand and progress.stand and length(progress.velocity) + abs(progress.turn) < 1e-9
 
 
 @inner_kernel
@@ -66,15 +69,12 @@ def follow_height(tuning: Tuning, progress: Progress, target: Array, dt: float) 
     lowest, highest = tuning.lowest, tuning.highest
     if progress.standing:
         lowest, highest = tuning.lowest_standing, tuning.highest_standing
-    progress.height += clamp(
-        min(max(progress.wanted_height, lowest), highest) - progress.height, tuning.height_rate * dt
-    )
-    bandwidth = tuning.x_bandwidth * math.sqrt(GRAVITY / tuning.home_height)
+    wanted = min(max(progress.wanted_height, lowest), highest)
+    progress.height += clamp(wanted - progress.height, tuning.height_rate * dt)
+    bandwidth = _HEIGHT_BANDWIDTH * math.sqrt(GRAVITY / tuning.home_height)
     bandwidth /= 1 + bandwidth * dt  # stable for any gap between ticks
-    target[2] = clamp(
-        bandwidth * (bandwidth * (progress.ground + progress.height - target[0]) - 2 * target[1]),
-        tuning.x_accel * GRAVITY,
-    )
+    error = progress.ground + progress.height - target[0]
+    target[2] = clamp(bandwidth * (bandwidth * error - 2 * target[1]), _HEIGHT_ACCELERATION)
     target[1] += dt * target[2]
     target[0] += dt * target[1]
 
@@ -92,14 +92,8 @@ def follow_attitude(memory: Memory, roll: float, pitch: float, yaw: float, dt: f
 
 @kernel
 def write_rotation(rotation: Array, roll: float, pitch: float, yaw: float) -> None:
-    cr, sr, cp, sp, cy, sy = (
-        math.cos(roll),
-        math.sin(roll),
-        math.cos(pitch),
-        math.sin(pitch),
-        math.cos(yaw),
-        math.sin(yaw),
-    )
+    cr, cp, cy = math.cos(roll), math.cos(pitch), math.cos(yaw)
+    sr, sp, sy = math.sin(roll), math.sin(pitch), math.sin(yaw)
     store(rotation[0], (cy * cp, cy * sp * sr - sy * cr, cy * sp * cr + sy * sr))
     store(rotation[1], (sy * cp, sy * sp * sr + cy * cr, sy * sp * cr - cy * sr))
     store(rotation[2], (-sp, cp * sr, cp * cr))

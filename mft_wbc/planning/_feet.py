@@ -48,14 +48,19 @@ def feet_margin(memory: Memory, point: complex) -> float:
 
 
 @inner_kernel
-def slope(body: Body, feet: Array) -> tuple[float, float]:
-    """The roll and pitch of the ground under three feet or more. Two feet leave the base level."""
-    rise, spread_x, spread_y, (_, ground) = 0j, 1e-9, 1e-9, middle(body, feet, ALL)
-    for foot in range(feet.shape[0] if feet.shape[0] > 2 else 0):
+def ground_pitch(body: Body, feet: Array) -> float:
+    """The pitch of the ground between the front and the rear feet. It is about zero where they are all abreast."""
+    rise, spread, (_, ground) = 0.0, 1e-9, middle(body, feet, ALL)
+    for foot in range(feet.shape[0]):
         home = body.home[body.group_of[foot]] + body.place[foot]
-        rise += home * (feet[foot, 2] - ground)
-        spread_x, spread_y = spread_x + home.real**2, spread_y + home.imag**2
-    return 0.0, -math.atan(rise.real / (spread_x + 0.1 * spread_y))
+        rise, spread = rise + home.real * (feet[foot, 2] - ground), spread + home.real**2 + 0.1 * home.imag**2
+    return -math.atan(rise / spread) if feet.shape[0] > 2 else 0.0
+
+
+@inner_kernel
+def pendulum_height(memory: Memory, ankles: float) -> float:
+    """Of the CoM above the ground, with the stance ankles at this z."""
+    return max(memory.estimate.com_position[2] - ankles + memory.tuning.radius, 0.1 * memory.tuning.home_height)
 
 
 @inner_kernel

@@ -1,4 +1,4 @@
-"""The planner's settings that follow from the robot's model."""
+"""The planner's settings that follow from the robot's model. For the reference biped they are the defaults."""
 
 import math
 
@@ -6,24 +6,44 @@ from mft_wbc.model import Robot
 from mft_wbc.planning._gait import gait_of
 from mft_wbc.planning._settings import PlannerSettings
 
+_REFERENCE_HEIGHT = 0.41
+"""Of the reference biped's CoM (m)."""
+
 
 def fitted_planner(settings: PlannerSettings, robot: Robot) -> PlannerSettings:
     """These settings, with values from the model for the keys that they leave unset."""
-    gait, planar = gait_of(robot), robot.layout.planar
-    slow = math.sqrt(gait.height / 0.41)
-    trot = len(gait.groups[0]) > 1
+    gait, usual = gait_of(robot), PlannerSettings()
+    scale = math.sqrt(gait.height / _REFERENCE_HEIGHT)  # of a pendulum's times and speeds
     values = {
-        "step_time": 0.35 if planar else 0.3 * slow**0.3 if not trot else 0.26 * slow,
-        "min_step_time": 0.11 * slow + 0.8 * gait.spring_time,
-        "transfer_time": 0.02 * slow + 0.35 * gait.spring_time,
-        "acceleration": 0.8 if planar else 1.5,
-        "k_v": 0.16 * slow,
-        "k_p": 0.08 * slow,
-        "clearance": 0.06 * gait.height / 0.41 if trot else 0.06 * slow,
-        "max_foot_acceleration": 180 if planar else (0.75 - 4 * gait.spring_time) * gait.foot_acceleration.real,
-        "max_speed": 1.5 if planar else 4.0,
-        "max_sideways": 1.0 if gait.moves_sideways else 0.0,
-        "max_turn_speed": 2.0 if gait.turns else 0.0,
-        "step_width": 0.75 * abs(gait.footprint[0] - gait.footprint[-1]),
+        "step_time": usual.step_time * scale,
+        "min_step_time": usual.min_step_time * scale + 0.8 * gait.spring_time,
+        "transfer_time": usual.transfer_time * scale + 0.1 * gait.spring_time,
+        "k_v": usual.k_v * scale,
+        "k_p": usual.k_p * scale,
+        "clearance": usual.clearance * min(scale**2, 1.15),
+        "max_foot_acceleration": 1.16 * gait.foot_acceleration.real,
+        "max_speed": usual.max_speed * scale,
     }
-    return settings.with_defaults(values)
+    if not robot.layout.planar:  # it falls sideways too, and only its feet keep a swinging leg from turning it
+        values |= {
+            "step_time": 0.3 * scale**0.4,
+            "max_foot_acceleration": 0.78 * gait.foot_acceleration.real,
+            "acceleration": 1.5,
+            "max_sideways": 0.5 * scale * gait.moves_sideways,
+            "max_turn_speed": 1.2 * gait.turns,
+            "step_width": 0.7 * abs(gait.footprint[0] - gait.footprint[-1]),
+        }
+    if len(gait.groups[0]) > 1 and len(gait.footprint) > 2 and not robot.layout.planar:
+        values |= {"step_time": 0.26 * scale, "max_speed": 3 * scale, "max_sideways": scale * gait.moves_sideways}
+    return _in_order(settings, settings.with_defaults(values))
+
+
+def _in_order(given: PlannerSettings, fitted: PlannerSettings) -> PlannerSettings:
+    """The transfer is at most half of any step. What the model gave yields to what the user has set."""
+    times = {"step_time": fitted.step_time, "min_step_time": fitted.min_step_time}
+    if "transfer_time" not in given.model_fields_set:
+        changes = {"transfer_time": min(fitted.transfer_time, min(times.values()) / 2)}
+    else:
+        unset = times.keys() - given.model_fields_set
+        changes = {key: max(times[key], 2 * fitted.transfer_time) for key in unset}
+    return fitted.model_copy(update={key: value for key, value in changes.items() if value != getattr(fitted, key)})

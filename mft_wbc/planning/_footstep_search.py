@@ -26,7 +26,11 @@ from mft_wbc.kernels import (
 from mft_wbc.planning._footsteps import COLUMNS, ERRORS, LIMITS, PRESS_ALONG, STEPS, Body, Situation, Weights, judge
 
 _NUDGE = 1e-6
-_MOST_PASSES, _MOST_HALVINGS = 8, 6
+_DAMPING, _MORE_DAMPING = 5.0, 30.0
+"""Each step is held back, and more so the worse the plan is. Otherwise the plan jitters where its limits conflict."""
+_PRESSURE_DAMPING = 0.003
+"""The share of that for the centre of pressure, whose unit is a sole and not a metre."""
+_MOST_PASSES, _MOST_TRIALS = 8, 6
 _PER_STEP = ERRORS + LIMITS
 
 
@@ -77,9 +81,9 @@ def improve(search: Search, body: Body, now: Situation, weights: Weights) -> flo
             for k in range(_PER_STEP):
                 difference = search.trial_values[step, k] - search.values[step, k]
                 search.slopes[step * _PER_STEP + k, entry] = difference / _NUDGE
-    if _find_change(search, weights.damping + weights.growth * math.sqrt(cost)):
-        for halvings in range(_MOST_HALVINGS):
-            _try(search, body, now, weights, 0.4**halvings)
+    if _find_change(search, _DAMPING + _MORE_DAMPING * math.sqrt(cost)):
+        for trial in range(_MOST_TRIALS):
+            _try(search, body, now, weights, 0.4**trial)
             if _cost(search.trial_values) < cost:
                 for step in range(STEPS):
                     copy(search.plan[step], search.trial_plan[step])
@@ -118,7 +122,7 @@ def _find_change(search: Search, damping: float) -> bool:
         clear(change)
         for i in range(size):
             clear(system[i])
-            system[i, i] = damping * (0.003 if search.free[i] % COLUMNS >= PRESS_ALONG else 1.0)
+            system[i, i] = damping * (_PRESSURE_DAMPING if search.free[i] % COLUMNS >= PRESS_ALONG else 1.0)
         for row in range(search.counts.shape[0]):
             if search.counts[row]:
                 slopes = search.slopes[row]

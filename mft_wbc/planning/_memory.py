@@ -43,36 +43,15 @@ class Tuning:
     radius: float
     """Of the first foot's sphere."""
     speed_ratio: float
-    foot_acceleration: complex
-    foot_speed: complex
+    longest_step: float
+    """At speeds that would need longer steps, the steps quicken."""
+    high_clearance: float
+    """Takes the place of ``clearance`` after a foot has met an obstacle."""
     lowest: float
     highest: float
     lowest_standing: float
     highest_standing: float
     """The heights that are followed."""
-
-    x_longest: float
-    x_sinking: float
-    x_stride: float
-    x_bandwidth: float
-    x_top: float
-    x_hurry: float
-    x_delay: float
-    x_arc: float
-    x_early: float
-    x_blocked: float
-    x_high: float
-    x_leash: float
-    x_accel: float
-    x_trail: float
-    x_lag: float
-    x_gate: float
-    x_slow: float
-    x_d: float
-    x_e: float
-    x_f: float
-    x_b: float
-    x_c: float
 
 
 class Progress:
@@ -101,7 +80,6 @@ class Progress:
     com_at_landing: complex
     wary_steps: int
     """For how many more steps the feet are lifted high, because one of them met an obstacle."""
-    stumbled: bool
     margin: float
     """Of the capture point in the support area, while standing."""
     area_corners: int
@@ -119,6 +97,7 @@ class Progress:
     last_miss: complex
     last_duration: float
     last_error: complex
+    """What ``trim_speed`` keeps of the last two steps."""
     steady_step: float
     """The length of the last step, or zero if the speed has just jumped."""
 

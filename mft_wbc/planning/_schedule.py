@@ -16,15 +16,23 @@ from mft_wbc.planning._commands import (
     trim_speed,
     write_rotation,
 )
-from mft_wbc.planning._feet import ALL, feet_heading, feet_margin, middle, slope
+from mft_wbc.planning._feet import ALL, feet_heading, feet_margin, ground_pitch, middle
 from mft_wbc.planning._memory import TAKEN_UP, Memory
 from mft_wbc.planning._plane import clamp, facing, flat, length, seen_along, wrapped
-from mft_wbc.planning._stepping import replan, swing
+from mft_wbc.planning._stepping import replan
+from mft_wbc.planning._swinging_feet import swing
 
 _START_TIME = 0.1
 """Spent on all feet before the first step (s)."""
 _LONGEST_LEAN = 1.0
 """The longest that the weight is shifted before a step (s)."""
+
+_LEASH = 0.3
+"""A base that cannot keep up with the heading holds it back, to within this angle (rad)."""
+_MISPLACED, _STOPPING_MARGIN = 0.07, 0.03
+"""To stand, how near its place each foot must be, and how far between them the capture point: shares of the height."""
+TRANSFER = -1
+"""In place of the count of stances, while the load changes feet."""
 
 
 @kernel
@@ -42,7 +50,7 @@ def advance(memory: Memory, command: Array, dt: float) -> tuple[int, complex, co
     follow_height(memory.tuning, progress, memory.targets.base_height, dt)
     if progress.standing:
         return progress.stances, flat(memory.estimate.com_position), 0j
-    return progress.stances if progress.swinging else -1, progress.com_at_landing, progress.foothold
+    return progress.stances if progress.swinging else TRANSFER, progress.com_at_landing, progress.foothold
 
 
 @inner_kernel
@@ -87,8 +95,7 @@ def _stand(memory: Memory, dt: float) -> None:
         memory.targets.support[foot] = max(memory.targets.support[foot], loaded * loaded)
     leaving, lean = not progress.stand or not tuning.can_stand, 0j
     if leaving:
-        now.stance = 1
-        lean = memory.body.home[1] * facing(progress.heading) * (0.0 if tuning.planar else 1.0)
+        lean = memory.body.home[1] * facing(progress.heading)
     else:
         progress.time = min(progress.time, tuning.transfer_time)
     inside = balance(memory, lean, dt) > 0.0
@@ -117,18 +124,17 @@ def _nearer_group(memory: Memory, point: complex) -> int:
 def _begin_step(memory: Memory) -> None:
     progress = memory.progress
     progress.swinging, progress.phase, progress.stride = False, 0.0, math.inf
-    progress.stances, progress.stumbled = progress.stances + 1, False
+    progress.stances += 1
     progress.area_corners, progress.planned = 0, False
 
 
 @inner_kernel
 def _step(memory: Memory, dt: float) -> None:
     tuning, progress, support = memory.tuning, memory.progress, memory.targets.support
-    if not tuning.planar:  # a base that cannot keep up with the heading holds it back
+    if not tuning.planar:
         yaw = math.atan2(memory.estimate.base_rotation[1, 0], memory.estimate.base_rotation[0, 0])
-        progress.heading = yaw + clamp(wrapped(progress.heading + progress.turn * dt - yaw), tuning.x_leash)
-    roll, pitch = slope(memory.body, memory.lifted_from)
-    follow_attitude(memory, roll, pitch, 0.0, dt)
+        progress.heading = yaw + clamp(wrapped(progress.heading + progress.turn * dt - yaw), _LEASH)
+    follow_attitude(memory, 0.0, ground_pitch(memory.body, memory.lifted_from), 0.0, dt)
     replan(memory, dt)
     if not progress.swinging:
         # Ramp the bounds on the normal forces. Squares keep the ramp gentle where it binds.
@@ -145,7 +151,7 @@ def _step(memory: Memory, dt: float) -> None:
 @inner_kernel
 def _touch_down(memory: Memory) -> None:
     tuning, progress, now, feet = memory.tuning, memory.progress, memory.now, memory.estimate.foot_position
-    stopping = is_stopping(progress) and tuning.can_stand
+    stopping = is_stopping(tuning, progress)
     trim_speed(tuning, progress, flat(memory.estimate.com_position), progress.time, not stopping)
     progress.steps += 1
     progress.wary_steps = max(progress.wary_steps - 1, 0)
@@ -156,6 +162,7 @@ def _touch_down(memory: Memory) -> None:
     _begin_step(memory)
     if stopping and _can_stop(memory):
         progress.standing, progress.shift = True, 0j
+        progress.trim, progress.wary_steps = 0j, 0
         progress.heading_from_feet = wrapped(progress.heading - feet_heading(memory.body, feet))
 
 
@@ -166,4 +173,4 @@ def _can_stop(memory: Memory) -> bool:
     width = seen_along(facing(memory.progress.heading), middle(body, feet, 0)[0] - middle(body, feet, 1)[0])
     misplaced = (complex(width.real) if memory.tuning.planar else width) - now.width
     margin = feet_margin(memory, capture_point(memory)[0])
-    return length(misplaced) < 0.07 * height and margin > 0.03 * height
+    return length(misplaced) < _MISPLACED * height and margin > _STOPPING_MARGIN * height

@@ -8,40 +8,41 @@ from mft_wbc._io import NonNegative, Positive, Record
 
 
 class PlannerSettings(Record):
-    """The gait, and from `capture_gain` on the balance of a robot that does not walk."""
+    """The gait, and from `capture_gain` on, standing. A key marked † that is not set
+    [follows the robot's model](method.md#settings-that-follow-the-model)."""
 
     step_time: Positive = Field(0.35, le=2)
-    """From one touch-down to the next (s)."""
+    """† From one touch-down to the next (s)."""
     fixed_timing: bool = False
     """True is the paper's gait, as `--fixed-timing` gives: no step is cut short to keep balance."""
     min_step_time: Positive = 0.11
-    """The shortest that a step is cut to (s)."""
+    """† The shortest that a step is cut to (s)."""
     transfer_time: Positive = 0.02
-    """The ramp that moves the load from one foot to the other after a touch-down (s)."""
+    """† The ramp that moves the load from one foot to the other after a touch-down (s)."""
     k_v: NonNegative = 0.16
-    """Gain of (22) on the predicted speed (s)."""
+    """† Gain of (22) on the predicted speed (s)."""
     k_p: Positive = 0.08
-    """Gain of (22) on the predicted speed's error (s)."""
+    """† Gain of (22) on the predicted speed's error (s)."""
     k_i: NonNegative = 0.25
     """The share of a step's error in mean speed that is added to the desired speed."""
     clearance: Positive = 0.06
-    """The swing foot's greatest height (m)."""
+    """† The swing foot's greatest height, unless it has met an obstacle (m)."""
     landing_speed: Positive = 0.4
     """How fast the swing foot meets the ground, and sinks on when the ground is late (m/s)."""
     max_foot_acceleration: Positive = 180.0
-    """What a step that is cut short may ask of the swing foot (m/s²)."""
+    """† What a step that is cut short may ask of the swing foot (m/s²)."""
     max_speed: Positive = 1.5
-    """The largest speed command (m/s)."""
+    """† The largest speed command (m/s)."""
     max_sideways: NonNegative = 0.0
-    """The largest sideways speed command (m/s)."""
+    """† The largest sideways speed command (m/s)."""
     max_turn_speed: NonNegative = 0.0
-    """The largest turning command (rad/s)."""
+    """† The largest turning command (rad/s)."""
     step_width: NonNegative = 0.0
-    """How far apart sideways a biped's feet land (m). Walking sideways widens it."""
+    """† How far apart sideways a biped's feet land (m). Walking sideways widens it."""
     stepping: bool = True
     """False keeps every foot down, whatever the command or the push."""
     acceleration: Positive = 0.8
-    """How fast a new speed command is taken up (m/s²)."""
+    """† How fast a new speed command is taken up (m/s²)."""
     height_rate: Positive = 0.12
     """How fast a new height command is taken up (m/s)."""
     stagger: Positive = Field(0.5, le=0.6)

@@ -7,8 +7,10 @@ from mft_wbc.kernels import Array, kernel
 
 SETTLE_TIME = 0.03
 """A path never aims to arrive sooner than this (s), which bounds its gains near touch-down."""
+ARC_EFFORT = 32.0
+"""What an arc asks of a foot: its acceleration is up to this many times its height over the square of its time."""
 _SHORTEST_ARC = 0.012
-"""The same for the top of its arc, and for the ground (s)."""
+"""As ``SETTLE_TIME``, for the top of the arc and for the ground (s)."""
 _SEARCH_ACCELERATION = 12.0
 _SEARCH_SPEED = 0.9
 """A foot that finds no ground speeds up its descent at that rate (m/s²) to this (m/s)."""

@@ -22,7 +22,10 @@ class IdealRobot:
     def __init__(self, robot, **settings):
         self.planner = Planner(robot, PlannerSettings(support_area=False, **settings))
         self.state, dynamics = State.blank(robot), Dynamics(robot)
-        self.state.base_position[:], self.state.com_position[:] = dynamics.frames.position[0], dynamics.centroid.position
+        self.state.base_position[:], self.state.com_position[:] = (
+            dynamics.frames.position[0],
+            dynamics.centroid.position,
+        )
         self.state.foot_position[:] = dynamics.frames.position[1 : 1 + len(robot.contact_names)]
         self.ground, self.landings = self.state.foot_position[0, 2], []
 
@@ -77,7 +80,9 @@ def test_the_papers_foothold_is_equation_22(biped):
         ideal.state.com_velocity[0] += change
         ideal.run(Command(), DT)
         aims.append(ideal.planner.foothold)
-    offset, speed = predict(0j, 0.05 + 0j, math.sqrt(9.81 / ideal.state.com_position[2]), ideal.planner._progress.remaining)
+    offset, speed = predict(
+        0j, 0.05 + 0j, math.sqrt(9.81 / ideal.state.com_position[2]), ideal.planner._progress.remaining
+    )
     assert aims[1] - aims[0] == pytest.approx((offset + (0.16 + 0.08) * speed / ideal.planner.gait.speed_ratio).real)
 
 

@@ -16,7 +16,9 @@ def _path(goals, ticks):
 
 
 def test_the_path_is_smooth_and_arrives_though_its_target_jumps():
-    position, velocity, acceleration = _path(lambda tick: 0.3 + 0j if tick < 120 else 0.4 - 0.1j, 300).transpose(1, 0, 2)
+    position, velocity, acceleration = _path(lambda tick: 0.3 + 0j if tick < 120 else 0.4 - 0.1j, 300).transpose(
+        1, 0, 2
+    )
     np.testing.assert_allclose(np.diff(position, axis=0) / 0.001, velocity[1:], atol=0.02)
     np.testing.assert_allclose(np.diff(velocity, axis=0) / 0.001, acceleration[1:], atol=0.5)
     assert position[-1] == pytest.approx([0.4, -0.1, 0.03], abs=0.002)

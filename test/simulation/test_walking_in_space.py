@@ -33,9 +33,13 @@ def config_of(request):
 )
 def test_it_holds_its_speeds(config_of, name, speeds):
     forward, sideways, turn = speeds
-    summary = simulate(Scenario(6.0 if forward else 4.0, Command(forward, sideways=sideways, turn=turn)), config_of(name))
+    summary = simulate(
+        Scenario(6.0 if forward else 4.0, Command(forward, sideways=sideways, turn=turn)), config_of(name)
+    )
     assert (summary.cause, summary.steps > 10) == (None, True)
-    assert (summary.mean_speed_m_s, summary.mean_sideways_m_s, summary.mean_turn_rad_s) == pytest.approx(speeds, abs=0.07)
+    assert (summary.mean_speed_m_s, summary.mean_sideways_m_s, summary.mean_turn_rad_s) == pytest.approx(
+        speeds, abs=0.07
+    )
 
 
 def test_cassie_walks_with_4_ms_of_delay_and_knows_its_height(config_of):
