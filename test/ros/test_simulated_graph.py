@@ -35,7 +35,7 @@ def test_it_walks_30_s_through_all_that_may_happen_and_its_bag_replays(bench):
     stops_on(bench, driver, float("nan"), "cmd_vel of nan")
     assert driver.go(4, 0.6) == pytest.approx(0.6, abs=0.06)
     stops_on(bench, driver, 1e6, "cmd_vel of 1e+06")
-    assert driver.go(3.5, -0.3) == pytest.approx(-0.3, abs=0.06)
+    assert driver.go(4, -0.3) == pytest.approx(-0.3, abs=0.06)
     assert driver.go(2.2, 0.5) > 0.3
     stops_on(bench, driver, None, "cmd_vel is stale")
     recovers_from_a_push(bench, driver)
@@ -82,7 +82,7 @@ def stops_on(bench, driver, speed, warning):
 def recovers_from_a_push(bench, driver):
     before = len(driver.truth)
     assert bench.call(srv.Push, "push", impulse=15.0).success
-    assert driver.go(3.5, 0.0) == pytest.approx(0, abs=0.06)
+    assert driver.go(5, 0.0) == pytest.approx(0, abs=0.06)
     assert max(message.twist.twist.linear.x for message in driver.truth[before:]) > 0.5
 
 

@@ -82,9 +82,13 @@ def shows_where_it_is(bench, driver, robot):
     linear, true_linear = odometry.twist.twist.linear, truth.twist.twist.linear
     assert (linear.x, linear.y) == pytest.approx((true_linear.x, true_linear.y), abs=0.2)
 
-    tree = {transform.child_frame_id: transform for transform in bench.next(TFMessage, "/tf").transforms}
+    states = bench.listen(msg.State, "state")
+    bench.until(lambda: states)
+    tf = bench.next(TFMessage, "/tf", lambda tf: any(tf.transforms[0].header.stamp == state.stamp for state in states))
+    tree = {transform.child_frame_id: transform for transform in tf.transforms}
+    state = next(state for state in states if state.stamp == tf.transforms[0].header.stamp)
     feet = np.array([in_odom(tree, foot.link, foot.placement.position) for foot in robot.description.contacts])
-    assert feet[:, 2].min() == pytest.approx(0.0, abs=0.04)
+    assert feet.ravel() == pytest.approx(state.foot_position, abs=0.005)
     footholds = bench.next(MarkerArray, "markers").markers[1].points
     places = np.array([(point.x, point.y, point.z) for point in footholds])
     assert np.abs(places - feet).max() < 0.6
