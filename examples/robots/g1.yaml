@@ -10,10 +10,11 @@ robot:
     "*_elbow_joint": 0.8
     left_shoulder_roll_joint: 0.25
     right_shoulder_roll_joint: -0.25
-  motors:  # no-load speeds from Unitree's URDF; corners and lag are assumed
+  motors:  # the legs' no-load speeds are from Unitree's URDF; the others, the corners and the lag are assumed
     "*": {max_speed: 37, corner_speed: 18, lag: 0.001}
     "*_hip_*": {max_speed: 32, corner_speed: 16}
     "*_knee_joint": {max_speed: 20, corner_speed: 10}
+    "*_ankle_*": {max_speed: 30, corner_speed: 15}
     waist_yaw_joint: {max_speed: 32, corner_speed: 16}
     "*_wrist_[py]*": {max_speed: 22, corner_speed: 11}
   feet:  # between the four spheres under each foot

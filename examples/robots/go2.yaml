@@ -2,7 +2,7 @@
 # Set MFT_WBC_ROBOTS to a folder that holds it as go2/. Its scene.xml has stairs, so this takes the robot's own file.
 robot:
   file: ${MFT_WBC_ROBOTS}/go2/go2.xml
-  motors:  # no-load speeds from Unitree's URDF; corners and lag are assumed
+  motors:  # no-load speeds from Unitree's URDF, the calf's scaled to this file's torque; corners and lag are assumed
     "*": {max_speed: 30.1, corner_speed: 15, lag: 0.001}
     "*_calf_joint": {max_speed: 15.7, corner_speed: 7.8}
   feet:

@@ -16,6 +16,7 @@ from mft_wbc.control.limits._torque_limits import TorqueLimits
 from mft_wbc.control.solvers._daqp import EQUALITY
 from mft_wbc.control.tasks._angular_momentum import AngularMomentum
 from mft_wbc.control.tasks._base import BaseHeight, BasePitch
+from mft_wbc.control.tasks._centre_of_pressure import CentreOfPressure
 from mft_wbc.control.tasks._com_acceleration import ComAcceleration
 from mft_wbc.control.tasks._com_position import ComPosition
 from mft_wbc.control.tasks._contact_force_cost import ContactForceCost
@@ -30,6 +31,7 @@ __all__ = [
     "BaseHeight",
     "BaseOrientation",
     "BasePitch",
+    "CentreOfPressure",
     "ComAcceleration",
     "ComPosition",
     "ContactForceCost",

@@ -42,7 +42,7 @@ from mft_wbc.model import ANGULAR, BASE, FIRST_CONTACT, GRAVITY, Closure, Dynami
 _MAX_GAP_S = 0.1
 """After a longer gap between samples, the filters start afresh."""
 _SETTLING = 1.5
-"""A loaded foot that seems to move faster than this many times ``leg_velocity_noise`` is landing or slipping, and is trusted less."""
+"""A loaded foot is trusted less if it seems faster than this many times ``leg_velocity_noise``: it lands or slips."""
 _GIVING_SPEED = 0.2
 """While its springs move a foot faster than this (m/s), a leg is trusted less: their deflection is seen late."""
 _ASSEMBLY_STEP, _MOST_ASSEMBLY_STEPS = 0.1, 100
@@ -336,7 +336,7 @@ def _fuse(
 
 @kernel
 def _give(terms: _Terms, frames: Frames, frame: int) -> Vector:
-    """The velocity that springs and loops add to a frame, which v leaves out because the controller's model is rigid."""
+    """The velocity that springs and loops add to a frame. v leaves it out, as the controller's model is rigid."""
     rows, give = frames.jacobian[frame], terms.give
     return inner(give, rows[0]), inner(give, rows[1]), inner(give, rows[2])
 

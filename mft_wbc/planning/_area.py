@@ -17,7 +17,7 @@ _MOST_MISSED = 3
 _STEADY_STRIDE, _GRIP_STRIDE = 0.7, 0.9
 """The shortest stride that the area may impose, as shares of the steady step and of what friction allows.
 
-The area is too cautious for a robot that steps: the swinging leg takes up much of the moment that it leaves to friction.
+The area is too cautious for a robot that steps: the swinging leg takes up much of the moment that is left to friction.
 """
 _STRIDE_WITHOUT_AREA = 0.82
 """Where the area is empty, the stride is cut to this share."""

@@ -91,6 +91,7 @@ def test_copies_of_all_of_them_give_the_same_torques(copied, biped, hexagons, si
     cases = [
         (biped, settings.tasks(biped.contact_names), [*settings.limits(), PreferableSpace([*hexagons, box])]),
         (spatial, settings.balance_tasks(spatial.contact_names), settings.limits()),
+        (spatial, settings.tasks_for(spatial), settings.limits()),
     ]
     for robot, tasks, limits in cases:
         ours = WholeBodyController(robot, tasks, limits)
@@ -108,7 +109,7 @@ def test_copies_of_all_of_them_give_the_same_torques(copied, biped, hexagons, si
 def test_the_planner_hears_of_a_copied_preferable_space(copied, biped, hexagons):
     def heights_for_strides(*limits):
         loop = ControlLoop(controller=WholeBodyController(biped, [], limits))
-        return [loop.planner._workspace.height_at(offset) for offset in (0.0, 0.1, 0.2)]
+        return np.nan_to_num(loop.planner._memory.tallest).tolist()
 
     space = PreferableSpace(hexagons)
     assert heights_for_strides(copied(space)) == heights_for_strides(space) != heights_for_strides()

@@ -10,7 +10,7 @@ from mft_wbc.estimation import State
 from mft_wbc.feasibility._area import ConvexRegion
 from mft_wbc.model import Dynamics, Robot, limbs_place_feet
 from mft_wbc.planning import BalancePlanner, Command, PlannerSettings, SupportProvider
-from mft_wbc.planning._polygon import Polygon
+from mft_wbc.planning._polygon import margin, nearest, toward
 
 
 @pytest.fixture(scope="module")
@@ -42,15 +42,16 @@ def test_the_polygon_agrees_with_the_support_areas_own_margin():
     random = np.random.default_rng(0)
     for count in random.integers(1, 9, 60):
         region = ConvexRegion.spanned_by(random.normal(size=(count, 2)))
-        polygon = Polygon(region.vertices.tolist())
+        corners = region.vertices @ (1, 1j)
         for point in random.normal(size=(10, 2)):
-            assert polygon.margin(*point) == pytest.approx(region.margin(point), abs=1e-9)
-            assert math.dist(polygon.nearest(*point), point) == pytest.approx(max(-region.margin(point), 0), abs=1e-9)
+            place, expected = complex(*point), region.margin(point)
+            assert margin(corners, place) == pytest.approx(expected, abs=1e-9)
+            assert abs(nearest(corners, place) - place) == pytest.approx(max(-expected, 0), abs=1e-9)
 
 
 def test_a_far_target_keeps_its_direction():
-    skewed = Polygon([(-1.0, -1.0), (1.0, -1.0), (1.0, 1.1), (-1.0, 0.9)])
-    assert_allclose([skewed.toward((0, 0), 0, 50), skewed.toward((0, 0), 0.2, -0.3)], [(0, 1), (0.2, -0.3)], atol=1e-12)
+    skewed = np.array([-1 - 1j, 1 - 1j, 1 + 1.1j, -1 + 0.9j])
+    assert_allclose([toward(skewed, 50j), toward(skewed, 0.2 - 0.3j)], [1j, 0.2 - 0.3j], atol=1e-12)
 
 
 def test_the_zmp_stays_on_the_soles_however_fast_the_com_goes(robot):
@@ -74,7 +75,7 @@ def test_the_plan_turns_and_moves_with_the_feet(robot):
 def test_absurd_commands_are_clamped_and_nan_is_ignored(robot):
     state = at_rest(robot)
     planner, reference, _ = settled(robot, state, Command(height=99.0, shift=(0.0, 1e9), rpy=(9.0, 0.0, 0.0)))
-    assert planner._offset[1] == pytest.approx(0.6 * 0.17)
+    assert planner._progress.shift.imag == pytest.approx(0.6 * 0.17)
     assert reference.base_height[0] == pytest.approx(planner.height_range[1], abs=1e-3)
     assert robot.home_height < planner.height_range[1] < 0.68  # the legs' length
     assert_allclose(reference.base_rotation, pin.rpy.rpyToMatrix(0.3, 0, 0), atol=1e-9)
