@@ -1,5 +1,6 @@
 # The reference biped, with every key that bears on it at its default. Copy this file, and put in your own values.
 # Keys that you delete keep their defaults. Units are SI. `mft-wbc check FILE` says what was understood.
+# A key marked † follows the robot's model, so it is commented out. Remove its # to fix its value.
 # Written by docs/tools/config_page.py.
 
 # The version of this file format.
@@ -96,15 +97,15 @@ estimator:
   # Random walk of the accelerometer's bias (m/s²/√s).
   bias_drift: 0.01
   # † Random walk of a loaded foot (m/√s).
-  foot_slip: 0.003
+  # foot_slip: 0.003
   # Of a foot's position from leg kinematics, per sample (m).
   leg_position_noise: 0.002
   # † Of a foot's velocity from leg kinematics, per sample (m/s).
-  leg_velocity_noise: 0.1
+  # leg_velocity_noise: 0.1
   # Time constant of the filter on estimated contact forces (s).
   force_time: 0.004
   # † Time constant with which a spring's rate, and a loop's deflection, follow the force on them (s).
-  spring_time: 0.02
+  # spring_time: 0.02
   # How far the rods and pins of a loop give under the force that closes it (m/N).
   loop_compliance: 0.0
   # The share of the robot's weight above which a foot is in contact. It leaves contact at half of that.
@@ -114,37 +115,37 @@ estimator:
 # model](method.md#settings-that-follow-the-model).
 planner:
   # † From one touch-down to the next (s).
-  step_time: 0.35
+  # step_time: 0.35
   # True is the paper's gait, as `--fixed-timing` gives: no step is cut short to keep balance.
   fixed_timing: false
   # † The shortest that a step is cut to (s).
-  min_step_time: 0.11
+  # min_step_time: 0.11
   # † The ramp that moves the load from one foot to the other after a touch-down (s).
-  transfer_time: 0.02
+  # transfer_time: 0.02
   # † Gain of (22) on the predicted speed (s).
-  k_v: 0.16
+  # k_v: 0.16
   # † Gain of (22) on the predicted speed's error (s).
-  k_p: 0.08
+  # k_p: 0.08
   # The share of a step's error in mean speed that is added to the desired speed.
   k_i: 0.25
   # † The swing foot's greatest height, unless it has met an obstacle (m).
-  clearance: 0.06
+  # clearance: 0.06
   # How fast the swing foot meets the ground, and sinks on when the ground is late (m/s).
   landing_speed: 0.4
   # † What a step that is cut short may ask of the swing foot (m/s²).
-  max_foot_acceleration: 180.0
+  # max_foot_acceleration: 180.0
   # † The largest speed command (m/s).
-  max_speed: 1.5
+  # max_speed: 1.5
   # † The largest sideways speed command (m/s).
-  max_sideways: 0.0
+  # max_sideways: 0.0
   # † The largest turning command (rad/s).
-  max_turn_speed: 0.0
+  # max_turn_speed: 0.0
   # † How far apart sideways a biped's feet land (m). Walking sideways widens it.
-  step_width: 0.0
+  # step_width: 0.0
   # False keeps every foot down, whatever the command or the push.
   stepping: true
   # † How fast a new speed command is taken up (m/s²).
-  acceleration: 0.8
+  # acceleration: 0.8
   # How fast a new height command is taken up (m/s).
   height_rate: 0.12
   # How far apart the feet are while standing, as a share of the home height.
@@ -172,11 +173,11 @@ controller:
   # `daqp`, `proxqp`, `osqp`, or another that qpsolvers finds.
   solver: "daqp"
   # † On the base's vertical acceleration (s⁴/m²).
-  height_weight: 250.0
+  # height_weight: 250.0
   # † Stiffness of the height (1/s²).
-  height_kp: 170.0
+  # height_kp: 170.0
   # † Damping of the height (1/s).
-  height_kd: 30.0
+  # height_kd: 30.0
   # On the pitch acceleration of a base on a boom (s⁴/rad²).
   pitch_weight: 3.0
   # Stiffness of the pitch (1/s²).
@@ -186,21 +187,21 @@ controller:
   # On the CoM's horizontal acceleration while standing (s⁴/m²).
   com_weight: 100.0
   # † On a swing foot's acceleration (s⁴/m²).
-  swing_weight: 300.0
+  # swing_weight: 300.0
   # † Stiffness of a swing foot (1/s²).
-  swing_kp: 1200.0
+  # swing_kp: 1200.0
   # † Damping of a swing foot (1/s).
-  swing_kd: 60.0
+  # swing_kd: 60.0
   # † On a stance foot's acceleration (s⁴/m²).
-  stance_weight: 10000.0
+  # stance_weight: 10000.0
   # † Damping of a stance foot (1/s).
-  stance_kd: 30.0
+  # stance_kd: 30.0
   # w_h, on the loops' acceleration (s⁴/m²).
   loop_weight: 100000.0
   # † w_fc, on the contact forces (1/N²).
-  force_weight: 0.001
+  # force_weight: 0.001
   # † w_δfc, on their change from one tick to the next (1/N²).
-  force_change_weight: 0.05
+  # force_change_weight: 0.05
   # The friction coefficient that the controller assumes.
   friction: 0.6
   # The largest normal force on a foot, in multiples of the robot's weight.
@@ -208,29 +209,29 @@ controller:
   # How far ahead joints are kept within their limits (s).
   joint_limit_horizon: 0.05
   # † On the base's angular acceleration (s⁴/rad²).
-  orientation_weight: 5.0
+  # orientation_weight: 5.0
   # † Stiffness of the base's orientation (1/s²).
-  orientation_kp: 100.0
+  # orientation_kp: 100.0
   # † Damping of the base's orientation (1/s).
-  orientation_kd: 20.0
+  # orientation_kd: 20.0
   # † On a flat foot's angular acceleration (s⁴/rad²).
-  sole_weight: 1000.0
+  # sole_weight: 1000.0
   # † Its stiffness in swing (1/s²).
-  sole_kp: 600.0
+  # sole_kp: 600.0
   # † Its damping (1/s).
-  sole_kd: 45.0
+  # sole_kd: 45.0
   # Scales `sole_weight` in swing.
   sole_swing_share: 0.003
   # Takes the place of `posture_weight` for joints that are in no leg (s⁴/rad²).
   upper_body_weight: 0.3
   # † Scales `orientation_weight` for the base's yaw.
-  yaw_share: 1.0
+  # yaw_share: 1.0
   # † On the centre of pressure while stepping, by the acceleration that its error gives the CoM (s⁴/m²).
-  pressure_weight: 100.0
+  # pressure_weight: 100.0
   # In the cost of the contact forces, a moment counts as the force that gives it at this lever (m).
   force_lever: 0.15
   # † On the rate of the angular momentum (1/(N·m)²).
-  momentum_weight: 0.1
+  # momentum_weight: 0.1
   # Damping of the angular momentum (1/s).
   momentum_kd: 5.0
   # On the driven joints' accelerations (s⁴/rad²).

@@ -36,6 +36,7 @@ The limits are {MAX_TEXT_BYTES // 1024} KiB, {MAX_YAML_VALUES:,} values and
 BIPED_INTRODUCTION = """\
 # The reference biped, with every key that bears on it at its default. Copy this file, and put in your own values.
 # Keys that you delete keep their defaults. Units are SI. `mft-wbc check FILE` says what was understood.
+# A key marked † follows the robot's model, so it is commented out. Remove its # to fix its value.
 # Written by docs/tools/config_page.py.
 """
 
@@ -76,7 +77,8 @@ def commented(record: BaseModel, keys: Iterable[str], indent: str = "") -> Itera
             yield f"{indent}{key}:"
             yield from commented(value, ["five_bar"] if key == "robot" else type(value).model_fields, f"{indent}  ")
         else:
-            yield f"{indent}{key}: {json.dumps(value)}"
+            follows_the_model = comment.startswith("†")
+            yield f"{indent}{'# ' if follows_the_model else ''}{key}: {json.dumps(value)}"
 
 
 def biped_config() -> str:
