@@ -13,7 +13,6 @@ from mft_wbc.errors import InputError, unknown_name
 _Arguments = dict[str, Any]
 LAUNCHER = "_MFT_WBC_LAUNCHER"
 """The environment variable with the id of the process that started the nodes, and that they must not outlive."""
-_UNSET = "auto"
 
 
 @dataclass(frozen=True)
@@ -31,7 +30,7 @@ class Process:
 @dataclass(frozen=True)
 class Graph:
     arguments: dict[str, tuple[Any, str]]
-    """Name to default and description. A default of None is a flag that may also be left unset."""
+    """Name to default and description."""
     processes: Callable[[_Arguments], list[Process]]
 
     def read(self, given: Mapping[str, str]) -> _Arguments:
@@ -83,12 +82,10 @@ def node_environment(arguments: _Arguments) -> dict[str, str]:
 
 def as_text(default: Any) -> str:
     """As a command line has it."""
-    return _UNSET if default is None else str(default).lower() if isinstance(default, bool) else str(default)
+    return str(default).lower() if isinstance(default, bool) else str(default)
 
 
 def _typed(name: str, text: str, default: Any) -> Any:
-    if default is None:
-        return None if text.lower() == _UNSET else _typed(name, text, False)
     try:
         return {"true": True, "false": False}[text.lower()] if isinstance(default, bool) else type(default)(text)
     except (KeyError, ValueError):
@@ -117,7 +114,7 @@ _LIVE = {
     "sideways": (0.0, "The leftward speed until a cmd_vel comes (m/s)."),
     "turn": (0.0, "The rate of turning left until a cmd_vel comes (rad/s)."),
     "height": (0.0, "The height until a cmd_height comes; 0 is the home height (m)."),
-    "stand": (None, "Whether to stand until a cmd_stand comes. With auto, a free base stands until it gets a speed."),
+    "stand": (False, "Stand until a cmd_stand comes. Even without this, a free base stands until it gets a speed."),
     "cmd_vel_stamped": (False, "cmd_vel is a TwistStamped."),
 }
 _PASSED_ON = ("record", "speed", "sideways", "turn", "height", "stand", "cmd_vel_stamped", "drive", "listeners")
@@ -130,7 +127,7 @@ def _sources(arguments: _Arguments) -> dict[str, Any]:
 def _stack(
     arguments: _Arguments, common: dict[str, Any], control: dict[str, Any], namespace: str, remappings: dict[str, str]
 ) -> list[Process]:
-    control = {**common, **{name: arguments[name] for name in _PASSED_ON if arguments.get(name) is not None}, **control}
+    control = {**common, **{name: arguments[name] for name in _PASSED_ON if name in arguments}, **control}
     names = ("state_estimator", "planner", "controller") if arguments["split"] else ("stack",)
     processes = [Process(name, control, namespace, remappings, ends_all=True) for name in names]
     service = {**common, "yield_cpu": not common.get("lockstep") and not arguments.get("priority")}

@@ -9,7 +9,6 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Bool, Float64
 
 from mft_wbc.bags import COMMAND_TIMEOUT, CommandInput, speed_limits, waits_to_step
-from mft_wbc.errors import InputError
 from mft_wbc.planning import Command
 from mft_wbc.ros._base import NodeBase
 from mft_wbc.ros._plan_topics import PlanTopics
@@ -41,23 +40,19 @@ class PlannerNode(Node, NodeBase):
 
     def _declare_commands(self) -> CommandInput:
         limits = forward, left, turn = speed_limits(self.config.planner)
-        stand = self.declare(
-            "stand", None, "Whether to stand until a cmd_stand comes. Unset, a free base stands until it gets a speed."
-        )
-        if not isinstance(stand, bool | None):
-            raise InputError(f"parameter stand: expected true or false (got {stand!r})")
+        stand = self.declare("stand", False, "Stand until a cmd_stand comes.")
         height = self.declare("height", 0.0, "The height until a cmd_height comes; 0 is the home height (m).", (0, 10))
         initial = Command(
             speed=self.declare("speed", 0.0, "The forward speed until a cmd_vel comes (m/s).", (-forward, forward)),
             height=height or None,
-            stand=bool(stand),
+            stand=stand,
             sideways=self.declare("sideways", 0.0, "The leftward speed until a cmd_vel comes (m/s).", (-left, left)),
             turn=self.declare("turn", 0.0, "The rate of turning left until a cmd_vel comes (rad/s).", (-turn, turn)),
         )
         timeout = self.declare(
             "cmd_vel_timeout", COMMAND_TIMEOUT, "An older cmd_vel counts as zero; 0 is never (s).", (0.0, 3600.0)
         )
-        return CommandInput(initial, limits, timeout, waits=stand is None and waits_to_step(self.robot))
+        return CommandInput(initial, limits, timeout, waits=not stand and waits_to_step(self.robot))
 
     def _on_twist(self, twist: Any) -> None:
         self.commands.set_twist(twist, self.now_ns(0))

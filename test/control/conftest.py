@@ -18,6 +18,7 @@ def situation():
         feet = len(robot.contact_names)
         reference.base_height[:] = vigour * random.normal(0, [0.02, 0.2, 1]) + [dynamics.frames.position[0, 2], 0, 0]
         reference.com_acceleration[:] = random.normal(0, vigour), random.choice([0, 0, 1])
+        reference.com[2, 0] = reference.com_acceleration[0]
         reference.base_pitch[:] = vigour * random.normal(0, [0.05, 0.3, 1])
         reference.feet[:] = vigour * random.normal(size=(feet, 3, 3)) * np.array([[0.01], [0.3], [5]])
         reference.feet[:, 0] += dynamics.frames.position[1 : 1 + feet]

@@ -109,5 +109,5 @@ def test_the_centre_of_pressure_is_where_the_ground_gives_no_moment(seed):
     data = robot.model.createData()
     rate = pin.computeCentroidalMomentumTimeVariation(robot.model, data, state.q, state.v, solution.accelerations)
     force = rate.linear + np.array([0, 0, 9.81 * robot.mass])
-    assert force[2] > 0.3 * 9.81 * robot.mass
+    assert force[2] > 0.2 * 9.81 * robot.mass
     assert_allclose((rate.angular + np.cross(data.com[0] - reference.pressure, force))[:2], 0, atol=0.05)

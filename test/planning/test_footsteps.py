@@ -37,8 +37,8 @@ class IdealRobot:
             state.in_contact[:] = state.foot_position[:, 2] <= self.ground
             state.foot_position[:, 2] = np.maximum(state.foot_position[:, 2], self.ground)
             state.base_rotation[:] = self.reference.base_rotation
-            state.com_velocity += DT * self.reference.com[2]
-            state.com_position += DT * state.com_velocity
+            state.com_velocity[:] += DT * self.reference.com[2]
+            state.com_position[:] += DT * state.com_velocity
             if self.planner.steps > steps:
                 self.landings.append((self.planner._progress.last_duration, state.foot_position[:, :2] @ (1, 1j)))
 

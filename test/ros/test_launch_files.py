@@ -62,10 +62,8 @@ def test_the_installed_files_agree_with_the_code(biped):
     assert ElementTree.parse(SHARE / "package.xml").findtext("version") == __version__
 
 
-@pytest.mark.parametrize(("given", "stand"), [({}, None), ({"stand": "auto"}, None), ({"stand": "False"}, False)])
-def test_stand_stays_unset_unless_it_is_given(given, stand):
-    parameters = planned("sim", given | {"sideways": "0.2", "turn": "-1"})[0].parameters
-    assert ("stand" in parameters, parameters.get("stand")) == (stand is not None, stand)
+def test_the_speeds_reach_the_planner():
+    parameters = planned("sim", {"sideways": "0.2", "turn": "-1"})[0].parameters
     assert (parameters["sideways"], parameters["turn"]) == (0.2, -1.0)
 
 

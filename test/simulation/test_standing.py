@@ -41,7 +41,7 @@ def test_it_stands_30_s_squats_shifts_its_weight_and_takes_a_push(example, name,
 
 
 def test_minitaur_stops_at_the_edge_of_its_preferable_space(example):
-    config, scenario = load_config(example("minitaur")), Scenario(3.0, Command(height=0.3))
+    config, scenario = load_config(example("minitaur")), Scenario(3.0, Command(height=0.3, stand=True))
     held, free = simulate(scenario, config), simulate(scenario, config.override({"mft": {"enabled": False}}))
     assert (held.cause, free.cause) == (None, None)
     assert held.min_lti == pytest.approx(0.7, abs=0.015)

@@ -64,8 +64,9 @@ def solve_literally(robot, config, polyhedra, q, v, reference, previous):
     at_most.append((-(dt**2) / 2 * ddq[3:], q[3:] + dt * v[3:] - limits[:, 0]))
     to_torque = np.linalg.inv(s_a @ n_h.T @ s_a.T) @ s_a  # (20)
     torque, offset = to_torque @ (m @ ddq - n_h.T @ j_c.T @ f), to_torque @ (n_h.T @ h + j_h.T @ apparent @ drift_h)
-    at_most.append((torque, np.interp(s_a @ v, [15, 30], [40, 0]) - offset))  # (16)
-    at_most.append((-torque, np.interp(-s_a @ v, [15, 30], [40, 0]) + offset))
+    curve = [15, 30, 34.5], [40, 0, -32]  # past its top speed, a motor must brake
+    at_most.append((torque, np.interp(s_a @ v, *curve) - offset))  # (16)
+    at_most.append((-torque, np.interp(-s_a @ v, *curve) + offset))
 
     x = _least_squares(
         _stack([(np.sqrt(w) * a, np.sqrt(w) * np.array(b)) for w, a, b in costs]), _stack(equal), _stack(at_most)
