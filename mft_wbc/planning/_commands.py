@@ -11,8 +11,9 @@ SPEED, SIDEWAYS, TURN, HEIGHT, STAND, SHIFT, RPY, COMMAND_SIZE = 0, 1, 2, 3, 4, 
 """Where a command's numbers are in the array that ``take_command`` reads."""
 
 _MAX_SPEED_ERROR = 0.15
-"""Errors of mean speed are clipped to this (m/s). One that jumps by more comes from a push, and is not integrated."""
-_MAX_TRIM = 0.6
+"""An error of mean speed that jumps by more than this (m/s) comes from a push, and is not integrated."""
+_SPEED_LOSS = 0.6
+"""The share of its speed that a robot may lack for good. The errors that count, and their sum, may be so much larger."""
 _HEIGHT_BANDWIDTH = 5.4
 """Of the filter that smooths changes of the base's height, as a multiple of the pendulum's natural rate."""
 _HEIGHT_ACCELERATION = 0.7 * GRAVITY
@@ -57,8 +58,10 @@ def trim_speed(tuning: Tuning, progress: Progress, com: complex, duration: float
     error = (miss + progress.last_miss) * (1 / (duration + progress.last_duration))  # two steps, as they alternate
     steady = length(error - progress.last_error) < _MAX_SPEED_ERROR
     progress.steady_step = length(moved) if steady else 0.0
+    loss = _SPEED_LOSS * length(progress.velocity)
     if steady:
-        progress.trim = shortened(progress.trim - tuning.k_i * shortened(error, _MAX_SPEED_ERROR), _MAX_TRIM)
+        progress.trim -= tuning.k_i * shortened(error, _MAX_SPEED_ERROR + 0.25 * loss)
+    progress.trim = shortened(progress.trim, 2 * _MAX_SPEED_ERROR + loss)
     progress.aimed_before, progress.aimed, progress.step_start = progress.aimed, progress.velocity, com
     progress.last_miss, progress.last_duration, progress.last_error = miss, duration, error
 
@@ -73,7 +76,9 @@ def follow_height(tuning: Tuning, progress: Progress, target: Array, dt: float) 
     progress.height += clamp(wanted - progress.height, tuning.height_rate * dt)
     bandwidth = _HEIGHT_BANDWIDTH * math.sqrt(GRAVITY / tuning.home_height)
     bandwidth /= 1 + bandwidth * dt  # stable for any gap between ticks
-    error = progress.ground + progress.height - target[0]
+    # A foot on springs seems to shake. Fed straight to the height, that would shake the springs.
+    progress.calm_ground += (progress.ground - progress.calm_ground) * dt / (tuning.spring_lag + dt + 1e-12)
+    error = progress.calm_ground + progress.height - target[0]
     target[2] = clamp(bandwidth * (bandwidth * error - 2 * target[1]), _HEIGHT_ACCELERATION)
     target[1] += dt * target[2]
     target[0] += dt * target[1]

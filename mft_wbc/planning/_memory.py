@@ -43,6 +43,8 @@ class Tuning:
     radius: float
     """Of the first foot's sphere."""
     speed_ratio: float
+    spring_lag: float
+    """How late the legs' springs pass a load on (s)."""
     longest_step: float
     """At speeds that would need longer steps, the steps quicken."""
     high_clearance: float
@@ -110,6 +112,7 @@ class Progress:
     wanted_height: float
     height: float
     """Of the base above the ground, as so far taken up. A stride may lower it at once."""
+    calm_ground: float
     ground: float
     """z of the stance ankles."""
 

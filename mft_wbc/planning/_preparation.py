@@ -73,7 +73,7 @@ def tune(memory: Memory, gait: Gait, settings: PlannerSettings) -> None:
     tuning.stepping &= gait.can_step
     tuning.max_sideways *= gait.moves_sideways
     tuning.max_turn_speed *= gait.turns
-    now.transfer, now.handover = settings.transfer_time, settings.transfer_time / 2 + _SPRING_LAG * gait.spring_time
+    now.transfer, now.handover = settings.transfer_time, settings.transfer_time / 2 + tuning.spring_lag
     now.foot_acceleration = gait.foot_acceleration * (settings.max_foot_acceleration / gait.foot_acceleration.real)
     now.foot_speed = gait.foot_speed
 
@@ -108,7 +108,7 @@ def _tuning(robot: Robot, gait: Gait, reach: _Reach) -> Tuning:
     tuning = fields_of(Tuning)
     tuning.planar, tuning.can_stand, tuning.mass = robot.layout.planar, gait.can_stand, robot.mass
     tuning.home_height, tuning.radius = robot.home_height, robot.description.contacts[0].radius
-    tuning.speed_ratio = gait.speed_ratio
+    tuning.speed_ratio, tuning.spring_lag = gait.speed_ratio, _SPRING_LAG * gait.spring_time
     tuning.lowest, tuning.highest = reach.heights
     tuning.lowest_standing, tuning.highest_standing = reach.preferred_heights
     at_home_height = reach.tallest[:, [FORWARD, BACKWARD]] >= robot.home_height

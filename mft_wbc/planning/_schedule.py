@@ -57,6 +57,7 @@ def advance(memory: Memory, command: Array, dt: float) -> tuple[int, complex, co
 def _start(memory: Memory) -> None:
     progress, estimate, targets, rpy = memory.progress, memory.estimate, memory.targets, memory.rpy[TAKEN_UP]
     centre, progress.ground = middle(memory.body, estimate.foot_position, ALL)
+    progress.calm_ground = progress.ground
     progress.started = progress.standing = True
     progress.time, progress.foothold, progress.stride = -_START_TIME, complex(math.nan, math.nan), math.inf
     progress.height = progress.wanted_height = estimate.base_position[2] - progress.ground

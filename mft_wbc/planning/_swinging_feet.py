@@ -63,7 +63,9 @@ def _move(memory: Memory, foot: int, ground: float, dt: float) -> None:
         goal = complex(goal.real, path[0, 1])
     store(memory.footholds[foot], (goal.real, goal.imag, ground))
 
-    clearance = tuning.high_clearance if progress.wary_steps else tuning.clearance
+    clearance = tuning.clearance
+    if progress.wary_steps:  # if the other foot stands higher, that is part of the obstacle's height
+        clearance = max(clearance, tuning.high_clearance - max(ground - memory.lifted_from[foot, 2], 0.0))
     clearance = min(clearance, tuning.max_foot_acceleration * duration * duration / ARC_EFFORT)
     top = max(ground, memory.lifted_from[foot, 2]) + clearance
     if progress.phase < _TOP and path[0, 2] > top - 0.3 * clearance:
