@@ -14,6 +14,8 @@ from mft_wbc.planning._swing import ARC_EFFORT, rise_and_fall, travel
 _TOP = 0.5
 _EARLIEST_LANDING = 0.62
 """Before this, a contact is a scuff."""
+_LATEST_STUMBLE = 0.85
+"""After this, a foot that is held back has met the ground with its heel."""
 _NEARLY_DOWN = 0.95
 
 # Lengths, as shares of the home height.
@@ -95,7 +97,12 @@ def _is_blocked(memory: Memory, foot: int) -> bool:
     lifted = estimate.foot_position[foot, 2] > memory.lifted_from[foot, 2] + _OFF_THE_GROUND * tuning.home_height
     slow = seen_along(direction, flat(estimate.foot_velocity[foot])).real < 0.3 * speed - 0.05
     against = -seen_along(direction, flat(force)).real
-    return lifted and slow and against > max(1.2 * force[2], _OBSTACLE_FORCE * tuning.mass * GRAVITY)
+    return (
+        memory.progress.phase < _LATEST_STUMBLE
+        and lifted
+        and slow
+        and against > max(1.2 * force[2], _OBSTACLE_FORCE * tuning.mass * GRAVITY)
+    )
 
 
 @inner_kernel
