@@ -183,7 +183,8 @@ class ControllerSettings(Record):
         Returns:
             A new list of the friction, joint and torque limits. ``PreferableSpace`` is not among them.
         """
-        return [FrictionPyramid(self.friction, self.max_load, 8), JointLimits(self.joint_limit_horizon), TorqueLimits()]
+        pyramid = FrictionPyramid(self.friction, self.max_load, sides=8, follows_soles=False)
+        return [pyramid, JointLimits(self.joint_limit_horizon), TorqueLimits()]
 
     def _foot_position(self, contact: str) -> FootPosition:
         return FootPosition(

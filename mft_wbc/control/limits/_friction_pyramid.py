@@ -4,17 +4,27 @@ import itertools
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from mft_wbc.control import Context, Limit, LimitRows, require_non_negative, require_positive
 from mft_wbc.errors import InputError
-from mft_wbc.kernels import Array, Indices, bind, indices, kernel
-from mft_wbc.model import GRAVITY, Contact, Robot
+from mft_wbc.kernels import Array, Indices, bind, indices, kernel, rotate, store, unrotate, vector
+from mft_wbc.model import FIRST_CONTACT, GRAVITY, Contact, Robot
 
 _NORMAL = "normal force"
 _MOMENT_X, _MOMENT_Y, _MOMENT_Z = 3, 4, 5
+
+
+class _Turning(NamedTuple):
+    """The faces of friction that stay with the ground while a sole tilts."""
+
+    rows: Indices
+    feet: Indices
+    columns: Indices
+    """Of each one's f_x, which f_y and f_n follow."""
+    faces: Array
 
 
 @dataclass(frozen=True)
@@ -31,6 +41,8 @@ class FrictionPyramid(Limit):
         mu: The friction coefficient.
         max_load: The largest normal force on one foot, in multiples of the robot's weight.
         sides: Of the pyramid in space. With 8 it holds 92% of the cone's radius, where 4 hold 71%.
+        follows_soles: Whether the pyramid of a sole in space tilts with it. If not, it stands on
+            ``Reference.ground_rotation``, as that of a point foot does. Then a sole that tips can still bear a load.
 
     Raises:
         InputError: A parameter is negative or not finite, or ``max_load`` is zero.
@@ -39,6 +51,7 @@ class FrictionPyramid(Limit):
     mu: float = 0.6
     max_load: float = 3.0
     sides: Literal[4, 8] = 4
+    follows_soles: bool = True
 
     def __post_init__(self) -> None:
         require_non_negative(self, mu=self.mu)
@@ -51,18 +64,23 @@ class FrictionPyramid(Limit):
         return [f"{contact.name} {name}" for contact in contacts for name, _ in self._faces(robot, contact)]
 
     def bind(self, rows: LimitRows, context: Context) -> Callable[[], None]:
-        robot, normal_rows, row = context.robot, [], 0
-        for contact in robot.description.contacts:
+        robot, normal_rows, turning, row = context.robot, [], [], 0
+        for foot, contact in enumerate(robot.description.contacts):
             in_f = robot.layout.force_indices(contact.name)
             for name, face in self._faces(robot, contact):
                 rows.matrix[row, robot.nv + in_f] = np.array(face)[robot.layout.force_axis[in_f]]
                 rows.upper[row] = 0.0
                 if name == _NORMAL:
                     normal_rows.append(row)
+                if name == "friction" and contact.half_size and not (self.follows_soles or robot.layout.planar):
+                    turning.append((row, foot, robot.nv + in_f[0], *face[:3]))
                 row += 1
         rows.lower[normal_rows] = 0.0
         max_force = self.max_load * robot.mass * GRAVITY
-        return bind(_fill, rows.upper, indices(normal_rows), context.reference.support, max_force)
+        table, reference = np.reshape(turning, (-1, 6)), context.reference
+        faces = _Turning(indices(table[:, 0]), indices(table[:, 1]), indices(table[:, 2]), table[:, 3:].copy())
+        rotations = context.dynamics.frames.rotation, reference.ground_rotation
+        return bind(_fill, rows, indices(normal_rows), reference.support, max_force, faces, *rotations)
 
     def _faces(self, robot: Robot, contact: Contact) -> Iterator[tuple[str, list[float]]]:
         """Each face's name, and its row on the wrench (f_x, f_y, f_n, m_x, m_y, m_z)."""
@@ -93,9 +111,21 @@ class FrictionPyramid(Limit):
 
 
 @kernel
-def _fill(upper: Array, normal_rows: Indices, support: Array, max_force: float) -> None:
+def _fill(
+    rows: LimitRows,
+    normal_rows: Indices,
+    support: Array,
+    max_force: float,
+    turning: _Turning,
+    rotation: Array,
+    ground_rotation: Array,
+) -> None:
+    for k in range(turning.rows.shape[0]):
+        foot = turning.feet[k]
+        in_world = rotate(ground_rotation[foot], vector(turning.faces[k]))
+        store(rows.matrix[turning.rows[k], turning.columns[k] :], unrotate(rotation[FIRST_CONTACT + foot], in_world))
     for foot in range(support.shape[0]):
         if support[foot] > 0.0:
-            upper[normal_rows[foot]] = min(support[foot], 1.0) * max_force
+            rows.upper[normal_rows[foot]] = min(support[foot], 1.0) * max_force
         else:  # the controller takes a swing foot's force out of the dynamics, so it needs no bound of zero
-            upper[normal_rows[foot]] = max_force
+            rows.upper[normal_rows[foot]] = max_force

@@ -11,7 +11,7 @@ from mft_wbc.control import Context, Task, TaskRows, require_non_negative
 from mft_wbc.kernels import Array, Indices, Vector, add, bind, column, cross, kernel, rotate, scaled, subtract, vector
 from mft_wbc.model import ANGULAR, BASE, FIRST_CONTACT, Frames, Robot
 
-_LEVEL, _TIPPED = 0.1, 0.25
+_LEVEL, _TIPPED = 0.08, 0.18
 """From the first tilt of a sole to the second (rad), the point moves by half the sole's size."""
 
 
