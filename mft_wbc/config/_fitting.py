@@ -8,6 +8,9 @@ _REFERENCE_MASS = 23.5
 _SOFT_SPRING_TIME = 0.06
 """Legs whose ``Gait.spring_time`` is this or more get the values below. Stiffer ones get values nearer the defaults."""
 
+# With more ways to fall, a swinging foot must yield to the body, and a sole may roll where its ankle is at a limit.
+_CONTROLLER_IN_SPACE = {"swing_weight": 50.0, "sole_weight": 200.0}
+
 # Behind a spring a motor feels only its own rotor, so the gains of a rigid leg would make it shake.
 _CONTROLLER_ON_SPRINGS = {
     "height_weight": 90,
@@ -41,7 +44,8 @@ def fitted(config: Config, robot: Robot) -> Config:
     """The config with values from the robot's model for the keys that follow it and are not set."""
     gait, usual = gait_of(robot), Config()
     softness = min(gait.spring_time / _SOFT_SPRING_TIME, 1.0)
-    controller = _between(usual.controller, _CONTROLLER_ON_SPRINGS, softness)
+    rigid = usual.controller if robot.layout.planar else usual.controller.model_copy(update=_CONTROLLER_IN_SPACE)
+    controller = _between(rigid, _CONTROLLER_ON_SPRINGS, softness)
     if not (gait.moves_sideways or robot.layout.planar):
         controller |= _CONTROLLER_ON_FLAT_LEGS
     for key in ("force_weight", "force_change_weight", "momentum_weight"):  # a heavier robot has larger forces

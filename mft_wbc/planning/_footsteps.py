@@ -34,7 +34,7 @@ class Weights(NamedTuple):
     """Against the capture point's error. Lengths are shares of the CoM's height, and times of the steady step's."""
 
     foothold: float = 0.9
-    time: float = 0.5
+    time: float = 0.75
     pressure: float = 2.0
     limit: float = 30.0
     sole: float = 3.0

@@ -27,7 +27,7 @@ _ROOM_BESIDE, _ROOM_TO_CROSS = 0.12, 0.25
 """What a leg needs around its sole, as shares of the home height."""
 _LONGEST_STEP = 1.3
 """Of a steady gait, as a multiple of how far a foot reaches at the home height."""
-_SPRING_LAG = 0.45
+_SPRING_LAG = 0.3
 """How much later springs pass a load on, as a share of ``Gait.spring_time``."""
 _KEPT_REACHES = 8
 

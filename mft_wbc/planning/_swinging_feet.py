@@ -27,6 +27,10 @@ _DEEPEST_SEARCH = 0.36
 
 _STOPPED_SPEED = 0.7
 """A foot that lands on something high is slower than this along the ground (m/s)."""
+_SLOWEST_STUMBLE = 0.2
+"""A foot that is meant to be slower than this (m/s) does not stumble."""
+_PUSHED_SPEED = 0.9
+"""This far from its command (m/s), a robot is recovering from a push. Its feet lag then, with no obstacle."""
 _OBSTACLE_FORCE = 0.08
 """A foot that is held back by this share of the robot's weight has met an obstacle."""
 _STEPS_WHILE_WARY = 8
@@ -93,16 +97,15 @@ def _is_blocked(memory: Memory, foot: int) -> bool:
     """Whether something other than the ground has stopped the foot, while its path goes on."""
     path, estimate, tuning = memory.targets.feet[foot], memory.estimate, memory.tuning
     speed, force = length(flat(path[1])), estimate.contact_force[foot]
-    direction = flat(path[1]) * (1 / max(speed, 1e-9))
+    if memory.progress.phase > _LATEST_STUMBLE or speed < _SLOWEST_STUMBLE:
+        return False
+    if length(memory.now.speed - memory.now.velocity) > _PUSHED_SPEED:
+        return False
+    direction = flat(path[1]) * (1 / speed)
     lifted = estimate.foot_position[foot, 2] > memory.lifted_from[foot, 2] + _OFF_THE_GROUND * tuning.home_height
     slow = seen_along(direction, flat(estimate.foot_velocity[foot])).real < 0.3 * speed - 0.05
     against = -seen_along(direction, flat(force)).real
-    return (
-        memory.progress.phase < _LATEST_STUMBLE
-        and lifted
-        and slow
-        and against > max(1.2 * force[2], _OBSTACLE_FORCE * tuning.mass * GRAVITY)
-    )
+    return lifted and slow and against > max(1.2 * force[2], _OBSTACLE_FORCE * tuning.mass * GRAVITY)
 
 
 @inner_kernel
