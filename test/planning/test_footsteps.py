@@ -6,46 +6,11 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 from scipy.optimize import minimize
+from support.ideal_robot import DT, IdealRobot
 
-from mft_wbc.estimation import State
-from mft_wbc.model import Dynamics
-from mft_wbc.planning import Command, Planner, PlannerSettings
+from mft_wbc.planning import Command
 from mft_wbc.planning._footstep_search import improve
 from mft_wbc.planning._pendulum import predict, steady_step
-
-DT = 0.001
-
-
-class IdealRobot:
-    """A point mass at a fixed height, over weightless feet that go exactly where they are told."""
-
-    def __init__(self, robot, **settings):
-        self.planner = Planner(robot, PlannerSettings(support_area=False, **settings))
-        self.state, dynamics = State.blank(robot), Dynamics(robot)
-        self.state.base_position[:], self.state.com_position[:] = (
-            dynamics.frames.position[0],
-            dynamics.centroid.position,
-        )
-        self.state.foot_position[:] = dynamics.frames.position[1 : 1 + len(robot.contact_names)]
-        self.ground, self.landings = self.state.foot_position[0, 2], []
-
-    def run(self, command, duration):
-        state = self.state
-        for _ in range(round(duration / DT)):
-            steps, self.reference = self.planner.steps, self.planner.update(state, command, DT)
-            state.foot_position[:], state.foot_velocity[:] = self.reference.feet[:, 0], self.reference.feet[:, 1]
-            state.in_contact[:] = state.foot_position[:, 2] <= self.ground
-            state.foot_position[:, 2] = np.maximum(state.foot_position[:, 2], self.ground)
-            state.base_rotation[:] = self.reference.base_rotation
-            state.com_velocity[:] += DT * self.reference.com[2]
-            state.com_position[:] += DT * state.com_velocity
-            if self.planner.steps > steps:
-                self.landings.append((self.planner._progress.last_duration, state.foot_position[:, :2] @ (1, 1j)))
-
-    def mean_velocity(self):
-        """Over the last two steps."""
-        (_, before), (first, _), (second, after) = self.landings[-3:]
-        return (after - before).mean() / (first + second)
 
 
 def test_prediction_equals_integration():

@@ -34,7 +34,7 @@ def interpreted(**options):
 numba.njit = interpreted
 
 from mft_wbc.config import Config
-from mft_wbc.control import PreferableSpace, WholeBodyController
+from mft_wbc.control import ComAcceleration, FootPosition, PreferableSpace, WholeBodyController
 from mft_wbc.drives import LinkDrive
 from mft_wbc.drives._link_file import COMMAND, SAMPLE
 from mft_wbc.estimation import State
@@ -43,6 +43,7 @@ from mft_wbc.mft import Polyhedron
 from mft_wbc.model import Robot
 from mft_wbc.planning import Command, Reference
 from mft_wbc.simulation import Scenario, simulate
+from support.ideal_robot import IdealRobot
 from support.robots import biped, strider, welded_biped
 
 
@@ -51,7 +52,10 @@ def step_with_welds_and_both_spaces(spoil):
     spaces = [Polyhedron("left", space, np.eye(2), np.ones(2)) for space in ("joint", "cartesian")]
     if spoil:
         robot.layout.driven_v[-1] = robot.nv
-    WholeBodyController(robot, [], [PreferableSpace(spaces)]).step(State.blank(robot), Reference(robot))
+    tasks = [ComAcceleration(), FootPosition("left", sideways=False)]
+    reference = Reference(robot)
+    reference.support[0] = 0.0
+    WholeBodyController(robot, tasks, [PreferableSpace(spaces)]).step(State.blank(robot), reference)
 
 
 def walk_and_balance():
@@ -60,6 +64,19 @@ def walk_and_balance():
     assert (walk.cause, walk.steps) == (None, 1), walk
     balance = simulate(Scenario(0.04), config.override({"robot": {"description": strider()}}))
     assert balance.cause is None, balance
+
+
+def stumble_and_stop():
+    IdealRobot(Robot(biped()), fixed_timing=True).run(Command(0.3), 0.2, dt=0.01)
+    ideal = IdealRobot(Robot(strider(), rigid=True))
+    ideal.run(Command(0.5), 1.5, dt=0.01)
+    planner, state = ideal.planner, ideal.state
+    while not planner._progress.wary_steps and planner.steps < 10:
+        ideal.run(Command(0.5), 0.01, dt=0.01)
+        state.foot_velocity[:], state.contact_force[:, 0] = 0.0, -100.0
+        planner.update(state, Command(0.5), 0.0)
+    state.contact_force[:] = 0.0
+    ideal.run(Command(stand=True), 1.0, dt=0.01)
 
 
 def query_feasible_sets():
@@ -83,6 +100,7 @@ def copy_through_the_link():
 if __name__ == "__main__":
     step_with_welds_and_both_spaces(spoil="--spoil" in sys.argv)
     walk_and_balance()
+    stumble_and_stop()
     query_feasible_sets()
     copy_through_the_link()
     print(*sorted(not_run))
