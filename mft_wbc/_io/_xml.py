@@ -1,5 +1,6 @@
 """Users' XML files, within limits."""
 
+import contextlib
 import re
 from pathlib import Path
 from xml.etree.ElementTree import Element, TreeBuilder
@@ -14,7 +15,28 @@ MAX_XML_DEPTH = 256
 
 
 def read_xml(path: Path) -> Element:
-    return parse_xml(read_text(path, MAX_XML_BYTES), path)
+    text = read_text(path, MAX_XML_BYTES)
+    try:
+        return parse_xml(text, path)
+    except InputError:
+        if "<mujoco" not in text:
+            raise
+        with contextlib.suppress(InputError):
+            return parse_xml(_as_mujoco_reads(text), path)
+        raise
+
+
+def _as_mujoco_reads(text: str) -> str:
+    """MuJoCo allows dashes in comments, no space between attributes, & and < in values, and stray ends of the root."""
+
+    def mended(match: re.Match[str]) -> str:
+        if match[0].startswith("<!--"):
+            return ""
+        return re.sub(r"&(?!#?\w+;)", "&amp;", match[0]).replace("<", "&lt;") + " "
+
+    text = re.sub(r"""<!--.*?(?:-->|\Z)|=\s*(?:"[^"]*(?:"|\Z)|'[^']*(?:'|\Z))""", mended, text, flags=re.DOTALL)
+    end = re.search(r"</mujoco(include)?\s*>", text)
+    return text[: end.end()] if end else text
 
 
 def parse_xml(text: str, source: object) -> Element:

@@ -40,9 +40,11 @@ def stage(bars: Progress, description: str) -> Iterator[None]:
 
 
 def find_polyhedra(robot: "Robot", config: "Config", bars: Progress) -> tuple["Polyhedron", ...]:
+    from mft_wbc.config import configured_mft
     from mft_wbc.mft import preferable_polyhedra
 
-    return preferable_polyhedra(robot, config.mft, progress=share_bar(bars, "Mapping the MFT space", quiet=True))
+    settings = configured_mft(config, robot)
+    return preferable_polyhedra(robot, settings, progress=share_bar(bars, "Mapping the MFT space", quiet=True))
 
 
 def compiled_loop(config: "Config", bars: Progress, simulator: Simulator = Simulator.MUJOCO) -> "ControlLoop":

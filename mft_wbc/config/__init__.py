@@ -7,7 +7,7 @@ from mft_wbc.config._assembly import (
     configured_robot,
 )
 from mft_wbc.config._config import Config, SimulationSettings, load_config
-from mft_wbc.config._fitting import fitted
+from mft_wbc.config._fitting import configured_mft, fitted
 from mft_wbc.config._multi_contact import IkSettings, MultiContactSettings
 from mft_wbc.config._robot_choice import config_with_robot
 
@@ -18,6 +18,7 @@ __internal__ = [
     "SimulationSettings",
     "config_with_robot",
     "configured_controller",
+    "configured_mft",
     "configured_planner",
     "configured_polyhedra",
     "configured_robot",

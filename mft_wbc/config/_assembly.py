@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from mft_wbc.config._config import Config
-from mft_wbc.config._fitting import fitted
+from mft_wbc.config._fitting import configured_mft, fitted
 from mft_wbc.control import PreferableSpace, WholeBodyController
 from mft_wbc.errors import InputError
 from mft_wbc.mft import Polyhedron, preferable_polyhedra
@@ -24,7 +24,7 @@ def configured_robot(config: Config) -> Robot:
 
 
 def configured_polyhedra(robot: Robot, config: Config) -> tuple[Polyhedron, ...]:
-    return preferable_polyhedra(robot, config.mft) if config.mft.enabled else ()
+    return preferable_polyhedra(robot, configured_mft(config, robot)) if config.mft.enabled else ()
 
 
 def configured_planner(robot: Robot, config: Config, polyhedra: Sequence[Polyhedron]) -> Planner:

@@ -1,6 +1,7 @@
 """The settings that follow from the robot's model. For the reference biped they are the defaults."""
 
 from mft_wbc.config._config import Config
+from mft_wbc.mft import MftSettings, fitted_mft
 from mft_wbc.model import Robot
 from mft_wbc.planning import fitted_planner, gait_of
 
@@ -52,10 +53,16 @@ def fitted(config: Config, robot: Robot) -> Config:
         controller[key] = getattr(usual.controller, key) * min(_REFERENCE_MASS / robot.mass, 1.0) ** 2
     sections = {
         "planner": fitted_planner(config.planner, robot),
+        "mft": configured_mft(config, robot),
         "controller": config.controller.with_defaults(controller),
         "estimator": config.estimator.with_defaults(_between(usual.estimator, _ESTIMATOR_ON_SPRINGS, softness)),
     }
     return config.model_copy(update={name: new for name, new in sections.items() if new != getattr(config, name)})
+
+
+def configured_mft(config: Config, robot: Robot) -> MftSettings:
+    """The paper's indices for a built-in robot, whatever its dimensions. For a file's, indices that it can meet."""
+    return fitted_mft(config.mft, robot) if config.robot.file else config.mft
 
 
 def _between(section: object, others: dict[str, float], share: float) -> dict[str, float]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from mft_wbc.control._diagnosis import binding_rows, broken_rows, conflicting_rows
 from mft_wbc.control._problem import Problem, assemble
+from mft_wbc.control._losses import bind_losses
 from mft_wbc.control._terms import Context, Limit, LimitRows, Task, TaskRows
 from mft_wbc.control.solvers import make_solver
 from mft_wbc.errors import InputError
@@ -92,7 +93,8 @@ class WholeBodyController:
 
         contacts = reference.support, robot.force_contact, self._solution.forces
         fill_dynamics = bind(_fill_dynamics, bounds, chain.unactuated, chain.torque, *contacts)
-        self._dynamics_fills: list[Callable[[], None]] = [dynamics.compute, chain.update, fill_dynamics]
+        fills = dynamics.compute, bind_losses(dynamics), chain.update, fill_dynamics
+        self._dynamics_fills: list[Callable[[], None]] = [*filter(None, fills)]
         terms: list[Task | Limit] = [*self.tasks, *self.limits]
         self._term_rows: list[Any] = [*self._task_rows, *limit_rows]
         self._term_fills = [term.bind(rows, self._context) for term, rows in zip(terms, self._term_rows, strict=True)]

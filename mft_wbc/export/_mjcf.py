@@ -66,6 +66,13 @@ def to_mjcf(scene: Scene) -> str:
         pin = SubElement(equality, kind, name=loop.name, site1=f"{loop.name}/a", site2=f"{loop.name}/b")
         if min(links[loop.link_a].mass, links[loop.link_b].mass) < _LIGHT * scene.robot.mass:
             pin.attrib |= {"solimp": "0.9999 0.9999 0.001", "solref": numbers((2 * TIMESTEP, 1))}
+    tendons = SubElement(root, "tendon")
+    for coupling in description.couplings:
+        tendon = SubElement(tendons, "fixed", name=coupling.name)
+        for name, ratio in zip(coupling.joints, coupling.ratios, strict=True):
+            SubElement(tendon, "joint", joint=name, coef=numbers(ratio))
+        held = {"polycoef": numbers((coupling.offset, 0, 0, 0, 0)), "solimp": "0.9999 0.9999 0.001"}
+        SubElement(equality, "tendon", held, tendon1=coupling.name)
     motors = SubElement(root, "actuator")
     for actuator in description.actuators:
         limits = numbers((-actuator.max_torque, actuator.max_torque))
@@ -97,6 +104,8 @@ def _add_body(parent: Element, link: Link, placement: Placement) -> Element:
 def _add_joint(body: Element, joint: Joint) -> None:
     kind = {"revolute": "hinge", "prismatic": "slide", "ball": "ball"}[joint.kind]
     values = {name: numbers(getattr(joint, name)) for name in ("axis", "damping", "armature", "stiffness")}
+    if joint.friction:
+        values["frictionloss"] = numbers(joint.friction)
     if joint.spring_rest:
         values["springref"] = numbers(joint.spring_rest)
     SubElement(body, "joint", values, name=joint.name, type=kind)

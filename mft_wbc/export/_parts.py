@@ -77,6 +77,8 @@ def require_exportable(scene: Scene, simulator: str) -> None:
     """Refuse what its format would silently change."""
     if scene.description.base == "fixed":
         raise InputError(f"{simulator} gets robots that can move; set robot.base to free or planar")
+    if couplings := scene.description.couplings:
+        raise InputError(f"{simulator} gets no gears or tendons, which the coupling '{couplings[0].name}' needs")
     for joint in scene.description.joints:
         if joint.kind == "prismatic" and joint.armature:
             raise InputError(f"{simulator} has no armature, which the sliding joint '{joint.name}' needs")

@@ -85,6 +85,8 @@ def robot_model(scene: Scene) -> Element:
         element = add_joint(model, joint.name, joint.kind, joint.parent, joint.child, joint.axis if scalar else None)
         if scalar:
             add(element, "axis/dynamics/damping", joint.damping)
+            if joint.friction:
+                add(element, "axis/dynamics/friction", joint.friction)
         if joint.stiffness:
             add(element, "axis/dynamics/spring_stiffness", joint.stiffness)
             add(

@@ -41,6 +41,10 @@ def urdf_files(scene: Scene) -> dict[str, str]:
             contact.name: {"link": frame, "rpy": [0, 0, 0], **values(contact, "radius", "half_size")}
             for contact, frame in zip(description.contacts, feet, strict=True)
         },
+        "couplings": {
+            x.name: {"ratios": dict(zip(x.joints, x.ratios, strict=True)), "offset": x.offset}
+            for x in description.couplings
+        },
         "imu": {"link": imu},
         "limbs": [values(limb) for limb in description.limbs],
     }
@@ -69,7 +73,7 @@ def to_urdf(description: RobotDescription, boom: bool = True) -> str:
         if joint.kind == "ball":
             element.append(Comment(" A ball joint, which URDF lacks. "))
         SubElement(element, "axis", xyz=numbers(joint.axis))
-        SubElement(element, "dynamics", damping=numbers(joint.damping))
+        SubElement(element, "dynamics", damping=numbers(joint.damping), friction=numbers(joint.friction))
         motor = motors.get(joint.name)
         effort, speed = (motor.max_torque, motor.max_speed) if motor else (_UNBOUNDED, _UNBOUNDED)
         values = (*(joint.limits or (-_UNBOUNDED, _UNBOUNDED)), effort, speed)

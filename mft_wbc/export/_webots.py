@@ -138,6 +138,7 @@ def _joint(scene: Scene, joint: Joint, child: str) -> str:
         "axis": joint.placement.rotation @ joint.axis / np.linalg.norm(joint.axis),
         "springConstant": joint.stiffness,
         "dampingConstant": damping,
+        **({"staticFriction": joint.friction} if joint.friction else {}),
     }
     if joint.kind == "revolute":
         kind, motor, limit = "HingeJoint", "RotationalMotor", "maxTorque"

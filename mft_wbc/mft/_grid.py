@@ -21,6 +21,7 @@ _OVERREACH = 0.15
 by itself, so the polyhedron need not spend faces on them where the indices still pass."""
 _ANGULAR_RESOLUTION = {1: 0.005, 2: 0.04, 3: 0.1}
 _CELLS_3D = 16
+_CELLS_IN_A_STROKE = {1: 100, 2: 30, 3: 12}
 _NEARLY_SINGULAR = 0.1
 """A grid of motor positions goes no further from a lower LTI, since the next step could change the assembly."""
 
@@ -80,10 +81,12 @@ class Lattice:
         if dimension == 3 and (settings.resolution_3d or not settings.changed("resolution")):
             length, length_key = settings.resolution_3d or model.size / _CELLS_3D, "resolution_3d"
         angle = settings.angular_resolution or _ANGULAR_RESOLUTION[dimension]
+        strokes = np.full(dimension, np.inf)
         if not (self.on_foot or settings.changed("resolution") or settings.resolution_3d):
             length = min(length, angle * model.size)  # a stroke can be short
+            strokes = model.spans / _CELLS_IN_A_STROKE[dimension]
         linear = model.sliding | self.on_foot
-        self.spacing = np.where(linear, length, angle)
+        self.spacing = np.where(linear, np.minimum(length, strokes), angle)
         self.key = f"mft.{length_key if linear.all() else 'angular_resolution'}"
         self.step = f"{length:g} m" if linear.all() else f"{angle:g} rad"
         self.solve = model.reach_for if self.on_foot else model.drive_to

@@ -8,18 +8,19 @@ from mft_wbc._io import Count, NonNegative, Positive, Record
 
 
 class MftSettings(Record):
-    """What makes a posture preferable, and how firmly the controller keeps to it."""
+    """What makes a posture preferable, and how firmly the controller keeps to it. For a robot from a file, a key marked
+    † that is not set [follows its model](mft.md#settings-that-follow-the-model)."""
 
     enabled: bool = True
     """False drops the polyhedron from the QP, as `--no-mft` does."""
     min_lti: Positive = Field(0.7, le=1)
-    """The lowest preferable local transmission index."""
+    """† The lowest preferable local transmission index."""
     max_raci: Positive | None = None
     """The highest preferable RACI (N/√kg). Null takes the motors' torque limit over √(motor inertia)."""
     foot_acceleration: NonNegative = 60.0
-    """The acceleration that RACI asks of the foot in every direction (m/s²)."""
+    """† The acceleration that RACI asks of the foot in every direction (m/s²)."""
     angular_acceleration: NonNegative = 100.0
-    """The same for an output that turns, such as a knee or an ankle (rad/s²)."""
+    """† The same for an output that turns, such as a knee or an ankle (rad/s²)."""
     resolution: Positive = 0.01
     """The grid's spacing (m)."""
     resolution_3d: Positive | None = None

@@ -5,6 +5,7 @@ from mft_wbc.model._closure import Closure
 from mft_wbc.model._description import (
     Actuator,
     Contact,
+    Coupling,
     Joint,
     Limb,
     Link,
@@ -13,7 +14,7 @@ from mft_wbc.model._description import (
     RobotDescription,
     Shape,
 )
-from mft_wbc.model._dynamics import Centroid, Dynamics
+from mft_wbc.model._dynamics import Centroid, Dynamics, motor_motions
 from mft_wbc.model._falls import MAX_TILT, FallCriteria, lowest_height
 from mft_wbc.model._five_bar import FiveBarBiped
 from mft_wbc.model._kinematics import ANGULAR, BASE, FIRST_CONTACT, Frames, Kinematics, Loops
@@ -21,7 +22,7 @@ from mft_wbc.model._layout import Layout, joint_limits, joint_scales
 from mft_wbc.model._limb import LimbModel, LimbPosture, limbs_place_feet, limbs_with_feet, posture_with_feet
 from mft_wbc.model._limb_feet import FootMotion, LimbFeet
 from mft_wbc.model._motors import count_saturated, torque_range
-from mft_wbc.model._robot import Robot, base_motion
+from mft_wbc.model._robot import RANK_TOLERANCE, Robot, base_motion
 from mft_wbc.model._tree import GRAVITY, Tree, se3
 from mft_wbc.model.loading._keys import SHIPPED_ROBOTS, MotorChanges
 from mft_wbc.model.loading._load import load, own_mjcf
@@ -35,6 +36,7 @@ __all__ = [
     "Actuator",
     "Centroid",
     "Contact",
+    "Coupling",
     "Dynamics",
     "FiveBarBiped",
     "FootMotion",
@@ -62,6 +64,7 @@ __internal__ = [
     "LimbPosture",
     "MAX_TILT",
     "MotorChanges",
+    "RANK_TOLERANCE",
     "RobotSettings",
     "SHIPPED_ROBOTS",
     "Tree",
@@ -74,6 +77,7 @@ __internal__ = [
     "limbs_with_feet",
     "load",
     "lowest_height",
+    "motor_motions",
     "own_mjcf",
     "posture_with_feet",
     "se3",

@@ -89,7 +89,7 @@ class ChainFinder:
     def table(self, chains: Sequence[Chain]) -> Chains:
         """The chains in the kernel's form."""
         rows, tree = [self._marked(chain) for chain in chains], self._tree
-        passive = np.zeros((2, len(chains), max(map(len, rows))), dtype=np.int64)
+        passive = np.zeros((2, len(chains), max(map(len, rows), default=0)), dtype=np.int64)
         moves_output = np.zeros((len(chains), tree.model.nv), dtype=bool)
         for k, (chain, row) in enumerate(zip(chains, rows, strict=True)):
             passive[:, k, : len(row)] = np.transpose(row)
@@ -103,7 +103,9 @@ class ChainFinder:
             freedoms=indices([len(row) for row in rows]),
             rank=indices([chain.rank for chain in chains]),
             anchor_joint=indices(carriers),
-            anchor=np.array([f[:3] @ (chain.anchor.point - f[3]) for f, chain in zip(frames, chains, strict=True)]),
+            anchor=np.array(
+                [f[:3] @ (chain.anchor.point - f[3]) for f, chain in zip(frames, chains, strict=True)]
+            ).reshape(-1, 3),
             passive=passive[0],
             marks=passive[1],
             moves_output=moves_output,

@@ -105,6 +105,8 @@ class Joint(Record):
     """The position at which that spring rests (rad or m)."""
     home_turn: Vector3 = (0.0, 0.0, 0.0)
     """A ball joint's ``home``, as a rotation vector (rad)."""
+    friction: NonNegative = 0.0
+    """Dry friction (N·m or N)."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -137,6 +139,25 @@ class Loop(Record):
     def rows(self) -> int:
         """How many rows it has in J_h."""
         return 3 if self.kind == "point" else 6
+
+
+class Coupling(Record):
+    """A gear, a belt, a differential or a fixed tendon: Σ ratio × position = offset, over some joints."""
+
+    name: str
+    """Unique among the couplings."""
+    joints: tuple[str, ...] = Field(min_length=1)
+    """Hinges or sliders."""
+    ratios: tuple[Number, ...]
+    """One for each joint."""
+    offset: Number = 0.0
+    """What the sum is held at."""
+
+    @model_validator(mode="after")
+    def _paired(self) -> Self:
+        if len(self.ratios) != len(set(self.joints)) or len(self.ratios) != len(self.joints) or not any(self.ratios):
+            raise ValueError(f"coupling '{self.name}' needs different joints with a ratio each, not all zero")
+        return self
 
 
 class Actuator(Record):
@@ -222,6 +243,8 @@ class RobotDescription(Record):
     """The parallel mechanisms that get an MFT polyhedron."""
     imu: Placement = Placement()
     """The IMU's frame on the base."""
+    couplings: tuple[Coupling, ...] = ()
+    """Joints that move together. Each has one row in J_h, after those of the loops."""
 
     @model_validator(mode="after")
     def _connected(self) -> Self:
@@ -246,7 +269,9 @@ class RobotDescription(Record):
             raise ValueError(f"link '{bare[0]}' has no mass and carries nothing; give it a mass or fix its joint")
         _known("link", (name for loop in self.loops for name in (loop.link_a, loop.link_b)), links)
         _known("link", (contact.link for contact in self.contacts), links)
-        _known("revolute or prismatic joint", driven, [j.name for j in self.joints if j.kind != "ball"])
+        _unique("coupling", (coupling.name for coupling in self.couplings))
+        coupled = [name for coupling in self.couplings for name in coupling.joints]
+        _known("revolute or prismatic joint", [*driven, *coupled], [j.name for j in self.joints if j.kind != "ball"])
         for limb in self.limbs:
             _check_limb(limb, contacts, driven)
         return self

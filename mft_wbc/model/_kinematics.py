@@ -54,8 +54,9 @@ class Frames(NamedTuple):
 class Loops(NamedTuple):
     """The motion of each loop's frame b as seen from its frame a, in ``Robot.loop_rows`` rows.
 
-    A point loop has three rows and a weld six, even if some are redundant. A rigid robot then has a row for each
-    coordinate that it holds still. The motion is relative, so the base's columns are zero even if a loop is open.
+    A point loop has three rows and a weld six, even if some are redundant. Then comes a row for each coupling. A
+    rigid robot also has a row for each coordinate that it holds still.
+    The motion is relative, so the base's columns are zero even if a loop is open.
 
     Attributes:
         gap: How far each row is from closed (m or rad).
@@ -79,6 +80,9 @@ class Attachments(NamedTuple):
 class _LoopTable(NamedTuple):
     frame_a: Indices  # frame b is the next
     rows: Indices
+    coupled_q: Indices
+    coupled_v: Indices  # where the joints of all couplings are
+    offsets: Array  # one for each coupling
 
 
 class Kinematics:
@@ -97,18 +101,30 @@ class Kinematics:
         for loop in description.loops:
             places += [(loop.link_a, loop.placement_a), (loop.link_b, loop.placement_b)]
         loop_rows = [loop.rows for loop in description.loops]
-        rows = sum(loop_rows) + len(tree.locked)
+        first_coupling, couplings = sum(loop_rows), description.couplings
+        rows = first_coupling + len(couplings) + len(tree.locked)
         self.frames = blank_frames(len(places), nv)
         self.loops = Loops(np.zeros(rows), np.zeros((rows, nv)), np.zeros(rows))
-        self.loops.jacobian[np.arange(sum(loop_rows), rows), tree.locked] = 1.0
-        self.loop_of_row = np.repeat(np.arange(len(loop_rows)), loop_rows)
+        for row, coupling in enumerate(couplings, start=first_coupling):
+            self.loops.jacobian[row, tree.velocity_indices([*coupling.joints])] = coupling.ratios
+        self.loops.jacobian[np.arange(rows - len(tree.locked), rows), tree.locked] = 1.0
+        self.loop_of_row = np.repeat(np.arange(len(loop_rows) + len(couplings)), loop_rows + [1] * len(couplings))
+        """Each row's index among the loops, which the couplings follow."""
+        self.loop_names = [tie.name for tie in description.loops] + [tie.name for tie in couplings]
         attachments = Attachments(
             joint=indices([tree.link_ids[link] for link, _ in places]),
             offset=np.array([[*placement.rotation.T, placement.position] for _, placement in places]),
             moved_by=np.array([tree.moves(link) for link, _ in places]),
         )
-        table = _LoopTable(indices(range(first_loop, len(places), 2)), indices(loop_rows))
-        self.refresh = bind(_refresh, self.joints, self.v, attachments, self.frames, table, self.loops)
+        coupled = sorted({name for coupling in couplings for name in coupling.joints})
+        table = _LoopTable(
+            indices(range(first_loop, len(places), 2)),
+            indices(loop_rows),
+            tree.position_indices(coupled),
+            tree.velocity_indices(coupled),
+            np.array([coupling.offset for coupling in couplings], dtype=float),
+        )
+        self.refresh = bind(_refresh, self.joints, self.q, self.v, attachments, self.frames, table, self.loops)
 
     def place(self) -> None:
         """Refresh positions and Jacobians for ``self.q``. The drifts are left stale."""
@@ -128,13 +144,18 @@ def blank_frames(count: int, nv: int) -> Frames:
 
 @kernel
 def _refresh(
-    joints: JointViews, v: Array, attachments: Attachments, frames: Frames, table: _LoopTable, loops: Loops
+    joints: JointViews, q: Array, v: Array, attachments: Attachments, frames: Frames, table: _LoopTable, loops: Loops
 ) -> None:
     place_frames(joints, v, attachments, frames)
     row = 0
     for loop in range(table.rows.shape[0]):
         _fill_loop(frames, table.frame_a[loop], loops, row, table.rows[loop] == 6)
         row += table.rows[loop]
+    for coupling in range(table.offsets.shape[0]):
+        gap = -table.offsets[coupling]
+        for k in range(table.coupled_q.shape[0]):
+            gap += loops.jacobian[row + coupling, table.coupled_v[k]] * q[table.coupled_q[k]]
+        loops.gap[row + coupling] = gap
 
 
 @kernel

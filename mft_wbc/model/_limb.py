@@ -15,6 +15,7 @@ from mft_wbc.model._description import Joint, Limb
 from mft_wbc.model._kinematics import FIRST_CONTACT
 from mft_wbc.model._limb_output import LimbOutput
 from mft_wbc.model._limb_structure import limb_structure
+from mft_wbc.model._manipulability import Manipulability
 from mft_wbc.model._robot import Robot
 
 
@@ -87,6 +88,7 @@ class LimbModel:
         sliding: Which driven joints are prismatic.
         turning: Which rows of a posture's ``output`` are angular.
         size: The greatest distance between two of its joints (m).
+        without_lti: Why it has no LTI, or empty. Its indices are then those of ``Manipulability``.
     """
 
     def __init__(self, robot: Robot, limb: Limb) -> None:
@@ -113,6 +115,11 @@ class LimbModel:
         self.spans: Array = np.array([ranges[name][1] - ranges[name][0] for name in limb.joints])
 
         structure.go_home()
+        self.without_lti, self._manipulability = structure.without_lti, None
+        if self.without_lti:
+            self._transmit()
+            at_home = self._output.jacobian(self._transmission.motion.T)
+            self._manipulability = Manipulability(at_home, self.turning, self.size)
         self.mount = structure.above[-1].child if structure.above else robot.description.links[0].name
         self.mount_placement = kinematics.joints.placements[tree.link_ids[self.mount]].copy()
         self.home, self.home_foot = self._posture(), kinematics.frames.position[self.frame].copy()
@@ -171,11 +178,11 @@ class LimbModel:
 
     def transmission(self, postures: Array) -> tuple[Array, Array]:
         """The input index (1b) and the output index (1c) for each row of q, wherever its base is."""
-        ratios = np.zeros((len(postures), *self._transmission.ratios.shape))
+        ratios = np.zeros((len(postures), 2))
         for row in self._visit(postures):
             self._transmit()
-            ratios[row] = self._transmission.ratios
-        return ratios[:, 0].min(axis=1), ratios[:, 1].min(axis=1)
+            ratios[row] = self._indices()
+        return ratios[:, 0], ratios[:, 1]
 
     def feet(self, postures: Array) -> Array:
         """The foot, seen from the base with the joints above the limb at home, for each row of q."""
@@ -209,18 +216,24 @@ class LimbModel:
             return ()
         return bool(determinant > 0), *self._transmission.senses.tolist()
 
+    def _indices(self) -> tuple[float, float]:
+        if self._manipulability:
+            return self._manipulability(self._output.jacobian(self._transmission.motion.T))
+        inputs, outputs = self._transmission.ratios.tolist()
+        return min(inputs), min(outputs)
+
     def _posture(self) -> LimbPosture:
         self._transmit()
         q, motion = self._kinematics.q.copy(), self._transmission.motion.T
-        output, (inputs, outputs) = self._output.jacobian(motion), self._transmission.ratios.tolist()
+        output, (inputs, outputs) = self._output.jacobian(motion), self._indices()
         return LimbPosture(
             q=q,
             foot=self._kinematics.frames.position[self.frame].take(self._axes),
             driven=q[self.driven_q],
             jacobian=output.take(self._axes, axis=0),
             output=output,
-            input_index=min(inputs),
-            output_index=min(outputs),
+            input_index=inputs,
+            output_index=outputs,
             inertia=motion.T @ pin.crba(self._model, self._dynamics_data, q) @ motion,
             gravity=motion.T @ pin.computeGeneralizedGravity(self._model, self._dynamics_data, q),
             overreach=max(self.overreaches(q).tolist()),

@@ -14,7 +14,7 @@ from mft_wbc.model._chains import TOLERANCE, Chain, ChainFinder, undefined_index
 from mft_wbc.model._closure import Closure
 from mft_wbc.model._description import Limb, RobotDescription
 from mft_wbc.model._kinematics import FIRST_CONTACT, Kinematics
-from mft_wbc.model._mechanism import joints_above, mechanisms
+from mft_wbc.model._mechanism import Mechanism, joints_above, mechanisms
 from mft_wbc.model._robot import RANK_TOLERANCE, Robot, idle_coordinates
 from mft_wbc.model._screws import Transmission, follow, transmit
 from mft_wbc.model._tree import Tree
@@ -45,7 +45,8 @@ class LimbStructure:
         passive_v: The entries of v that follow the motors.
         above: The joints between the base and the limb.
         size: The greatest distance between two of its joints (m).
-        chains: One per motor that is in a loop.
+        chains: One per motor that is in a loop. Empty if the limb has no LTI.
+        without_lti: Why it has none, or empty.
         contact: The end effector's index, if there is one.
         frame: Among the frames, the point that the limb places: the end effector, or the ankle that carries it.
         axes: Those of the base that give that point's position. Empty where that does not fix the posture.
@@ -62,7 +63,7 @@ class LimbStructure:
         self._held = {joint.name for joint in robot.springs if tree.velocity_indices([joint.name])[0] in idle}
         own = [m for m in mechanisms(description, self._held) if any(joint.name in limb.joints for joint in m.joints)]
         if not own:
-            raise undefined_index(limb, "it is serial: none of its driven joints is in a loop")
+            raise undefined_index(limb, "it is serial, and only a linkage needs a limb; leave it out of robot.limbs")
         names = {joint.name for mechanism in own for joint in mechanism.joints} - self._held | set(limb.joints)
         self.joints = [joint for joint in description.joints if joint.name in names]
         if missing := [name for name in robot.actuator_names if name in names and name not in limb.joints]:
@@ -90,13 +91,20 @@ class LimbStructure:
         rates = np.abs(np.r_[motion, other_motion]).max(axis=0)
         still = [name for name in names if rates[tree.velocity_indices([name])].max() < TOLERANCE]
         finder = ChainFinder(limb, tree, kinematics, still, self.size)
-        self.chains = [finder.find(m, joint.name) for m in own for joint in m.joints if joint.name in limb.joints]
-        self.table = table = finder.table(self.chains)
-        for chain, moves in zip(self.chains, table.moves_output, strict=True):
-            linear, spin = np.hsplit(kinematics.joints.twists * moves[:, None], 2)
-            self._require_fixed((linear + np.cross(spin, finder.outlet(chain))).T)
-            self._require_one_stage(chain)
+        try:
+            self.chains, self.without_lti = self._checked_chains(finder, own), ""
+        except InputError as error:
+            self.chains, self.without_lti = [], str(error).partition(": ")[2]
+        self.table = finder.table(self.chains)
         self.probe_motion = motion
+
+    def _checked_chains(self, finder: ChainFinder, own: list[Mechanism]) -> list[Chain]:
+        chains = [finder.find(m, joint.name) for m in own for joint in m.joints if joint.name in self._limb.joints]
+        for chain, moves in zip(chains, finder.table(chains).moves_output, strict=True):
+            linear, spin = np.hsplit(self.kinematics.joints.twists * moves[:, None], 2)
+            self._require_fixed((linear + np.cross(spin, finder.outlet(chain))).T)
+            self._require_one_stage(chain, chains)
+        return chains
 
     def working_copy(self) -> Self:
         """The same structure at the same posture, with arrays of its own to compute in."""
@@ -135,13 +143,13 @@ class LimbStructure:
         if np.abs(jacobian[:, self._all_passive] @ self._free_motions()).max(initial=0.0) > TOLERANCE * self.size:
             raise undefined_index(self._limb, "it can move with its motors locked")
 
-    def _require_one_stage(self, chain: Chain) -> None:
+    def _require_one_stage(self, chain: Chain, chains: list[Chain]) -> None:
         """A load that hangs on a further linkage, as in a Watt six-bar, is not reached by any transmission wrench."""
         description, mechanism = self._robot.description, chain.mechanism
         if self.contact is None or chain.path.bodies[-1] not in mechanism.platforms():
             return
         line = joints_above(description, description.contacts[self.contact].link)
-        reached = {body for other in self.chains for body in other.path.bodies}
+        reached = {body for other in chains for body in other.path.bodies}
         carriers = [joint.child for joint in line if joint in mechanism.joints]
         if carriers and mechanism.body_of[carriers[-1]] not in reached:
             raise undefined_index(self._limb, f"its chains reach '{carriers[-1]}' only through a further linkage")

@@ -83,16 +83,18 @@ def joints_above(description: RobotDescription, link: str) -> list[Joint]:
 
 
 def mechanisms(description: RobotDescription, held: Collection[str]) -> list[Mechanism]:
-    """Every mechanism, with the ``held`` joints taken as rigid."""
+    """Every mechanism, with the ``held`` joints taken as rigid. Gears alone make none: their ratio never changes."""
     groups: list[tuple[set[str], set[int]]] = []
+    ties = [(set(coupling.joints), set[int]()) for coupling in description.couplings]
     for index, loop in enumerate(description.loops):
         a, b = ({joint.name for joint in joints_above(description, link)} for link in (loop.link_a, loop.link_b))
-        names, loops = a ^ b, {index}
+        ties.append((a ^ b, {index}))
+    for names, loops in ties:
         for group in [group for group in groups if group[0] & names]:
             groups.remove(group)
             names, loops = names | group[0], loops | group[1]
         groups.append((names, loops))
-    return [_mechanism(description, names, sorted(loops), held) for names, loops in groups if names]
+    return [_mechanism(description, names, sorted(loops), held) for names, loops in groups if names and loops]
 
 
 def _mechanism(description: RobotDescription, names: set[str], loops: list[int], held: Collection[str]) -> Mechanism:

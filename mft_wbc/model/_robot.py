@@ -13,11 +13,13 @@ from mft_wbc.model._kinematics import FIRST_CONTACT, Kinematics
 from mft_wbc.model._layout import Layout
 from mft_wbc.model._tree import Tree
 
-RANK_TOLERANCE = 1e-7
+RANK_TOLERANCE = 2e-5
+"""A row of the loops that adds less than this to the others is redundant. The rounding of a CAD export adds so much."""
 _CLOSED_GAP = 1e-12
 """Assembly stops once no loop is open by more than this (m or rad)."""
-_LARGEST_GAP = 1e-8
-"""A description is refused if assembly leaves a loop open by more than this (m or rad)."""
+_ROUNDING = 1e-4
+"""Such rounding may leave redundant rows open by this share of the robot's size."""
+_LONGEST_STEP = 0.4
 _STEPS_WITHOUT_SPRINGS, _STEPS_WITH_SPRINGS = 200, 200
 """The most Newton steps in each stage of assembly."""
 
@@ -133,27 +135,11 @@ class Robot:
         kinematics.q[:] = pin.integrate(self.model, kinematics.q, home)
         passive = self.layout.passive_v
         sprung = self.layout.velocity_indices([joint.name for joint in self.springs])
-        if self._close_loops(kinematics, np.setdiff1d(passive, sprung), _STEPS_WITHOUT_SPRINGS):
-            return
-        if self._close_loops(kinematics, passive, _STEPS_WITH_SPRINGS):
-            return
-        gaps = np.abs(kinematics.loops.gap)
-        if gaps.max() > _LARGEST_GAP:
-            name = self.description.loops[kinematics.loop_of_row[gaps.argmax()]].name
+        stages = (np.setdiff1d(passive, sprung), _STEPS_WITHOUT_SPRINGS), (passive, _STEPS_WITH_SPRINGS)
+        if not any(close_loops(self.model, kinematics, moved, steps) for moved, steps in stages):
+            gaps = np.abs(kinematics.loops.gap)
+            name = kinematics.loop_names[kinematics.loop_of_row[gaps.argmax()]]
             raise InputError(f"loop '{name}' cannot close at the joints' home positions: {gaps.max():.3g} m is left")
-
-    def _close_loops(self, kinematics: Kinematics, moved: Indices, most_steps: int) -> bool:
-        """Take damped Newton steps in the ``moved`` entries of v. Returns whether the loops closed."""
-        gap = kinematics.loops.gap
-        for _ in range(most_steps):
-            kinematics.place()
-            if np.abs(gap).max(initial=0.0) < _CLOSED_GAP:
-                return True
-            jacobian, step = kinematics.loops.jacobian[:, moved], np.zeros(self.nv)
-            damping = (gap @ gap + 1e-12) * np.eye(len(moved))
-            step[moved] = -np.linalg.solve(jacobian.T @ jacobian + damping, jacobian.T @ gap)
-            kinematics.q[:] = pin.integrate(self.model, kinematics.q, step)
-        return False
 
     def _count_constraints(self, jacobian: Array) -> int:
         rank, passive_rank = _rank(jacobian), _rank(jacobian[:, self.layout.passive_v])
@@ -163,6 +149,32 @@ class Robot:
                 "the home posture is singular, or a loop has more actuators than it has freedom"
             )
         return rank
+
+
+def close_loops(
+    model: pin.Model, kinematics: Kinematics, moved: Indices, most_steps: int, rows: Indices | slice = slice(None)
+) -> bool:
+    """Take damped Newton steps in the ``moved`` entries of v. Returns whether these rows of the loops closed.
+
+    Rows that are redundant but for rounding may stay a little open. No motor could close those either.
+    """
+    step = np.zeros(model.nv)
+    for _ in range(most_steps):
+        kinematics.place()
+        gap, jacobian = kinematics.loops.gap[rows], kinematics.loops.jacobian[rows]
+        if np.abs(gap).max(initial=0.0) < _CLOSED_GAP:
+            return True
+        if not len(moved):
+            return False
+        left, gains, right = np.linalg.svd(jacobian[:, moved], full_matrices=False)
+        mendable = (left.T @ gap) * (gains > RANK_TOLERANCE)
+        if np.abs(mendable).max() < _CLOSED_GAP:
+            size = float(np.ptp(kinematics.frames.position, axis=0).max())
+            return bool(np.abs(gap).max() < _ROUNDING * size) and _rank(jacobian) == _rank(jacobian[:, moved])
+        step[moved] = -right.T @ (mendable * gains / (gains**2 + 0.01 * gap @ gap + 1e-14))
+        kinematics.q[:] = pin.integrate(model, kinematics.q, step / max(1.0, np.abs(step).max() / _LONGEST_STEP))
+    kinematics.place()
+    return False
 
 
 def idle_coordinates(robot: Robot, kinematics: Kinematics) -> Indices:

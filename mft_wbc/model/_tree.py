@@ -9,9 +9,6 @@ from mft_wbc.model._description import Joint, Placement, RobotDescription
 GRAVITY = 9.81
 """The acceleration of gravity, which acts along the world's −z (m/s²)."""
 
-if int(pin.__version__.split(".")[0]) < 3:
-    raise ImportError(f"mft_wbc needs Pinocchio 3 or later, not {pin.__version__}: pip install --upgrade pin")
-
 
 class Tree:
     """Pinocchio's model, and where each link and joint is in it.
@@ -72,11 +69,20 @@ class Tree:
             mask[joint.idx_v : joint.idx_v + joint.nv] = True
         return mask
 
+    def spans(self) -> Flags:
+        """A row for each loop and then each coupling: which entries of v it ties together."""
+        description, entries = self.description, np.arange(self.model.nv)
+        spans = [self.moves(loop.link_a) ^ self.moves(loop.link_b) for loop in description.loops]
+        spans += [np.isin(entries, self.velocity_indices([*coupling.joints])) for coupling in description.couplings]
+        return np.array(spans, dtype=bool).reshape(len(spans), self.model.nv)
+
     def branch(self, link: str) -> Indices:
         """The entries of v in the limb that holds the link: all that joints and loops tie to it, short of the base."""
         description, base = self.description, self.description.links[0].name
         ties = [{joint.parent, joint.child} for joint in description.joints]
         ties += [{loop.link_a, loop.link_b} for loop in description.loops]
+        child_of = {joint.name: joint.child for joint in description.joints}
+        ties += [{child_of[name] for name in coupling.joints} for coupling in description.couplings]
         limb, waiting = {link}, [link]
         while waiting:
             member = waiting.pop()

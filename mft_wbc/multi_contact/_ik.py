@@ -12,7 +12,7 @@ from pink.tasks import ComTask, FrameTask, PostureTask, RelativeFrameTask, Task
 from mft_wbc.config import IkSettings
 from mft_wbc.errors import InputError
 from mft_wbc.kernels import Array
-from mft_wbc.model import Robot, Tree, se3
+from mft_wbc.model import Kinematics, Robot, Tree, se3
 from mft_wbc.multi_contact._effectors import Surface
 from mft_wbc.multi_contact._paths import Goal, heading
 
@@ -68,8 +68,11 @@ class WholeBodyIk:
         speeds = np.zeros(model.nv)
         speeds[robot.layout.driven_v] = np.minimum(robot.motors[:, 2], settings.max_joint_speed)
         self._speed = VelocityLimit(model, speeds)
-        still = robot.tree.locked if robot.description.loops else robot.layout.passive_v
-        self._still = [_LinearTask(np.eye(model.nv)[still])] if len(still) else []
+        description = robot.description
+        still = robot.tree.locked if description.loops or description.couplings else robot.layout.passive_v
+        couplings = Kinematics(robot.tree).loops.jacobian[sum(loop.rows for loop in description.loops) :]
+        rows = np.r_[np.eye(model.nv)[still], couplings[: len(description.couplings)]]
+        self._still = [_LinearTask(rows)] if len(rows) else []
         self._configuration = pink.Configuration(model, model.createData(), robot.home)
 
     @property

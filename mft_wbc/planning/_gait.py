@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import null_space
 
 from mft_wbc.kernels import Array
-from mft_wbc.model import FIRST_CONTACT, Dynamics, Robot
+from mft_wbc.model import FIRST_CONTACT, RANK_TOLERANCE, Dynamics, Robot, motor_motions
 from mft_wbc.planning._polygon import Points
 from mft_wbc.planning._reach import Legs
 
@@ -75,34 +75,29 @@ def _alternating_groups(links: list[str], footprint: Points) -> tuple[tuple[int,
     return tuple(tuple(sorted(foot for leg in order[first::2] for foot in legs[leg])) for first in (0, 1))
 
 
-def _joint_motions(robot: Robot, dynamics: Dynamics) -> Array:
-    """v for a unit speed of each motor, with the base held still and the loops closed."""
-    layout, loops = robot.layout, dynamics.loops.jacobian
-    motions = np.eye(robot.nv)[:, layout.driven_v]
-    if loops.size:
-        motions[layout.passive_v] = -np.linalg.pinv(loops[:, layout.passive_v], 1e-7) @ loops[:, layout.driven_v]
-    return motions
-
-
 def _compliance(robot: Robot, dynamics: Dynamics, foot: int) -> float:
     """How far a leg's springs give under a vertical load, with the motors held still (m/N)."""
     layout, locked = robot.layout, robot.tree.locked.tolist()
     rise, loops = dynamics.frames.jacobian[FIRST_CONTACT + foot, 2, layout.passive_v], dynamics.loops.jacobian
     springs = {int(layout.velocity_indices([joint.name])[0]): joint.stiffness for joint in robot.springs}
-    levers = (rise @ np.linalg.pinv(loops[:, layout.passive_v], 1e-7))[len(loops) - len(locked) :] if locked else ()
+    levers = (
+        (rise @ np.linalg.pinv(loops[:, layout.passive_v], RANK_TOLERANCE))[len(loops) - len(locked) :]
+        if locked
+        else ()
+    )
     return sum(lever**2 / springs[index] for index, lever in zip(locked, levers, strict=True) if index in springs)
 
 
 def _rank_of_legs(robot: Robot, dynamics: Dynamics) -> int:
     """Along how many axes the motors can move every foot."""
     feet = dynamics.frames.jacobian[FIRST_CONTACT : FIRST_CONTACT + len(robot.contact_names), :3]
-    motions = _joint_motions(robot, dynamics)
+    motions = motor_motions(dynamics)
     return min(3 - null_space((foot @ motions).T, 0.02).shape[1] for foot in feet)
 
 
 def _swing_limits(robot: Robot, dynamics: Dynamics, motion: Array) -> tuple[float, float]:
     """The largest multiples of ``motion`` that the motors can give, as an acceleration and as a speed."""
-    torques = _joint_motions(robot, dynamics).T @ dynamics.mass_matrix @ motion
+    torques = motor_motions(dynamics).T @ dynamics.mass_matrix @ motion
     max_torque, corner_speed, max_speed = robot.motors.T
     effort = np.abs(torques) / max_torque
     haste = np.abs(motion[robot.layout.driven_v]) / ((corner_speed + max_speed) / 2)

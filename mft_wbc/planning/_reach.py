@@ -11,7 +11,7 @@ import pinocchio as pin
 
 from mft_wbc.kernels import Array
 from mft_wbc.mft import Polyhedron
-from mft_wbc.model import ANGULAR, FIRST_CONTACT, Kinematics, LimbModel, Robot, lowest_height
+from mft_wbc.model import ANGULAR, FIRST_CONTACT, Kinematics, LimbModel, Robot, joint_scales, lowest_height
 
 FORWARD, BACKWARD, LEFT, RIGHT = range(4)
 SAMPLES = 29
@@ -28,6 +28,7 @@ _NEAR_SINGULAR = 3.0
 """A leg is nearly stretched or folded once its motors turn this many times as far per metre as they do at home.
 A linkage is nearly flat once it is this many times less firm."""
 _LIMIT_MARGIN = 0.03
+"""Kept from a hinge's limits (rad). For a slider, it is a share of the range."""
 _LOOP_WEIGHT = 1e3
 
 
@@ -51,8 +52,10 @@ class Legs:
         limited = [joint for joint in robot.description.joints if joint.limits]
         self._limited = robot.layout.position_indices([joint.name for joint in limited])
         lower, upper = np.reshape([joint.limits for joint in limited], (-1, 2)).T
-        self._lower = np.minimum(lower + _LIMIT_MARGIN, robot.home[self._limited] - 1e-9)
-        self._upper = np.maximum(upper - _LIMIT_MARGIN, robot.home[self._limited] + 1e-9)
+        margin = _LIMIT_MARGIN * np.where([joint.kind == "prismatic" for joint in limited], upper - lower, 1.0)
+        self._lower = np.minimum(lower + margin, robot.home[self._limited] - 1e-9)
+        self._upper = np.maximum(upper - margin, robot.home[self._limited] + 1e-9)
+        self._scales = joint_scales(robot.layout)
         self.go_home()
         self._home = self._positions()
         self._most_turn, self._least_firmness = _NEAR_SINGULAR * self._turn(), self._firmness() / _NEAR_SINGULAR
@@ -94,7 +97,7 @@ class Legs:
 
     def _turn(self) -> float:
         """How far the motors turn for each metre of height."""
-        return float(np.abs(self.motion(_UP)[self._robot.layout.driven_v]).max())
+        return float(np.abs(self.motion(_UP)[self._robot.layout.driven_v] / self._scales).max())
 
     def _firmness(self) -> float:
         """How well the motors fix the passive joints. It is zero where a linkage goes flat."""

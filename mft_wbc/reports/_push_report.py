@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from mft_wbc.config import Config, configured_robot, fitted
+from mft_wbc.config import Config, configured_mft, configured_robot, fitted
 from mft_wbc.errors import InputError
 from mft_wbc.experiments import (
     DIRECTIONS,
@@ -61,7 +61,7 @@ def _write_comparison_with_paper(path: Path, config: Config, robot: Robot, rows:
             trace, fell = _trace(scenario, config.override({"mft": {"enabled": enabled}}), 1)
             label = f"{name}, fell" if fell else name
             traces[label] = trace[seconds(trace) > min(1.8, seconds(trace)[-1] / 2)]
-        figure = recovery_figure(robot, preferable_polyhedra(robot, config.mft), traces)
+        figure = recovery_figure(robot, preferable_polyhedra(robot, configured_mft(config, robot)), traces)
         figures[f"A push of {push.impulse:g} N·s at {row['height_m']:g} m"] = data_url(figure)
     impulse = min(_REPEATED_IMPULSE, round(0.7 * min(row["max_impulse_n_s"] for row in own), 1))
     series = repeated_pushes(impulse, row["seed"])

@@ -34,7 +34,7 @@ def compile_own(file: MjcfFile, scene: Scene) -> mujoco.MjModel:
         getattr(model, f"actuator_{key}", np.zeros(0))[:] = 0.0
     for joint in scene.description.joints:
         own = model.joint(joint.name)
-        own.damping, own.armature = joint.damping, joint.armature
+        own.damping, own.armature, own.frictionloss = joint.damping, joint.armature, joint.friction
         if joint.kind != "ball":
             own.stiffness, model.qpos_spring[own.qposadr[0]] = joint.stiffness, joint.spring_rest
     if scene.description.base == "planar":  # so that the boom's joints are the base's coordinates

@@ -52,7 +52,7 @@ class Simulation:
         self.loop = ControlLoop(config, controller=controller, stopwatch=time.perf_counter_ns)
         robot = self.loop.robot
         self.provider = SupportProvider(robot, config.controller.friction)
-        self.tally = Tally(robot, config.mft.min_lti, config.simulation.payload)
+        self.tally = Tally(robot, self.loop.config.mft.min_lti, config.simulation.payload)
         self._world = World(robot, config, scenario, gui)  # last, since another process may then be waiting
         self.plant, self.referee = self._world.plant, self._world.referee
         self.total_ticks = round(scenario.duration / TICK)

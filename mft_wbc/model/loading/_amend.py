@@ -17,11 +17,13 @@ def amend(draft: Draft, settings: RobotKeys) -> None:
     for name, loop in settings.loops.items():
         a, b = (locate(draft, end, f"loops.{name}") for end in (loop.a, loop.b))
         draft.add_loop(name, a, b, loop.kind)
+    for name, coupling in settings.couplings.items():
+        draft.add_coupling(name, list(coupling.ratios.items()), coupling.offset)
     for pattern, changes in settings.joints.items():
         for name in _matching("joints", pattern, draft.joints):
             values = changes.model_dump(exclude_none=True)
             if draft.joints[name].get("kind") == "ball" and name != pattern:
-                values = {key: value for key, value in values.items() if key in ("damping", "armature")}
+                values = {key: value for key, value in values.items() if key in ("damping", "armature", "friction")}
             draft.joints[name] |= values
     for pattern, position in settings.home.items():
         turn = isinstance(position, tuple)
@@ -60,7 +62,8 @@ def build_actuators(draft: Draft) -> list[Actuator]:
         draft.warn("no joint is driven; name the motors under robot.motors")
     elif not draft.motors:
         draft.warn("no motors or loops are declared, so every joint is taken as driven; see robot.motors and .loops")
-        draft.motors = {name: {} for name in draft.ratings}
+        followers = {coupling.joints[0] for coupling in draft.couplings}
+        draft.motors = {name: {} for name in draft.ratings if name not in followers}
     actuators = []
     for name, given in draft.motors.items():
         values = _ASSUMED | draft.ratings[name] | given

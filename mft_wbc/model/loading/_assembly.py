@@ -10,11 +10,12 @@ from mft_wbc.errors import InputError
 from mft_wbc.kernels import Array, Flags
 from mft_wbc.model._description import RobotDescription
 from mft_wbc.model._kinematics import Kinematics
+from mft_wbc.model._robot import close_loops
 from mft_wbc.model._tree import Tree
 from mft_wbc.model.loading._draft import Draft
 
-_CLOSED, _SLACK, _NEAR = 1e-12, 1e-6, 1.0
-_STARTS, _ITERATIONS, _MAX_STEP = 24, 60, 0.4
+_SLACK, _NEAR = 1e-6, 1.0
+_STARTS, _ITERATIONS = 24, 60
 
 
 def assemble(draft: Draft, description: RobotDescription) -> dict[str, pin.SE3]:
@@ -28,7 +29,7 @@ def assemble(draft: Draft, description: RobotDescription) -> dict[str, pin.SE3]:
     passive = entries([name for name in draft.joints if name not in draft.motors])
     unposed = entries([name for name in draft.motors if name not in draft.posed])
     stages = passive & (tree.per_velocity("stiffness") == 0), passive, passive | unposed
-    spans = np.array([tree.moves(loop.link_a) ^ tree.moves(loop.link_b) for loop in description.loops])
+    spans = tree.spans()
     count, groups = connected_components(spans @ spans.T) if len(spans) else (0, np.zeros(0))
     for group in range(count):
         rows, span = groups[solver.kinematics.loop_of_row] == group, spans[groups == group].any(axis=0)
@@ -58,7 +59,9 @@ class _Solver:
             at = tree.velocity_indices([joint.name])
             self.guess[at] = joint.home_turn if joint.kind == "ball" else joint.home
             self.lower[at], self.upper[at] = joint.limits or (-np.inf, np.inf)
-            self._reach[at], self._hinges[at] = 0.1 if joint.kind == "prismatic" else math.pi, joint.kind == "revolute"
+            self._reach[at] = 0.1 if joint.kind == "prismatic" else math.pi
+            is_geared = any(joint.name in coupling.joints for coupling in description.couplings)
+            self._hinges[at] = joint.kind == "revolute" and not is_geared  # a whole turn changes nothing
 
     def place(self, posture: Array) -> None:
         self.kinematics.q[:] = pin.integrate(self.tree.model, self._zero, posture)
@@ -71,9 +74,9 @@ class _Solver:
             found: list[tuple[float, Array]] = []
             for attempt in range(_STARTS):
                 start = self.guess + moved * self._reach * random.uniform(-1, 1, len(moved)) * attempt / _STARTS
-                posture, gap = self._descend(start, rows, moved)
+                posture, gap, closed = self._descend(start, rows, moved)
                 outside = moved & ((posture < self.lower - _SLACK) | (posture > self.upper + _SLACK))
-                if gap.max() >= _CLOSED:
+                if not closed:
                     least, worst = min((least, worst), (gap.max(), int(gap.argmax())))
                 elif outside.any():
                     blocked = blocked or next(
@@ -86,26 +89,19 @@ class _Solver:
                     found.append((round(float(np.linalg.norm(posture - self.guess)), 6), posture))
             if found:
                 return min(found, key=lambda item: item[0])[1]
-        name = self.tree.description.loops[self.kinematics.loop_of_row[worst]].name
+        name = self.kinematics.loop_names[self.kinematics.loop_of_row[worst]]
         if blocked:
             raise InputError(f"loop '{name}' closes only outside the limits of joint '{blocked}'")
         raise InputError(f"loop '{name}' cannot close at the joints' home positions: {least:.3g} m or rad is left")
 
-    def _descend(self, posture: Array, rows: Flags, moved: Flags) -> tuple[Array, Array]:
-        """Damped Newton steps. Returns the posture and the size of each row's gap."""
-        model, kinematics, step = self.tree.model, self.kinematics, np.zeros(len(moved))
+    def _descend(self, posture: Array, rows: Flags, moved: Flags) -> tuple[Array, Array, bool]:
+        """Returns the posture, the size of each row's gap, and whether the loops closed."""
+        model, kinematics = self.tree.model, self.kinematics
         self.place(posture)
-        for _ in range(_ITERATIONS):
-            if np.abs(gap := kinematics.loops.gap[rows]).max() < 0.1 * _CLOSED or not moved.any():
-                break
-            jacobian = kinematics.loops.jacobian[np.ix_(rows, moved)]
-            normal = jacobian.T @ jacobian + (0.01 * gap @ gap + 1e-12) * np.eye(jacobian.shape[1])
-            step[moved] = -np.linalg.lstsq(normal, jacobian.T @ gap, rcond=None)[0]
-            kinematics.q[:] = pin.integrate(model, kinematics.q, step / max(1.0, np.abs(step).max() / _MAX_STEP))
-            kinematics.place()
+        closed = close_loops(model, kinematics, np.flatnonzero(moved), _ITERATIONS, np.flatnonzero(rows))
         gaps = np.abs(kinematics.loops.gap) * rows
         posture = np.where(moved, pin.difference(model, self._zero, kinematics.q), posture)
         middle = self.guess.copy()
         limited = np.isfinite(self.lower) & (self.upper - self.lower < math.tau)
         middle[limited] = (self.lower[limited] + self.upper[limited]) / 2
-        return posture - math.tau * np.round((posture - middle) / math.tau) * (self._hinges & moved), gaps
+        return posture - math.tau * np.round((posture - middle) / math.tau) * (self._hinges & moved), gaps, closed

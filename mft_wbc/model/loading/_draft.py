@@ -1,5 +1,6 @@
 """A robot as a reader leaves it: fixed joints merged, every frame of the file still known by name."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,7 +10,7 @@ import pinocchio as pin
 
 from mft_wbc.errors import InputError, unknown_name
 from mft_wbc.kernels import Array
-from mft_wbc.model._description import MAX_JOINTS, Loop, Placement
+from mft_wbc.model._description import MAX_JOINTS, Coupling, Loop, Placement
 from mft_wbc.model.loading._keys import Mount
 from mft_wbc.model.loading._solids import Primitive
 
@@ -51,6 +52,11 @@ class Draft:
     placeholders: bool = False
     """Whether those ratings look like an exporter's defaults."""
     loops: list[Loop] = field(default_factory=list)
+    couplings: list[Coupling] = field(default_factory=list)
+    mesh_points: Callable[[], dict[str, Array]] = dict
+    """Reads the vertices of each part's collision meshes, in its own frame. It is slow."""
+    runs_as_it_is: bool = True
+    """False once the robot has a joint that its file lacks."""
     imu: Frame | None = None
     posed: set[str] = field(default_factory=set)
     """Joints whose home position somebody chose."""
@@ -73,6 +79,17 @@ class Draft:
             raise InputError(f"both ends of loop '{name}' are fixed to link '{a.link}'")
         ends = {"placement_a": placement(a.pose), "placement_b": placement(b.pose)}
         self.loops.append(Loop(name=name, link_a=a.link, link_b=b.link, kind=kind, **ends))
+
+    def add_coupling(self, name: str, terms: list[tuple[str, float]], offset: float) -> None:
+        """Σ ratio × position = offset, over ``terms`` of a joint and its ratio."""
+        ratios: dict[str, float] = {}
+        for joint, ratio in terms:
+            if joint not in self.ratings:
+                raise InputError(f"coupling '{name}': {unknown_name('hinge or slider', joint, self.ratings)}")
+            ratios[joint] = ratios.get(joint, 0.0) + ratio
+        while any(coupling.name == name for coupling in self.couplings):
+            name += "'"
+        self.couplings.append(Coupling(name=name, joints=tuple(ratios), ratios=tuple(ratios.values()), offset=offset))
 
     def frame(self, name: str) -> Frame:
         if name not in self.frames:

@@ -44,6 +44,15 @@ class Anchors(Record):
     """A `point` ties the positions, and a `weld` the orientations too."""
 
 
+class Ratios(Record):
+    """Joints that a gear, a belt or a differential moves together: Σ ratio × position = offset."""
+
+    ratios: dict[str, Number]
+    """By joint. If every joint is taken as driven, the first one here is not."""
+    offset: Number = 0.0
+    """What the sum is held at."""
+
+
 class JointChanges(Record):
     """A key that is left out keeps the file's value."""
 
@@ -51,6 +60,8 @@ class JointChanges(Record):
     """The range that the controller keeps to (rad or m)."""
     damping: NonNegative | None = None
     """Viscous (N·m·s/rad or N·s/m)."""
+    friction: NonNegative | None = None
+    """Dry (N·m or N)."""
     armature: NonNegative | None = None
     """The rotor's inertia as the joint feels it (kg·m² or kg)."""
     stiffness: NonNegative | None = None
@@ -84,6 +95,8 @@ class RobotKeys(Record):
     five_bar: FiveBarBiped = Field(default_factory=FiveBarBiped)
     file: str | None = None
     """MJCF, URDF or xacro. Paths are relative to the config file; `~`, `${VAR}` and `package://` expand."""
+    infer: bool = True
+    """Whether to [work out](robots.md#what-is-worked-out) the `feet`, `home` and `limbs` that are not given."""
     loop_file: str | None = None
     """A URDF's YAML of loops and motors. By default it is looked for beside the URDF."""
     packages: dict[str, str] = Field(default_factory=dict)
@@ -95,6 +108,8 @@ class RobotKeys(Record):
     inertias: Literal["file", "shapes"] = "file"
     """With `shapes`, each link's mass is spread evenly through its collision primitives."""
     loops: dict[str, Anchors] = Field(default_factory=dict)
+    """By name, beside those of the file."""
+    couplings: dict[str, Ratios] = Field(default_factory=dict)
     """By name, beside those of the file."""
     home: dict[str, Number | Vector3] = Field(default_factory=dict)
     """The standing posture, by joint or glob pattern. For a passive joint, the guess that picks the assembly; for a
@@ -117,7 +132,7 @@ class RobotKeys(Record):
     def _one_source(self) -> Self:
         if self.file is None:
             for key in type(self).model_fields:
-                if key not in ("name", "five_bar", "description", "inertias") and getattr(self, key):
+                if key not in ("name", "five_bar", "description", "inertias", "infer") and getattr(self, key):
                     raise ValueError(f"'{key}' adds to a robot's file, but no 'file' is named")
         if (self.file or self.description) and self.five_bar != FiveBarBiped():
             raise ValueError("'five_bar' is the built-in robot; it cannot go with a 'file' or a 'description'")

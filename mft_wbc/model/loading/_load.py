@@ -8,14 +8,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pinocchio as pin
 
-from mft_wbc._io import read_xml, resolve_path
+from mft_wbc._io import Vector3, read_xml, resolve_path
 from mft_wbc.errors import InputError
 from mft_wbc.model._description import Contact, Joint, Placement, RobotDescription
-from mft_wbc.model._tree import Tree
+from mft_wbc.model._tree import Tree, se3
 from mft_wbc.model.loading._amend import amend, build_actuators, locate
 from mft_wbc.model.loading._assembly import assemble
 from mft_wbc.model.loading._draft import Draft, placement
-from mft_wbc.model.loading._keys import RobotKeys
+from mft_wbc.model.loading._feet import find_feet
+from mft_wbc.model.loading._inference import assume_armatures, find_limbs, pose_from_srdf, poses_a_leg, stand_up
+from mft_wbc.model.loading._keys import Foot, RobotKeys
 from mft_wbc.model.loading._links import build_links
 from mft_wbc.model.loading._loop_file import LoopFile, find_loop_file, read_loop_file
 from mft_wbc.model.loading._planar import flatten_loops
@@ -36,6 +38,13 @@ class Loaded(NamedTuple):
     mjcf: "MjcfFile | None"
     """The file, where MuJoCo can run it as the robot that the description is."""
     stamps: dict[Path, tuple[int, int] | None]
+    assumed: dict[str, str]
+    """For each key of the ``robot`` section that was worked out, how."""
+    feet: dict[str, Foot]
+    armatures: dict[str, float]
+    """Those that were assumed."""
+    attitudes: dict[str, Vector3]
+    """For each foot, the roll, pitch and yaw at home of the frame that it is given in."""
 
 
 _cache: dict[tuple[Path, str], Loaded] = {}
@@ -55,6 +64,8 @@ def load(settings: RobotKeys) -> Loaded:
         _cache[key] = loaded
         for warning in loaded.warnings:
             logging.getLogger("mft_wbc").warning("warning: %s: %s", path.name, warning)
+        for name, how in loaded.assumed.items():
+            logging.getLogger("mft_wbc").warning("assumed: %s: %s (robot.%s)", path.name, how, name)
     return _cache[key]
 
 
@@ -79,43 +90,87 @@ def _stamp(path: Path) -> tuple[int, int] | None:
 
 def _load(path: Path, settings: RobotKeys) -> Loaded:
     draft, mjcf = _read(path, settings)
-    if mjcf and (settings.loops or settings.inertias != "file" or settings.base not in (None, draft.base)):
+    is_urdf, assumed = mjcf is None, dict[str, str]()
+    changes = settings.loops or settings.couplings or settings.inertias != "file"
+    if mjcf and (changes or settings.base not in (None, draft.base)):
         draft.warn("the config changes its loops, inertias or base, so MuJoCo runs an export in place of the file")
         mjcf = None
+    elif mjcf and not draft.runs_as_it_is:
+        draft.warn("each tendon with a motor gets a pulley, so MuJoCo runs an export in place of the file")
+        mjcf = None
     try:
-        layers = [RobotKeys(**{**draft.keys, "file": str(path)}), settings]
+        own = RobotKeys(**{**draft.keys, "file": str(path)})
     except InputError as error:
         raise InputError(f"mft_wbc in its YAML: {error}") from None
-    for layer in layers:
+    keyed, draft.posed = draft.posed, set()
+    for layer in (own, settings):
         amend(draft, layer)
-    if len(draft.loops) > MAX_LOOPS:
+    chosen, draft.posed = draft.posed, draft.posed | keyed
+    if len(draft.loops) + len(draft.couplings) > MAX_LOOPS:
         raise InputError(f"has more than the limit of {MAX_LOOPS} loops")
-    feet = layers[0].feet | settings.feet
-    fixed = {"links": build_links(draft, settings.inertias == "shapes"), "actuators": build_actuators(draft)}
+    if settings.infer and is_urdf and not chosen and (srdf := pose_from_srdf(draft, path)):
+        assumed["home"] = f"the posture is that of {srdf.name}"
+    links, actuators = build_links(draft, settings.inertias == "shapes"), build_actuators(draft)
 
-    def describe(**rest: Any) -> RobotDescription:
-        joints = [Joint(**values) for values in draft.joints.values()]
-        return RobotDescription(**{"name": draft.name, "joints": joints, "loops": draft.loops, **fixed, **rest})
+    def describe(base: Any = "fixed", **rest: Any) -> RobotDescription:
+        joints, ties = [Joint(**values) for values in draft.joints.values()], (draft.loops, draft.couplings)
+        parts = {"links": links, "joints": joints, "loops": ties[0], "couplings": ties[1], "actuators": actuators}
+        return RobotDescription(name=draft.name, base=base, **parts, **rest)
 
-    flatten_loops(draft, describe(base="fixed"))
-    tree = describe(base="fixed")
-    poses = assemble(draft, tree)
-    contacts, heights = [], []
+    flatten_loops(draft, describe())
+    poses, feet = assemble(draft, describe()), own.feet | settings.feet
+    base = draft.base or ("free" if feet or _has_several_limbs(describe()) else "fixed")
+    armatures = {}
+    if settings.infer and base != "fixed" and not feet and actuators:
+        feet = find_feet(draft, describe(base), poses)
+        if feet:
+            assumed["feet"] = f"the feet are the lowest shapes, on {', '.join(foot.link for foot in feet.values())}"
+        if feet and is_urdf and (armatures := assume_armatures(draft, describe())):
+            assumed["joints"] = "each motor has the armature that is usual for its torque, since URDF gives none"
+    contacts = _contacts(draft, feet, poses)
+    can_stand = settings.infer and base != "fixed" and len(contacts) > 1
+    if (
+        can_stand
+        and not poses_a_leg(describe(contacts=contacts), chosen)
+        and stand_up(draft, describe(contacts=contacts))
+    ):
+        assumed["home"] = "the legs are bent and levelled, with the centre of mass over the feet"
+        poses = assemble(draft, describe())
+    heights = [(poses[foot.link] * se3(foot.placement)).translation[2] - foot.radius for foot in contacts]
+    if base != "fixed" and heights and np.ptp(heights) > _UNEVEN:
+        draft.warn(f"in the home posture the feet differ in height by {1000 * np.ptp(heights):.0f} mm")
+    limbs = settings.limbs or own.limbs
+    if can_stand and not any("limbs" in layer.model_fields_set for layer in (own, settings)):
+        limbs = find_limbs(draft, describe(base, contacts=contacts))
+        if limbs:
+            assumed["limbs"] = f"each of the {len(limbs)} linkages with motors is a limb"
+    description = describe(base, contacts=contacts, limbs=limbs, imu=_imu(draft))
+    stamps = {file: _stamp(file) for file in draft.files}
+    turns = {name: _attitude(draft, foot, poses) for name, foot in feet.items()}
+    return Loaded(description, draft.warnings(), mjcf, stamps, assumed, feet, armatures, turns)
+
+
+def _contacts(draft: Draft, feet: dict[str, Foot], poses: dict[str, pin.SE3]) -> list[Contact]:
+    contacts = []
     for name, foot in feet.items():
         link, pose = locate(draft, foot, f"feet.{name}")
         if foot.rpy is None:
             pose = pin.SE3(poses[link].rotation.T, pose.translation)
         size: dict[str, Any] = {"radius": foot.radius, "half_size": foot.half_size}
         contacts.append(Contact(name=name, link=link, placement=placement(pose), **size))
-        heights.append((poses[link] * pose).translation[2] - foot.radius)
-    base = draft.base or ("free" if feet or _has_several_limbs(tree) else "fixed")
-    if base != "fixed" and heights and np.ptp(heights) > _UNEVEN:
-        draft.warn(f"in the home posture the feet differ in height by {1000 * np.ptp(heights):.0f} mm")
-    named = (frame for name, frame in draft.frames.items() if name.lower() in ("imu", "imu_link"))
-    imu = draft.imu or next((frame for frame in named if frame.link == draft.root), None)
-    limbs = settings.limbs or layers[0].limbs
-    description = describe(base=base, contacts=contacts, limbs=limbs, imu=placement(imu.pose) if imu else Placement())
-    return Loaded(description, draft.warnings(), mjcf, {file: _stamp(file) for file in draft.files})
+    return contacts
+
+
+def _attitude(draft: Draft, foot: Foot, poses: dict[str, pin.SE3]) -> Vector3:
+    link, pose = draft.frame(foot.link)
+    return placement(poses[link] * pose).rpy
+
+
+def _imu(draft: Draft) -> Placement:
+    on_base = {name.lower(): frame for name, frame in draft.frames.items() if frame.link == draft.root}
+    names = [name for name in ("imu", "imu_link") if name in on_base] + [name for name in on_base if "imu" in name]
+    imu = draft.imu or (on_base[names[0]] if names else None)
+    return placement(imu.pose) if imu else Placement()
 
 
 def _read(path: Path, settings: RobotKeys) -> tuple[Draft, "MjcfFile | None"]:
@@ -134,8 +189,8 @@ def _read(path: Path, settings: RobotKeys) -> tuple[Draft, "MjcfFile | None"]:
         raise InputError(f"begins with <{root.tag}>; only MJCF's <mujoco> and the <robot> of URDF and xacro are read")
     named = settings.loop_file and resolve_path(settings.loop_file, Path.cwd() / "config", settings.packages)
     if beside := named or find_loop_file(path):
-        return read_urdf(root, [*files, beside], read_loop_file(beside)), None
-    return read_urdf(root, [*files, path.with_suffix(".yaml")], LoopFile()), None
+        return read_urdf(root, [*files, beside], read_loop_file(beside), settings.packages), None
+    return read_urdf(root, [*files, path.with_suffix(".yaml")], LoopFile(), settings.packages), None
 
 
 def _has_several_limbs(description: RobotDescription) -> bool:

@@ -52,6 +52,7 @@ def load_robot(path: str | Path, **keys: Any) -> RobotDescription:
     Args:
         path: The file. ``~``, ``${VAR}`` and ``package://`` are expanded.
         **keys: What the file lacks, as in a config's ``robot`` section: ``feet``, ``loops``, ``motors`` and so on.
+            With ``infer=True``, the feet, the home posture and the limbs are worked out, as they are for a config.
 
     Returns:
         The description, with its loops closed in the home posture.
@@ -59,7 +60,7 @@ def load_robot(path: str | Path, **keys: Any) -> RobotDescription:
     Raises:
         InputError: The file cannot be read or exceeds a limit, a key does not fit it, or a loop cannot close.
     """
-    return RobotSettings(file=str(path), **keys).describe()
+    return RobotSettings(file=str(path), **{"infer": False, **keys}).describe()
 
 
 def anchored(section: Any, folder: Path) -> Any:

@@ -1,5 +1,6 @@
 """A file's collision primitives."""
 
+import itertools
 import math
 from typing import NamedTuple
 
@@ -42,3 +43,19 @@ class Primitive(NamedTuple):
         reach = np.eye(3)[axis] * half_length
         start, end = (tuple((frame * self.pose).act(side * reach).round(6)) for side in (-1, 1))
         return Shape(start=start, end=end, radius=radius)
+
+    def spheres(self) -> Array:
+        """Spheres whose hull is about this solid, as rows (x, y, z, radius) in the frame that ``pose`` is in."""
+        x, y, z = self.half.tolist()
+        if self.kind == "box":
+            centres, radius = list(itertools.product((-x, x), (-y, y), (-z, z))), 0.0
+        elif self.kind == "cylinder":
+            angles = np.arange(16) * math.tau / 16
+            centres, radius = [(x * math.cos(a), x * math.sin(a), end) for a in angles for end in (-z, z)], 0.0
+        elif self.kind == "capsule":
+            centres, radius = [(0.0, 0.0, -z), (0.0, 0.0, z)], x
+        else:
+            radius = min(x, y, z)
+            centres = [tuple(side * row) for row in np.diag(self.half - radius) for side in (-1, 1)]
+        points = np.unique(np.array(centres) + 0.0, axis=0) @ self.pose.rotation.T + self.pose.translation
+        return np.c_[points, np.full(len(points), radius)]

@@ -1,7 +1,10 @@
 """URDF, read strictly where a wrong guess would change the physics."""
 
+import contextlib
+import functools
 import re
 from collections import defaultdict
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element
@@ -9,7 +12,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 import pinocchio as pin
 
-from mft_wbc._io import LARGEST
+from mft_wbc._io import LARGEST, resolve_path
 from mft_wbc.errors import InputError, unknown_name
 from mft_wbc.kernels import Array
 from mft_wbc.model.loading._draft import Draft, Frame, Part, pose
@@ -19,10 +22,11 @@ from mft_wbc.model.loading._solids import Primitive
 _KINDS = {"revolute": "revolute", "continuous": "revolute", "prismatic": "prismatic", "spherical": "ball"}
 _BOOM = [("prismatic", [1, 0, 0]), ("prismatic", [0, 0, 1]), ("revolute", [0, 1, 0])]
 _UNBOUNDED = 1e5
+_MAX_MESH_BYTES = 16 << 20
 _ROUND_EFFORTS = (1, 10, 100, 1000, 10_000)
 
 
-def read_urdf(robot: Element, files: list[Path], declared: LoopFile) -> Draft:
+def read_urdf(robot: Element, files: list[Path], declared: LoopFile, packages: Mapping[str, str]) -> Draft:
     links, joints = _by_name(robot, "link"), _by_name(robot, "joint")
     children: dict[str, list[Element]] = defaultdict(list)
     carried: set[str] = set()
@@ -51,6 +55,10 @@ def read_urdf(robot: Element, files: list[Path], declared: LoopFile) -> Draft:
     for name, joint in joints.items():
         if (child := _end(joint, "child", links)) in draft.frames:
             draft.frames.setdefault(name, draft.frames[child])
+        if (mimic := joint.find("mimic")) is not None and name in draft.ratings:
+            ratio, offset = _numbers(joint, mimic, "multiplier", (1.0,)).item(), _number(joint, mimic, "offset")
+            draft.add_coupling(name, [(name, 1.0), (mimic.get("joint", ""), -ratio)], offset)
+    draft.mesh_points = functools.partial(_mesh_points, links, files[0], packages)
     declared.apply(draft)
     _add_motors(draft, robot)
     for joint in (
@@ -99,11 +107,7 @@ def _add_joint(draft: Draft, joint: Element, kind: str, frame: Frame, child: str
     name, limit, dynamics = joint.attrib["name"], joint.find("limit"), joint.find("dynamics")
     if kind == "fixed":
         return frame
-    values: dict[str, Any] = {"damping": _number(joint, dynamics, "damping")}
-    if _number(joint, dynamics, "friction"):
-        draft.warn("dry friction is left out", name)
-    if joint.find("mimic") is not None:
-        draft.warn("<mimic> is left out, so these joints move on their own", name)
+    values: dict[str, Any] = {key: _number(joint, dynamics, key) for key in ("damping", "friction")}
     if re.fullmatch(r"ujoint_([xyz])(?!\1)[xyz]", kind):
         for letter, link in zip(kind[-2:], (f"{name}_cross", child), strict=True):
             axis = tuple(np.eye(3)["xyz".index(letter)])
@@ -128,7 +132,8 @@ def _add_motors(draft: Draft, robot: Element) -> None:
     """With no YAML to name them, the motors are the joints that transmissions or ros2_control command."""
     if not draft.motors:
         commanded = (*robot.iterfind("transmission/joint"), *robot.iterfind("ros2_control/joint[command_interface]"))
-        draft.motors = {name: {} for joint in commanded if (name := joint.get("name", "")) in draft.ratings}
+        free = draft.ratings.keys() - {coupling.joints[0] for coupling in draft.couplings}
+        draft.motors = {name: {} for joint in commanded if (name := joint.get("name", "")) in free}
     if len(draft.ratings) > 1 and len({tuple(rating.items()) for rating in draft.ratings.values()}) == 1:
         has_passive = 0 < len(draft.motors) < len(draft.ratings)
         draft.placeholders = has_passive or next(iter(draft.ratings.values())).get("max_torque") in _ROUND_EFFORTS
@@ -161,7 +166,31 @@ def _primitive(link: Element, collision: Element) -> Primitive | None:
 
 def _origin(owner: Element, element: Element | None) -> pin.SE3:
     origin = None if element is None else element.find("origin")
-    return pose(*(_numbers(owner, origin, key, (0.0, 0.0, 0.0)) for key in ("xyz", "rpy")))
+    frame = pose(*(_numbers(owner, origin, key, (0.0, 0.0, 0.0)) for key in ("xyz", "rpy")))
+    if origin is not None and "quat_xyzw" in origin.attrib:  # URDF 1.1
+        quaternion = _numbers(owner, origin, "quat_xyzw", (0.0, 0.0, 0.0, 1.0))
+        if "rpy" in origin.attrib or not np.linalg.norm(quaternion) > 1e-9:
+            raise InputError(f"{owner.tag} '{owner.get('name')}': quat_xyzw must not be zero, or stand beside rpy")
+        frame.rotation = pin.Quaternion(quaternion).normalized().matrix()
+    return frame
+
+
+def _mesh_points(links: dict[str, Element], urdf: Path, packages: Mapping[str, str]) -> dict[str, Array]:
+    """Meshes that are missing, huge or unreadable are left out."""
+    import coal
+
+    found: dict[str, Array] = {}
+    for name, link in links.items():
+        for collision in link.iterfind("collision"):
+            for mesh in collision.iterfind("geometry/mesh"):
+                with contextlib.suppress(InputError, OSError, ValueError, RuntimeError):
+                    path = resolve_path(mesh.get("filename", "").removeprefix("file://"), urdf, packages)
+                    if path.is_file() and path.stat().st_size <= _MAX_MESH_BYTES:
+                        frame, scale = _origin(link, collision), _numbers(link, mesh, "scale", (1.0, 1.0, 1.0))
+                        points = coal.MeshLoader().load(str(path)).vertices() * scale
+                        points = points @ frame.rotation.T + frame.translation
+                        found[name] = np.r_[found.get(name, np.zeros((0, 3))), points]
+    return found
 
 
 def _axis(joint: Element) -> Array:

@@ -5,6 +5,7 @@ import numpy as np
 
 from mft_wbc.errors import InputError
 from mft_wbc.model.loading._draft import Draft
+from mft_wbc.model.loading.mjcf._couplings import tendon_name
 
 _ON_JOINT = int(mujoco.mjtTrn.mjTRN_JOINT), int(mujoco.mjtTrn.mjTRN_JOINTINPARENT)
 
@@ -25,11 +26,18 @@ def add_motors(draft: Draft, model: mujoco.MjModel) -> None:
         raise InputError("has an actuator with several inputs or outputs; use <motor>")
     for index in range(model.nu):
         name, joint = model.actuator(index).name or f"actuator {index}", driven_joint(model, index)
+        on_tendon = model.actuator_trntype[index] == int(mujoco.mjtTrn.mjTRN_TENDON)
+        if on_tendon and model.actuator_gear[index, 0]:
+            joint = tendon_name(model, model.actuator_trnid[index, 0])
         if joint is None or joint not in draft.ratings or joint in draft.motors:
-            draft.warn("only the first actuator of each hinge or slide is used, so these stay idle", name)
+            draft.warn("only the first actuator of each hinge, slide or fixed tendon is used, so these stay idle", name)
             continue
         gear, joint_id = model.actuator_gear[index, 0], model.actuator_trnid[index, 0]
-        ranges = [model.jnt_actfrcrange[joint_id]] if model.jnt_actfrclimited[joint_id] else []
+        ranges = []
+        if on_tendon and model.tendon_actfrclimited[joint_id]:
+            ranges.append(model.tendon_actfrcrange[joint_id])
+        elif not on_tendon and model.jnt_actfrclimited[joint_id]:
+            ranges.append(model.jnt_actfrcrange[joint_id])
         if model.actuator_forcelimited[index]:
             ranges.append(gear * model.actuator_forcerange[index])
         if not is_motor(model, index):

@@ -1,5 +1,6 @@
 """MJCF, as MuJoCo's own compiler understands it."""
 
+import functools
 import warnings
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from mft_wbc.kernels import Array
 from mft_wbc.model._tree import GRAVITY
 from mft_wbc.model.loading._draft import Draft, Frame, Part, pose
 from mft_wbc.model.loading._solids import Primitive
+from mft_wbc.model.loading.mjcf._couplings import LEFT_OUT, add_couplings
 from mft_wbc.model.loading.mjcf._file import MjcfFile, refusals
 from mft_wbc.model.loading.mjcf._motors import add_motors
 
@@ -26,7 +28,6 @@ _PRIMITIVES = {  # each with the entries of geom_size that are its half extents
     int(mujoco.mjtGeom.mjGEOM_CYLINDER): ("cylinder", [0, 0, 1]),
     int(mujoco.mjtGeom.mjGEOM_BOX): ("box", [0, 1, 2]),
 }
-_LEFT_OUT = "left out of the controller's model"
 
 
 def read_mjcf(file: MjcfFile, files: list[Path]) -> Draft:
@@ -54,7 +55,7 @@ def read_mjcf(file: MjcfFile, files: list[Path]) -> Draft:
             draft.parts.append(_part(model, index, frames[index]))
     for index in range(model.nbody):
         if index not in frames and model.body_jntnum[index]:
-            draft.warn(f"bodies that are not on the robot are {_LEFT_OUT}", model.body(index).name)
+            draft.warn(f"bodies that are not on the robot are {LEFT_OUT}", model.body(index).name)
     sites = {}
     for site in map(model.site, range(model.nsite)):
         if int(site.bodyid[0]) in frames:
@@ -64,7 +65,9 @@ def read_mjcf(file: MjcfFile, files: list[Path]) -> Draft:
     draft.imu = next((sites[site] for site in gyros if site in sites and sites[site].link == draft.root), None)
     draft.posed = set(draft.joints) if keys else set()
     _add_loops(draft, model, frames, sites)
+    add_couplings(draft, model)
     add_motors(draft, model)
+    draft.mesh_points = functools.partial(_mesh_points, file)
     _warn_of_the_rest(draft, model, root, home)
     return draft
 
@@ -94,18 +97,17 @@ def _add_joint(draft: Draft, model: mujoco.MjModel, index: int, body: Frame, lin
     if kind == "ball":
         values["home_turn"] = tuple(pin.log3(_pose(np.zeros(3), home[at : at + 4]).rotation))
         if model.jnt_limited[index] or model.jnt_stiffness[index]:
-            draft.warn(f"the limits and springs of ball joints are {_LEFT_OUT}", joint.name)
+            draft.warn(f"the limits and springs of ball joints are {LEFT_OUT}", joint.name)
     else:
         values |= {"axis": tuple(model.jnt_axis[index]), "home": home[at], "stiffness": model.jnt_stiffness[index]}
         values["spring_rest"] = model.qpos_spring[at]
         values["limits"] = tuple(model.jnt_range[index]) if model.jnt_limited[index] else None
         back[slice(0, 3) if kind == "prismatic" else slice(3, 6)] = -model.qpos0[at] * model.jnt_axis[index]
         draft.ratings[joint.name] = {}
-    if model.dof_frictionloss[dof]:
-        draft.warn(f"frictionloss is {_LEFT_OUT}", joint.name)
+    values["friction"] = model.dof_frictionloss[dof]
     curved = ("jnt_stiffnesspoly", index), ("jnt_springyield", index), ("dof_dampingpoly", dof)  # newer MuJoCo's
     if any(hasattr(model, name) and np.any(getattr(model, name)[row]) for name, row in curved):
-        draft.warn(f"nonlinear stiffness and damping are {_LEFT_OUT}", joint.name)
+        draft.warn(f"nonlinear stiffness and damping are {LEFT_OUT}", joint.name)
     return draft.add_joint(joint.name, body.moved(anchor * pin.exp6(back)), link, **values).moved(anchor.inverse())
 
 
@@ -115,10 +117,31 @@ def _part(model: mujoco.MjModel, index: int, frame: Frame) -> Part:
         if (kind := int(model.geom_type[geom])) in _PRIMITIVES:
             name, entries = _PRIMITIVES[kind]
             solid = Primitive(name, _pose(model.geom_pos[geom], model.geom_quat[geom]), model.geom_size[geom, entries])
-            solids.append((bool(model.geom_contype[geom] or model.geom_conaffinity[geom]), solid))
+            solids.append((_collides(model, geom), solid))
     chosen = [solid for collides, solid in solids if collides] or [solid for _, solid in solids]
     axes = _pose(body.ipos, body.iquat).rotation
     return Part(body.name, frame, float(body.mass[0]), body.ipos.copy(), axes * body.inertia @ axes.T, chosen)
+
+
+def _collides(model: mujoco.MjModel, geom: int) -> bool:
+    is_paired = geom in model.pair_geom1 or geom in model.pair_geom2
+    return bool(model.geom_contype[geom] or model.geom_conaffinity[geom] or is_paired)
+
+
+def _mesh_points(file: MjcfFile) -> dict[str, Array]:
+    with refusals(), warnings.catch_warnings(action="ignore"):
+        spec = file.spec()
+        if not any(geom.meshname and (geom.contype or geom.conaffinity or geom.name) for geom in spec.geoms):
+            return {}
+        model = spec.compile()
+    found: dict[str, Array] = {}
+    for geom in np.flatnonzero(model.geom_type == int(mujoco.mjtGeom.mjGEOM_MESH)).tolist():
+        if _collides(model, geom):
+            mesh, frame = model.geom_dataid[geom], _pose(model.geom_pos[geom], model.geom_quat[geom])
+            points = model.mesh_vert[model.mesh_vertadr[mesh] :][: model.mesh_vertnum[mesh]]
+            name = model.body(model.geom_bodyid[geom]).name
+            found[name] = np.r_[found.get(name, np.zeros((0, 3))), points @ frame.rotation.T + frame.translation]
+    return found
 
 
 def _add_loops(draft: Draft, model: mujoco.MjModel, bodies: dict[int, Frame], sites: dict[int, Frame]) -> None:
@@ -127,8 +150,6 @@ def _add_loops(draft: Draft, model: mujoco.MjModel, bodies: dict[int, Frame], si
         first, second = int(model.eq_obj1id[index]), int(model.eq_obj2id[index])
         weld = kind == int(mujoco.mjtEq.mjEQ_WELD)
         if not weld and kind != int(mujoco.mjtEq.mjEQ_CONNECT):
-            name = name or (model.joint(first).name if kind == int(mujoco.mjtEq.mjEQ_JOINT) else f"equality {index}")
-            draft.warn(f"equalities other than <connect> and <weld> are {_LEFT_OUT}", name)
             continue
         by_site = model.eq_objtype[index] == int(mujoco.mjtObj.mjOBJ_SITE)
         frames, named = (sites, model.site) if by_site else (bodies, model.body)
@@ -146,12 +167,10 @@ def _add_loops(draft: Draft, model: mujoco.MjModel, bodies: dict[int, Frame], si
 
 
 def _warn_of_the_rest(draft: Draft, model: mujoco.MjModel, root: int, home: Array) -> None:
-    for index in range(model.ntendon):
-        draft.warn(f"tendons are {_LEFT_OUT}", model.tendon(index).name or f"tendon {index}")
     for index in np.flatnonzero(model.body_gravcomp).tolist():
-        draft.warn(f"gravcomp is {_LEFT_OUT}", model.body(index).name)
+        draft.warn(f"gravcomp is {LEFT_OUT}", model.body(index).name)
     if model.opt.density or model.opt.viscosity:
-        draft.warn(f"fluid forces are {_LEFT_OUT}")
+        draft.warn(f"fluid forces are {LEFT_OUT}")
     if not np.allclose(model.opt.gravity, (0, 0, -GRAVITY), atol=0.01):
         draft.warn(f"the file's gravity is {model.opt.gravity.tolist()}; the controller takes {GRAVITY} m/s² down")
     for flag in ("CONSTRAINT", "EQUALITY", "GRAVITY", "ACTUATION", "CONTACT", "SPRING", "DAMPER", "PASSIVE"):
@@ -159,7 +178,7 @@ def _warn_of_the_rest(draft: Draft, model: mujoco.MjModel, root: int, home: Arra
             draft.warn("the controller's model keeps what these flags disable", flag.lower())
     dofs, joints = model.dof_bodyid == root, model.jnt_bodyid == root
     if np.r_[model.dof_damping[dofs], model.dof_armature[dofs], model.jnt_stiffness[joints]].any():
-        draft.warn(f"the damping, armature and springs of the base's joints are {_LEFT_OUT}")
+        draft.warn(f"the damping, armature and springs of the base's joints are {LEFT_OUT}")
     if draft.base == "free":
         at = model.jnt_qposadr[joints][0]
         if _pose(np.zeros(3), home[at + 3 : at + 7]).rotation[2, 2] < 0.9999:
