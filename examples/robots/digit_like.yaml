@@ -9,6 +9,6 @@ robot:
   motors:  # assumed; the file has 1 N·m on every joint
     "*": {max_torque: 100, corner_speed: 10, max_speed: 20, lag: 0.002}
     "motor_shin*": {max_torque: 25}
-  feet:  # the soles' size is assumed, since it is only in the meshes
+  feet:  # these frames are taken to lie in the soles, whose size is assumed: it is only in the meshes
     left: {link: foot_left, half_size: [0.1, 0.04]}
     right: {link: foot, half_size: [0.1, 0.04]}

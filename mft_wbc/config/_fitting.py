@@ -9,8 +9,8 @@ _REFERENCE_MASS = 23.5
 _SOFT_SPRING_TIME = 0.06
 """Legs whose ``Gait.spring_time`` is this or more get the values below. Stiffer ones get values nearer the defaults."""
 
-# With more ways to fall, a swinging foot must yield to the body, and a sole may roll where its ankle is at a limit.
-_CONTROLLER_IN_SPACE = {"swing_weight": 50.0, "sole_weight": 200.0}
+# With more ways to fall, a swinging foot must yield to the body, but it must still land level.
+_CONTROLLER_IN_SPACE = {"swing_weight": 50.0, "sole_swing_share": 0.02, "pressure_weight": 500.0}
 
 # Behind a spring a motor feels only its own rotor, so the gains of a rigid leg would make it shake.
 _CONTROLLER_ON_SPRINGS = {
@@ -26,6 +26,7 @@ _CONTROLLER_ON_SPRINGS = {
     "orientation_kp": 125,
     "yaw_share": 0.26,
     "sole_weight": 40,
+    "sole_swing_share": 0.003,
     "sole_kp": 300,
     "sole_kd": 25,
     "pressure_weight": 70,

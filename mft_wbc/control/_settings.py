@@ -80,7 +80,7 @@ class ControllerSettings(Record):
     sole_kd: NonNegative = 45.0
     """† Its damping (1/s)."""
     sole_swing_share: NonNegative = 0.003
-    """Scales `sole_weight` in swing."""
+    """† Scales `sole_weight` in swing."""
     upper_body_weight: NonNegative = 0.3
     """Takes the place of `posture_weight` for joints that are in no leg (s⁴/rad²)."""
     yaw_share: NonNegative = 1.0

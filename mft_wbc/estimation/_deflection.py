@@ -27,7 +27,7 @@ def deflections_of(robot: Robot, settings: EstimatorSettings) -> Deflections:
     layout = robot.layout
     compliance: list[float] = []
     for loop in robot.description.loops:
-        compliance += [settings.loop_compliance] * 3 + [0.0] * (loop.rows - 3)  # a weld does not twist
+        compliance += [settings.loop_compliance or loop.compliance] * 3 + [0.0] * (loop.rows - 3)  # a weld does not twist
     compliance += [0.0] * len(robot.description.couplings)
     # After the loops' own rows comes one for each coordinate that the model holds still.
     row_of = {index: len(compliance) + k for k, index in enumerate(robot.tree.locked.tolist())}

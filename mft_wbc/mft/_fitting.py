@@ -9,6 +9,8 @@ from mft_wbc.model import Robot
 
 _GOOD_LTI, _LTI_SHARE = 0.78, 0.65
 """If a limb's LTI at home is below the first, ``min_lti`` is the second times that LTI."""
+_ANY_SHORTFALL = 10.0
+"""A space that is far from convex is no reason to refuse a robot. Its coverage is reported."""
 _HOME_RACI, _FITTED_RACI = 0.9, 0.5
 """If a limb's RACI at home is above the first share of its limit, the accelerations are scaled to about the second."""
 
@@ -22,7 +24,7 @@ def fitted_mft(settings: MftSettings, robot: Robot) -> MftSettings:
     at_home = [judge.indices(judge.model.home) for judge in judges]
     lowest = min((lti for lti, _ in at_home), default=1.0)
     effort = max((raci / judge.max_raci for judge, (_, raci) in zip(judges, at_home, strict=True)), default=0.0)
-    values = {}
+    values = {"max_shortfall": _ANY_SHORTFALL} if judges else {}
     if lowest < _GOOD_LTI:
         values["min_lti"] = _LTI_SHARE * lowest
     if _HOME_RACI < effort < math.inf and settings.max_raci is None:

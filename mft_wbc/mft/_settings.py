@@ -34,7 +34,7 @@ class MftSettings(Record):
     faces_3d: Count | None = Field(None, ge=4, le=64)
     """Faces per limb with three. Null takes `faces` if that is changed, else 20."""
     max_shortfall: Positive = 0.3
-    """How far outside the polyhedron a preferable grid point may lie (rad in joint space, else m)."""
+    """† How far outside the polyhedron a preferable grid point may lie (rad in joint space, else m)."""
     weight: Positive = 1e3
     """On the squared slack, which is an acceleration (s⁴/rad² or s⁴/m²)."""
     horizon: Positive = Field(0.05, ge=1e-3, le=1)

@@ -134,6 +134,8 @@ class Loop(Record):
     """Frame b in its link's frame."""
     kind: Literal["point", "weld"] = "point"
     """A point loop holds the frames' origins together. A weld holds their axes together too."""
+    compliance: NonNegative = 0.0
+    """How far it opens under the force that closes it (m/N). Only the estimator allows for that."""
 
     @property
     def rows(self) -> int:

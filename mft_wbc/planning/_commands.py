@@ -13,7 +13,7 @@ SPEED, SIDEWAYS, TURN, HEIGHT, STAND, SHIFT, RPY, COMMAND_SIZE = 0, 1, 2, 3, 4, 
 _MAX_SPEED_ERROR = 0.15
 """An error of mean speed that jumps by more than this (m/s) comes from a push, and is not integrated."""
 _SPEED_LOSS = 0.6
-"""The share of its speed that a robot may lack for good. The errors that count, and their sum, may be so much larger."""
+"""The share of its speed that a robot may lose at its steps. The bounds on the correction grow by that much."""
 _HEIGHT_BANDWIDTH = 5.4
 """Of the filter that smooths changes of the base's height, as a multiple of the pendulum's natural rate."""
 _HEIGHT_ACCELERATION = 0.7 * GRAVITY
@@ -62,6 +62,8 @@ def trim_speed(tuning: Tuning, progress: Progress, com: complex, duration: float
     if steady:
         progress.trim -= tuning.k_i * shortened(error, _MAX_SPEED_ERROR + 0.25 * loss)
     progress.trim = shortened(progress.trim, 2 * _MAX_SPEED_ERROR + loss)
+    if not learn:  # it is starting or stopping, so what it learnt at speed no longer holds
+        progress.trim *= 0.5
     progress.aimed_before, progress.aimed, progress.step_start = progress.aimed, progress.velocity, com
     progress.last_miss, progress.last_duration, progress.last_error = miss, duration, error
 

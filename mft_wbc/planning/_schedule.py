@@ -29,7 +29,7 @@ _LONGEST_LEAN = 1.0
 
 _LEASH = 0.3
 """A base that cannot keep up with the heading holds it back, to within this angle (rad)."""
-_MISPLACED, _STOPPING_MARGIN = 0.07, 0.03
+_MISPLACED, _STOPPING_MARGIN = 0.09, 0.03
 """To stand, how near its place each foot must be, and how far between them the capture point: shares of the height."""
 TRANSFER = -1
 """In place of the count of stances, while the load changes feet."""

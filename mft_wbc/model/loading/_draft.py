@@ -74,11 +74,11 @@ class Draft:
         self.joints[name] = ends | values
         return Frame(child, pin.SE3.Identity())
 
-    def add_loop(self, name: str, a: Frame, b: Frame, kind: Any) -> None:
+    def add_loop(self, name: str, a: Frame, b: Frame, kind: Any, compliance: float = 0.0) -> None:
         if a.link == b.link:
             raise InputError(f"both ends of loop '{name}' are fixed to link '{a.link}'")
         ends = {"placement_a": placement(a.pose), "placement_b": placement(b.pose)}
-        self.loops.append(Loop(name=name, link_a=a.link, link_b=b.link, kind=kind, **ends))
+        self.loops.append(Loop(name=name, link_a=a.link, link_b=b.link, kind=kind, compliance=compliance, **ends))
 
     def add_coupling(self, name: str, terms: list[tuple[str, float]], offset: float) -> None:
         """Σ ratio × position = offset, over ``terms`` of a joint and its ratio."""

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
 MAX_LOOPS = 100
 _UNEVEN = 0.002
+_UPRIGHT, _MOST_PITCH = 0.3, 1.2
 _CACHED = 16
 
 
@@ -129,13 +130,12 @@ def _load(path: Path, settings: RobotKeys) -> Loaded:
             assumed["joints"] = "each motor has the armature that is usual for its torque, since URDF gives none"
     contacts = _contacts(draft, feet, poses)
     can_stand = settings.infer and base != "fixed" and len(contacts) > 1
-    if (
-        can_stand
-        and not poses_a_leg(describe(contacts=contacts), chosen)
-        and stand_up(draft, describe(contacts=contacts))
-    ):
-        assumed["home"] = "the legs are bent and levelled, with the centre of mass over the feet"
-        poses = assemble(draft, describe())
+    if can_stand and not poses_a_leg(describe(contacts=contacts), chosen):
+        feet = {name: _with_its_frames_axes(draft, foot, poses) for name, foot in feet.items()}
+        contacts = _contacts(draft, feet, poses)
+        if stand_up(draft, describe(contacts=contacts)):
+            assumed["home"] = "the legs are bent and levelled, with the centre of mass over the feet"
+            poses = assemble(draft, describe())
     heights = [(poses[foot.link] * se3(foot.placement)).translation[2] - foot.radius for foot in contacts]
     if base != "fixed" and heights and np.ptp(heights) > _UNEVEN:
         draft.warn(f"in the home posture the feet differ in height by {1000 * np.ptp(heights):.0f} mm")
@@ -159,6 +159,13 @@ def _contacts(draft: Draft, feet: dict[str, Foot], poses: dict[str, pin.SE3]) ->
         size: dict[str, Any] = {"radius": foot.radius, "half_size": foot.half_size}
         contacts.append(Contact(name=name, link=link, placement=placement(pose), **size))
     return contacts
+
+
+def _with_its_frames_axes(draft: Draft, foot: Foot, poses: dict[str, pin.SE3]) -> Foot:
+    """A frame that is upright but for its pitch is a sole's own, in a posture that is not one to stand in."""
+    roll, pitch, yaw = np.abs(_attitude(draft, foot, poses))
+    is_the_soles = foot.half_size and foot.rpy is None and max(roll, yaw) < _UPRIGHT and pitch < _MOST_PITCH
+    return foot.model_copy(update={"rpy": (0.0, 0.0, 0.0)}) if is_the_soles else foot
 
 
 def _attitude(draft: Draft, foot: Foot, poses: dict[str, pin.SE3]) -> Vector3:

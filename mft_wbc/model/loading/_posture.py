@@ -20,7 +20,7 @@ _HEIGHT_STEP = 0.02
 _REACHED = 0.003
 _OFF_CENTRE = 0.015
 
-_NARROWEST = 0.75
+_NARROWEST = 0.8
 """A foot is at least this share as far from the middle as its leg's outermost joint."""
 _KNEE_SEED = 0.4
 """A straight knee could bend either way, so it is first bent by this much (rad)."""
@@ -187,12 +187,13 @@ class _Legs:
         frames, loops = kinematics.frames, kinematics.loops
         com_jacobian = pin.jacobianCenterOfMass(model, self._data, kinematics.q)
         position, jacobian = frames.position[self._frames], frames.jacobian[self._frames]
-        ahead = position[:, 0] - self._com()[0] - self._places[:, 0]
+        away = position[:, :2] - self._com()[:2] - self._places
+        away_jacobian = jacobian[:, :2] - self._moving_share() * com_jacobian[:2]
         parts = [
             (_LOOP_WEIGHT * scale, loops.gap, loops.jacobian),
             (scale, position[:, 2] - self._radii + height, jacobian[:, 2]),
-            (scale, ahead, jacobian[:, 0] - self._moving_share() * com_jacobian[0]),
-            (_WISH * scale, position[:, 1] - position[:, 1].mean() - self._places[:, 1], jacobian[:, 1]),
+            (scale, away[:, 0], away_jacobian[:, 0]),
+            (_WISH * scale, away[:, 1], away_jacobian[:, 1]),
         ]
         for frame, foot in zip(self._frames, self.tree.description.contacts, strict=True):
             if foot.half_size:

@@ -163,7 +163,16 @@ def _add_loops(draft: Draft, model: mujoco.MjModel, bodies: dict[int, Frame], si
                 a, b = a.moved(pose(data[:3])), b.moved(pose(data[3:6]))
             if any(loop.name == name for loop in draft.loops):
                 name += f"-{index}"
-            draft.add_loop(name, a, b, "weld" if weld and data[10] else "point")
+            ends = model.site_bodyid[[first, second]] if by_site else [first, second]
+            compliance = _compliance(model, index, float(model.body_invweight0[ends, 0].sum()))
+            draft.add_loop(name, a, b, "weld" if weld and data[10] else "point", compliance)
+
+
+def _compliance(model: mujoco.MjModel, equality: int, inverse_mass: float) -> float:
+    """At rest, one of MuJoCo's soft constraints is a spring whose stiffness grows with the bodies' mass (m/N)."""
+    (time, damping_ratio), impedance = model.eq_solref[equality, :2], min(model.eq_solimp[equality, 1], 0.9999)
+    per_stiffness = (max(time, 2 * model.opt.timestep) * damping_ratio) ** 2 if time > 0 else 1 / max(-time, 1e-9)
+    return float(f"{(1 - impedance) * inverse_mass * per_stiffness:.2g}")
 
 
 def _warn_of_the_rest(draft: Draft, model: mujoco.MjModel, root: int, home: Array) -> None:
