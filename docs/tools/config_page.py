@@ -11,7 +11,13 @@ from mft_wbc._io._files import MAX_TEXT_BYTES, MAX_YAML_DEPTH, MAX_YAML_VALUES
 from mft_wbc.config import Config
 from mft_wbc.model.loading._keys import Anchors, Foot, JointChanges, MotorChanges, Ratios
 
-ENTRIES = {"loops.NAME": Anchors, "couplings.NAME": Ratios, "joints.PATTERN": JointChanges, "motors.PATTERN": MotorChanges, "feet.NAME": Foot}
+ENTRIES = {
+    "loops.NAME": Anchors,
+    "couplings.NAME": Ratios,
+    "joints.PATTERN": JointChanges,
+    "motors.PATTERN": MotorChanges,
+    "feet.NAME": Foot,
+}
 
 INTRODUCTION = f"""\
 # Config

@@ -9,8 +9,8 @@ import numpy as np
 
 from mft_wbc.control._diagnosis import binding_rows, broken_rows, conflicting_rows
 from mft_wbc.control._problem import Problem, assemble
-from mft_wbc.control._losses import bind_losses
 from mft_wbc.control._terms import Context, Limit, LimitRows, Task, TaskRows
+from mft_wbc.control._transmissions import Transmissions
 from mft_wbc.control.solvers import make_solver
 from mft_wbc.errors import InputError
 from mft_wbc.estimation import State
@@ -93,7 +93,8 @@ class WholeBodyController:
 
         contacts = reference.support, robot.force_contact, self._solution.forces
         fill_dynamics = bind(_fill_dynamics, bounds, chain.unactuated, chain.torque, *contacts)
-        fills = dynamics.compute, bind_losses(dynamics), chain.update, fill_dynamics
+        self._transmissions = Transmissions(dynamics, self._x)
+        fills = self._transmissions.calm, dynamics.compute, self._transmissions.correct, chain.update, fill_dynamics
         self._dynamics_fills: list[Callable[[], None]] = [*filter(None, fills)]
         terms: list[Task | Limit] = [*self.tasks, *self.limits]
         self._term_rows: list[Any] = [*self._task_rows, *limit_rows]
@@ -139,6 +140,7 @@ class WholeBodyController:
         self._x[:] = self._solution.torques[:] = 0.0
         self._solution.solved = False
         self._solver.reset()
+        self._transmissions.reset()
 
     def explain(self) -> str:
         """Say why the last step failed, or which limits bound its solution. It is too slow to call on every tick.

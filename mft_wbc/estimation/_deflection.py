@@ -6,7 +6,7 @@ import numpy as np
 
 from mft_wbc.estimation._settings import EstimatorSettings
 from mft_wbc.kernels import Array, Indices, indices, kernel
-from mft_wbc.model import Robot
+from mft_wbc.model import Robot, loop_compliances
 
 
 class Deflections(NamedTuple):
@@ -25,10 +25,7 @@ class Deflections(NamedTuple):
 
 def deflections_of(robot: Robot, settings: EstimatorSettings) -> Deflections:
     layout = robot.layout
-    compliance: list[float] = []
-    for loop in robot.description.loops:
-        compliance += [settings.loop_compliance or loop.compliance] * 3 + [0.0] * (loop.rows - 3)  # a weld does not twist
-    compliance += [0.0] * len(robot.description.couplings)
+    compliance = loop_compliances(robot, settings.loop_compliance)[: robot.loop_rows - len(robot.tree.locked)]
     # After the loops' own rows comes one for each coordinate that the model holds still.
     row_of = {index: len(compliance) + k for k, index in enumerate(robot.tree.locked.tolist())}
     held = [joint for joint in robot.springs if layout.velocity_indices([joint.name])[0] in row_of]
@@ -39,7 +36,7 @@ def deflections_of(robot: Robot, settings: EstimatorSettings) -> Deflections:
         stiffness=np.array([joint.stiffness for joint in held], dtype=float),
         seen=robot.home[layout.position_indices(names)],
         smoothed=robot.home[layout.position_indices(names)],
-        compliance=np.array(compliance, dtype=float),
+        compliance=compliance,
         time=settings.spring_time,
     )
 

@@ -14,7 +14,7 @@ from mft_wbc.model._description import (
     RobotDescription,
     Shape,
 )
-from mft_wbc.model._dynamics import Centroid, Dynamics, motor_motions
+from mft_wbc.model._dynamics import Centroid, Dynamics
 from mft_wbc.model._falls import MAX_TILT, FallCriteria, lowest_height
 from mft_wbc.model._five_bar import FiveBarBiped
 from mft_wbc.model._kinematics import ANGULAR, BASE, FIRST_CONTACT, Frames, Kinematics, Loops
@@ -23,6 +23,7 @@ from mft_wbc.model._limb import LimbModel, LimbPosture, limbs_place_feet, limbs_
 from mft_wbc.model._limb_feet import FootMotion, LimbFeet
 from mft_wbc.model._motors import count_saturated, torque_range
 from mft_wbc.model._robot import RANK_TOLERANCE, Robot, base_motion
+from mft_wbc.model._transmissions import light_motors, loop_compliances, motor_motions
 from mft_wbc.model._tree import GRAVITY, Tree, se3
 from mft_wbc.model.loading._keys import SHIPPED_ROBOTS, MotorChanges
 from mft_wbc.model.loading._load import load, own_mjcf
@@ -73,9 +74,11 @@ __internal__ = [
     "count_saturated",
     "joint_limits",
     "joint_scales",
+    "light_motors",
     "limbs_place_feet",
     "limbs_with_feet",
     "load",
+    "loop_compliances",
     "lowest_height",
     "motor_motions",
     "own_mjcf",

@@ -135,7 +135,7 @@ class Loop(Record):
     kind: Literal["point", "weld"] = "point"
     """A point loop holds the frames' origins together. A weld holds their axes together too."""
     compliance: NonNegative = 0.0
-    """How far it opens under the force that closes it (m/N). Only the estimator allows for that."""
+    """How far it opens under the force that closes it (m/N). The rigid model leaves that out."""
 
     @property
     def rows(self) -> int:

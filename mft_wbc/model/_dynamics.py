@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from mft_wbc.errors import InputError
 from mft_wbc.kernels import Array, Flags, Indices, bind, column, cross, dot, kernel, scaled
 from mft_wbc.model._kinematics import ANGULAR, FIRST_CONTACT, Frames, Kinematics, Loops
-from mft_wbc.model._robot import RANK_TOLERANCE, Robot
+from mft_wbc.model._robot import Robot
 from mft_wbc.model._views import dynamics_views
 
 
@@ -132,18 +132,6 @@ class Dynamics:
         pin.computeAllTerms(self.robot.model, self.data, self.q, self.v)
         self.kinematics.refresh()
         self._fill()
-
-
-def motor_motions(dynamics: Dynamics) -> Array:
-    """v for a unit speed of each motor, with the base held still and the loops closed."""
-    robot = dynamics.robot
-    layout, loops = robot.layout, dynamics.loops.jacobian
-    motions = np.eye(robot.nv)[:, layout.driven_v]
-    if loops.size:
-        motions[layout.passive_v] = (
-            -np.linalg.pinv(loops[:, layout.passive_v], RANK_TOLERANCE) @ loops[:, layout.driven_v]
-        )
-    return motions
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import null_space
 
 from mft_wbc.kernels import Array
-from mft_wbc.model import FIRST_CONTACT, RANK_TOLERANCE, Dynamics, Robot, motor_motions
+from mft_wbc.model import FIRST_CONTACT, RANK_TOLERANCE, Dynamics, Robot, light_motors, motor_motions
 from mft_wbc.planning._polygon import Points
 from mft_wbc.planning._reach import Legs
 
@@ -29,6 +29,7 @@ class Gait:
         height: Of the CoM at home (m).
         speed_ratio: The pendulum's speed over the CoM's while all feet are at rest, as they are at a touch-down.
         spring_time: One over the natural rate of the body on the springs of one group's legs. Zero without springs (s).
+        has_light_motors: Whether a light motor acts through a soft loop. The feet's forces are then known only roughly.
         foot_acceleration: The most that the motors can give a foot in swing, forward and sideways (m/s²).
         foot_speed: The same for its speed (m/s).
     """
@@ -56,6 +57,7 @@ class Gait:
         momentum = dynamics.centroid.momentum_matrix @ forward
         self.speed_ratio = float(1 + momentum[4] / (momentum[0] * self.height))
         self.spring_time = math.sqrt(robot.mass * _compliance(robot, dynamics, self.groups[0][0]) / len(self.groups[0]))
+        self.has_light_motors = bool(light_motors(dynamics).any())
         swinging = Legs(robot, self.groups[0], self.axes)
         directions = (_FORWARD, _LEFT if self.moves_sideways else _FORWARD)
         limits = [_swing_limits(robot, dynamics, swinging.motion(direction)) for direction in directions]

@@ -49,6 +49,8 @@ class Tuning:
     """At speeds that would need longer steps, the steps quicken."""
     high_clearance: float
     """Takes the place of ``clearance`` after a foot has met an obstacle."""
+    obstacle_force: float
+    """A foot that is held back by this much has met an obstacle."""
     lowest: float
     highest: float
     lowest_standing: float

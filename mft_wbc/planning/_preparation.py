@@ -10,7 +10,7 @@ import numpy as np
 from mft_wbc.estimation import State
 from mft_wbc.kernels import Array, fields_of, indices
 from mft_wbc.mft import Polyhedron
-from mft_wbc.model import Robot
+from mft_wbc.model import GRAVITY, Robot
 from mft_wbc.planning._footstep_search import blank_search
 from mft_wbc.planning._footsteps import AHEAD_X, AHEAD_Y, PRESS_ACROSS, PRESS_ALONG, TIME, Body, Situation, Weights
 from mft_wbc.planning._gait import Gait, gait_of
@@ -29,6 +29,8 @@ _LONGEST_STEP = 1.3
 """Of a steady gait, as a multiple of how far a foot reaches at the home height."""
 _SPRING_LAG = 0.3
 """How much later springs pass a load on, as a share of ``Gait.spring_time``."""
+_OBSTACLE_FORCE, _ROUGH_OBSTACLE_FORCE = 0.08, 0.7
+"""What an obstacle does to a foot, as a share of the robot's weight: as a rule, and where forces are roughly known."""
 _KEPT_REACHES = 8
 
 
@@ -114,6 +116,8 @@ def _tuning(robot: Robot, gait: Gait, reach: _Reach) -> Tuning:
     at_home_height = reach.tallest[:, [FORWARD, BACKWARD]] >= robot.home_height
     tuning.longest_step = _LONGEST_STEP * float(_distance(robot, at_home_height).min())
     tuning.high_clearance = min(0.25 * math.sqrt(gait.height), 0.45 * robot.home_height)
+    share = _ROUGH_OBSTACLE_FORCE if gait.has_light_motors else _OBSTACLE_FORCE
+    tuning.obstacle_force = share * robot.mass * GRAVITY
     return tuning
 
 

@@ -3,7 +3,6 @@
 import math
 
 from mft_wbc.kernels import copy, inner_kernel, store
-from mft_wbc.model import GRAVITY
 from mft_wbc.planning._commands import write_rotation
 from mft_wbc.planning._footsteps import direction_between
 from mft_wbc.planning._memory import Memory
@@ -31,8 +30,6 @@ _SLOWEST_STUMBLE = 0.2
 """A foot that is meant to be slower than this (m/s) does not stumble."""
 _PUSHED_SPEED = 0.9
 """This far from its command (m/s), a robot is recovering from a push. Its feet lag then, with no obstacle."""
-_OBSTACLE_FORCE = 0.08
-"""A foot that is held back by this share of the robot's weight has met an obstacle."""
 _STEPS_WHILE_WARY = 8
 _FIRST_SUPPORT = 1e-3
 
@@ -105,7 +102,7 @@ def _is_blocked(memory: Memory, foot: int) -> bool:
     lifted = estimate.foot_position[foot, 2] > memory.lifted_from[foot, 2] + _OFF_THE_GROUND * tuning.home_height
     slow = seen_along(direction, flat(estimate.foot_velocity[foot])).real < 0.3 * speed - 0.05
     against = -seen_along(direction, flat(force)).real
-    return lifted and slow and against > max(1.2 * force[2], _OBSTACLE_FORCE * tuning.mass * GRAVITY)
+    return lifted and slow and against > max(1.2 * force[2], tuning.obstacle_force)
 
 
 @inner_kernel
