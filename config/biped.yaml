@@ -54,18 +54,19 @@ robot:
     # Motor-side inertia, used by RACI alone (kg·m²).
     motor_inertia: 0.0525
 
-# What makes a posture preferable, and how firmly the controller keeps to it.
+# What makes a posture preferable, and how firmly the controller keeps to it. For a robot from a file, a key marked †
+# that is not set [follows its model](mft.md#settings-that-follow-the-model).
 mft:
   # False drops the polyhedron from the QP, as `--no-mft` does.
   enabled: true
-  # The lowest preferable local transmission index.
-  min_lti: 0.7
+  # † The lowest preferable local transmission index.
+  # min_lti: 0.7
   # The highest preferable RACI (N/√kg). Null takes the motors' torque limit over √(motor inertia).
   max_raci: null
-  # The acceleration that RACI asks of the foot in every direction (m/s²).
-  foot_acceleration: 60.0
-  # The same for an output that turns, such as a knee or an ankle (rad/s²).
-  angular_acceleration: 100.0
+  # † The acceleration that RACI asks of the foot in every direction (m/s²).
+  # foot_acceleration: 60.0
+  # † The same for an output that turns, such as a knee or an ankle (rad/s²).
+  # angular_acceleration: 100.0
   # The grid's spacing (m).
   resolution: 0.01
   # The same for a limb with three motors. Null takes `resolution` if that is changed, else 1/16 of its size.
@@ -78,8 +79,8 @@ mft:
   faces: 6
   # Faces per limb with three. Null takes `faces` if that is changed, else 20.
   faces_3d: null
-  # How far outside the polyhedron a preferable grid point may lie (rad in joint space, else m).
-  max_shortfall: 0.3
+  # † How far outside the polyhedron a preferable grid point may lie (rad in joint space, else m).
+  # max_shortfall: 0.3
   # On the squared slack, which is an acceleration (s⁴/rad² or s⁴/m²).
   weight: 1000.0
   # Δt, how far ahead the posture is predicted (s).
@@ -102,14 +103,14 @@ estimator:
   leg_position_noise: 0.002
   # † Of a foot's velocity from leg kinematics, per sample (m/s).
   # leg_velocity_noise: 0.1
-  # Time constant of the filter on estimated contact forces (s).
-  force_time: 0.004
+  # † Time constant of the filter on estimated contact forces (s).
+  # force_time: 0.004
   # † Time constant with which a spring's rate, and a loop's deflection, follow the force on them (s).
   # spring_time: 0.02
-  # How far the rods and pins of a loop give under the force that closes it (m/N).
+  # How far the rods and pins of a loop give under the force that closes it (m/N). Zero takes an MJCF's own.
   loop_compliance: 0.0
-  # The share of the robot's weight above which a foot is in contact. It leaves contact at half of that.
-  contact_threshold: 0.12
+  # † The share of the robot's weight above which a foot is in contact. It leaves contact at half of that.
+  # contact_threshold: 0.12
 
 # The gait, and from `capture_gain` on, standing. A key marked † that is not set [follows the robot's
 # model](method.md#settings-that-follow-the-model).
@@ -220,8 +221,8 @@ controller:
   # sole_kp: 600.0
   # † Its damping (1/s).
   # sole_kd: 45.0
-  # Scales `sole_weight` in swing.
-  sole_swing_share: 0.003
+  # † Scales `sole_weight` in swing.
+  # sole_swing_share: 0.003
   # Takes the place of `posture_weight` for joints that are in no leg (s⁴/rad²).
   upper_body_weight: 0.3
   # † Scales `orientation_weight` for the base's yaw.

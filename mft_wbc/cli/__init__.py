@@ -1,5 +1,6 @@
 """The ``mft-wbc`` command. Each command imports what it needs when it runs, so that help comes at once."""
 
+import importlib
 import os
 import sys
 
@@ -8,6 +9,7 @@ import typer
 from mft_wbc import __version__
 from mft_wbc.cli._check import check
 from mft_wbc.cli._export import export
+from mft_wbc.cli._init import init
 from mft_wbc.cli._mft_space import mft_space
 from mft_wbc.cli._multi_contact import multi_contact
 from mft_wbc.cli._push_test import push_test
@@ -33,6 +35,7 @@ for _command in (
     multi_contact,
     replay,
     check,
+    init,
     export,
 ):
     _app.command()(_command)
@@ -64,6 +67,18 @@ def main(arguments: list[str] | None = None) -> None:
     except MftWbcError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
+    except ImportError:
+        _refuse_a_broken_install()
+        raise
     except OSError as error:
         print(f"error: {f'{error.filename}: ' if error.filename else ''}{error.strerror or error}", file=sys.stderr)
+        sys.exit(2)
+
+
+def _refuse_a_broken_install() -> None:
+    """The model's own import explains what is wrong with Pinocchio."""
+    try:
+        importlib.import_module("mft_wbc.model")
+    except ImportError as error:
+        print(f"error: {error}", file=sys.stderr)
         sys.exit(2)

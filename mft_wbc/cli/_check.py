@@ -138,7 +138,8 @@ def _check_config(path: Path, as_json: bool) -> None:
 
 def _robot_summary(settings: "RobotSettings") -> tuple[dict[str, Any], dict[str, object]]:
     """For a program, and for a person. The mobility is the mechanism's, with its springs and idle motions."""
-    from mft_wbc.cli._standing_check import sole_tilts
+    import numpy as np
+
     from mft_wbc.model import FIRST_CONTACT, Dynamics, Robot, load
 
     robot = Robot(description := settings.describe())
@@ -162,7 +163,17 @@ def _robot_summary(settings: "RobotSettings") -> tuple[dict[str, Any], dict[str,
     facts |= {
         name: "at home at x {:.3f}, y {:.3f}, z {:.3f}".format(*place.round(3) + 0.0) for name, place in places.items()
     }
-    return result | {"warnings": () if settings.description else load(settings).warnings}, facts | sole_tilts(robot)
+    for foot in description.contacts:
+        size = f"half size {foot.half_size}" if foot.half_size else f"radius {foot.radius:g}"
+        facts[f"foot {foot.name}"] += f"; on {foot.link}, with {size}"
+    for coupling in description.couplings:
+        terms = " ".join(f"{ratio:+g} {name}" for name, ratio in zip(coupling.joints, coupling.ratios, strict=True))
+        facts[f"coupling {coupling.name}"] = f"{terms} = {coupling.offset:g}"
+    if not settings.description:  # a sole is taken to be level at home, so its frame's attitude is worth a look
+        for foot in (foot for foot in description.contacts if foot.half_size):
+            rpy = np.round(load(settings).attitudes[foot.name], 3) + 0.0
+            facts[f"link of {foot.name}"] = "at home at roll {:.3f}, pitch {:.3f}, yaw {:.3f}".format(*rpy)
+    return result | _common.notes_of(settings), facts
 
 
 def _flattened(section: dict[str, object], prefix: str = "") -> dict[str, object]:

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from mft_wbc.bags import Bag
     from mft_wbc.config import Config
     from mft_wbc.mft import Polyhedron
-    from mft_wbc.model import Robot
+    from mft_wbc.model import Robot, RobotSettings
 
 ConfigOption = Annotated[Path | None, typer.Option(metavar="FILE", help="YAML that overrides the keys that it names.")]
 RobotOption = Annotated[
@@ -100,12 +100,23 @@ def load_robot(config: "Config") -> "Robot":
     return Robot(config.robot.describe(), rigid=True)
 
 
+def notes_of(settings: "RobotSettings") -> dict[str, Any]:
+    """What the loader warned of and assumed, for JSON."""
+    from mft_wbc.model import load
+
+    if settings.file is None or settings.description:
+        return {"warnings": (), "assumed": {}}
+    return {"warnings": load(settings).warnings, "assumed": load(settings).assumed}
+
+
 def warn_of_polyhedra(robot: "Robot", polyhedra: tuple["Polyhedron", ...]) -> None:
     from mft_wbc.model import LimbModel
 
     for limb, polyhedron in zip(robot.description.limbs, polyhedra, strict=False):
-        home = LimbModel(robot, limb).home
-        if not polyhedron.holds(home):
+        model = LimbModel(robot, limb)
+        if model.without_lti:
+            typer.echo(f"note: limb '{limb.name}' uses manipulability. It has no LTI: {model.without_lti}", err=True)
+        if not polyhedron.holds(model.home):
             typer.echo(f"warning: limb '{limb.name}' is outside its polyhedron at home; see mft.min_lti", err=True)
     if (coverage := min((polyhedron.coverage for polyhedron in polyhedra), default=1.0)) < 0.9:
         typer.echo(

@@ -51,6 +51,8 @@ def run(
 ) -> None:
     from mft_wbc._io import new_run_folder
     from mft_wbc.cli import _refusals
+    from mft_wbc.cli._standing_check import standing_problems
+    from mft_wbc.config import configured_robot
     from mft_wbc.reports import facts, verdict, write_walk_report
     from mft_wbc.simulation import Simulation, external_simulator, require_display
 
@@ -60,7 +62,10 @@ def run(
         require_display()
     with _progress.progress_bars() as bars:
         with blame(config):
-            robot = _common.load_robot(settings)
+            robot = configured_robot(settings)
+            problems = list(standing_problems(robot)) if settings.robot.file else []
+            for problem in problems:
+                typer.echo(f"warning: {problem}", err=True)
             try:
                 polyhedra = _progress.find_polyhedra(robot, settings, bars)
             except InputError:
@@ -69,6 +74,7 @@ def run(
                 polyhedra = ()  # only the report would have drawn them
             with stage(bars, "Compiling (slow only once)"):
                 simulation = Simulation(scenario, settings, gui=view)
+        _common.warn_of_polyhedra(robot, polyhedra if settings.robot.file else ())
         _refusals.check_pushes(robot, scenario.pushes)
         if callable(scenario.command):
             _refusals.check_can_pose(simulation.loop, "--exercise")
@@ -87,6 +93,8 @@ def run(
         typer.echo("warning: the push comes after about 2 s and is judged 5 s later; raise --duration", err=True)
     result = dataclasses.asdict(summary) | {
         "fault": summary.fault and summary.fault.kind,
+        "warnings": [*_common.notes_of(settings.robot)["warnings"], *problems],
+        "assumed": _common.notes_of(settings.robot)["assumed"],
         "bag": str(bag),
         "report": str(report),
     }

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 import numpy as np
-import pinocchio as pin
 
 from mft_wbc.feasibility import ConvexRegion
 from mft_wbc.model import FIRST_CONTACT, Dynamics, Robot, limbs_place_feet
@@ -30,12 +29,3 @@ def standing_problems(robot: Robot) -> Iterator[str]:
         yield "the feet lie on one line, so it must keep stepping to balance; a sole needs half_size"
     elif (margin := area.margin(com)) < _LEAST_MARGIN:
         yield f"at home the CoM is {max(-1000 * margin, 0):.0f} mm outside the feet; see robot.home and the loops"
-
-
-def sole_tilts(robot: Robot) -> dict[str, str]:
-    """A sole is taken to be level at home, whatever its link does, so the link's attitude is worth a look."""
-    dynamics, tilts = Dynamics(robot), {}
-    for foot in (foot for foot in robot.description.contacts if foot.half_size):
-        rpy = pin.rpy.matrixToRpy(dynamics.data.oMi[robot.tree.link_ids[foot.link]].rotation).round(3) + 0.0
-        tilts[f"link of {foot.name}"] = "at home at roll {:.3f}, pitch {:.3f}, yaw {:.3f}".format(*rpy)
-    return tilts

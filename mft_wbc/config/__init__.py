@@ -10,6 +10,7 @@ from mft_wbc.config._config import Config, SimulationSettings, load_config
 from mft_wbc.config._fitting import configured_mft, fitted
 from mft_wbc.config._multi_contact import IkSettings, MultiContactSettings
 from mft_wbc.config._robot_choice import config_with_robot
+from mft_wbc.config._starting_config import starting_config
 
 __all__ = ["Config", "load_config"]
 __internal__ = [
@@ -23,4 +24,5 @@ __internal__ = [
     "configured_polyhedra",
     "configured_robot",
     "fitted",
+    "starting_config",
 ]

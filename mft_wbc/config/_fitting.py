@@ -33,6 +33,9 @@ _CONTROLLER_ON_SPRINGS = {
 }
 _ESTIMATOR_ON_SPRINGS = {"spring_time": 0.006, "leg_velocity_noise": 0.5, "foot_slip": 0.001}
 
+# Light motors behind soft loops act like legs on springs, and the forces that are inferred from them are noisy.
+_ESTIMATOR_ON_LIGHT_MOTORS = {"force_time": 0.012, "contact_threshold": 0.3, "leg_velocity_noise": 0.5}
+
 # Feet that the legs cannot move sideways must be able to slip, and leave the base to hold its own attitude.
 _CONTROLLER_ON_FLAT_LEGS = {
     "stance_weight": 1000,
@@ -47,16 +50,19 @@ def fitted(config: Config, robot: Robot) -> Config:
     gait, usual = gait_of(robot), Config()
     softness = min(gait.spring_time / _SOFT_SPRING_TIME, 1.0)
     rigid = usual.controller if robot.layout.planar else usual.controller.model_copy(update=_CONTROLLER_IN_SPACE)
-    controller = _between(rigid, _CONTROLLER_ON_SPRINGS, softness)
+    controller = _between(rigid, _CONTROLLER_ON_SPRINGS, 1.0 if gait.has_light_motors else softness)
     if not (gait.moves_sideways or robot.layout.planar):
         controller |= _CONTROLLER_ON_FLAT_LEGS
     for key in ("force_weight", "force_change_weight", "momentum_weight"):  # a heavier robot has larger forces
         controller[key] = getattr(usual.controller, key) * min(_REFERENCE_MASS / robot.mass, 1.0) ** 2
+    estimator = _between(usual.estimator, _ESTIMATOR_ON_SPRINGS, softness)
+    if gait.has_light_motors:
+        estimator |= _ESTIMATOR_ON_LIGHT_MOTORS
     sections = {
         "planner": fitted_planner(config.planner, robot),
         "mft": configured_mft(config, robot),
         "controller": config.controller.with_defaults(controller),
-        "estimator": config.estimator.with_defaults(_between(usual.estimator, _ESTIMATOR_ON_SPRINGS, softness)),
+        "estimator": config.estimator.with_defaults(estimator),
     }
     return config.model_copy(update={name: new for name, new in sections.items() if new != getattr(config, name)})
 

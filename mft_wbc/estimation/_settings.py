@@ -24,10 +24,10 @@ class EstimatorSettings(Record):
     leg_velocity_noise: Positive = 0.1
     """† Of a foot's velocity from leg kinematics, per sample (m/s)."""
     force_time: Positive = 0.004
-    """Time constant of the filter on estimated contact forces (s)."""
+    """† Time constant of the filter on estimated contact forces (s)."""
     spring_time: Positive = 0.02
     """† Time constant with which a spring's rate, and a loop's deflection, follow the force on them (s)."""
     loop_compliance: NonNegative = Field(0.0, le=1e-3)
     """How far the rods and pins of a loop give under the force that closes it (m/N). Zero takes an MJCF's own."""
     contact_threshold: Positive = 0.12
-    """The share of the robot's weight above which a foot is in contact. It leaves contact at half of that."""
+    """† The share of the robot's weight above which a foot is in contact. It leaves contact at half of that."""

@@ -17,7 +17,12 @@ def verdict(motion: Motion, check: MotionCheck) -> tuple[bool, str]:
         text = f"{len(bad)} of {total} samples are infeasible. At the first, {where}, {_cause(motion, check, bad[0])}."
     miss, stance, limb = worst_miss(motion, check.corners)
     if miss > _FAR:
-        text += f" In stance {stance}, {limb} ends {1000 * miss:.0f} mm from its target, which may be out of reach."
+        text += f" In stance {stance}, {limb} ends {1000 * miss:.0f} mm from its target"
+        most, last_speed = motion.settings.ik.max_joint_speed, check.joint_speed[motion.stance == stance][-1]
+        if last_speed > 0.999 * most:
+            text += f", with a joint still at the {most:g} rad/s of ik.max_joint_speed; raise that, or step_duration."
+        else:
+            text += ", which may be out of reach."
     return not len(bad), text
 
 

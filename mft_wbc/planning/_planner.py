@@ -89,6 +89,11 @@ class Planner:
         return float(self._progress.foothold.real) if self._progress.started else math.nan
 
     @property
+    def shift(self) -> float:
+        """Internal: how far the CoM's target is from the middle of the feet, while it stands (m)."""
+        return abs(complex(self._progress.shift))
+
+    @property
     def moved_footholds(self) -> int:
         """Steps whose foothold the support area has moved."""
         return int(self._progress.moved_footholds)

@@ -17,7 +17,8 @@ from mft_wbc.simulation import Simulation, Summary
 def verdict(summary: Summary) -> tuple[bool, str]:
     if summary.cause:
         return False, f"Ended at {summary.duration_s:g} s by {summary.cause}."
-    return True, f"Ran for {summary.duration_s:g} s with no fall and no fault."
+    missed = f" But {'; '.join(summary.missed)}." if summary.missed else ""
+    return True, f"Ran for {summary.duration_s:g} s with no fall and no fault.{missed}"
 
 
 def facts(simulation: Simulation, history: History) -> dict[str, str]:
@@ -40,6 +41,8 @@ def facts(simulation: Simulation, history: History) -> dict[str, str]:
         "Footholds moved by the area": str(summary.moved_footholds),
         "QP failures": str(summary.qp_failures),
     }
+    if others := _without_lti(simulation):
+        table["Manipulability stands in for the LTI of"] = ", ".join(others)
     if not summary.steps:
         del table["Distance"], table["Footholds moved by the area"]
     for name, times in (("QP", summary.wbc_us), ("Tick", summary.tick_us)):
@@ -47,6 +50,10 @@ def facts(simulation: Simulation, history: History) -> dict[str, str]:
     if summary.recovered is not None:
         table["Recovered from the push"] = "yes" if summary.recovered else "no"
     return table
+
+
+def _without_lti(simulation: Simulation) -> list[str]:
+    return [model.limb.name for model in simulation.tally.limbs if model.without_lti]
 
 
 def write_walk_report(path: Path, simulation: Simulation, history: History, polyhedra: Sequence[Polyhedron]) -> None:

@@ -12,6 +12,7 @@ from mft_wbc.scene._terrain import MAX_POINTS, Terrain
 _X_NAMES, _Z_NAMES = ("x", "distance", "position"), ("z", "height", "elevation", "h", "y")
 _UNITS = {"": 1.0, "m": 1.0, "cm": 0.01, "mm": 0.001}
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
+_WITH_UNIT = re.compile(r"(?<![\w.])[\d.]{1,20} ?(mm|cm|m)\b")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A|#+\s*[,;\t])")  # but not a spreadsheet's #DIV/0!
 _HEADING = re.compile(r"([a-z]+)[\s_(\[/]*(?:in )?([a-z]*)[)\]]?")
@@ -75,6 +76,9 @@ def _from_table(text: str) -> list[list[float]]:
     rows = _split(text)
     first = next((k for k, (_, cells) in enumerate(rows) if _is_data(cells)), None)
     if first is None:
+        for line, cells in rows:
+            if found := _WITH_UNIT.search(" ".join(cells)):
+                raise InputError(f"line {line}: '{found[0]}' has a unit; put units in the header, as in 'x (m),z (cm)'")
         raise InputError("holds no rows of numbers; expected two columns, x and z")
     named = [(k, columns) for k in range(first) if (columns := _columns(rows[k][1]))]
     if named:  # what lies between the header and the first whole row is data too, or else a row of units

@@ -10,9 +10,10 @@ from mft_wbc.bags import command_row
 from mft_wbc.config import Config
 from mft_wbc.control import FaultKind, WholeBodyController
 from mft_wbc.loop import ControlLoop, paused_gc
-from mft_wbc.planning import SupportProvider
+from mft_wbc.planning import Command, SupportProvider
 from mft_wbc.scene import TICK, TICK_NS
 from mft_wbc.simulation._hardware import START_NS
+from mft_wbc.simulation._missed import refused, unmet
 from mft_wbc.simulation._scenario import Scenario
 from mft_wbc.simulation._summary import Summary
 from mft_wbc.simulation._tally import Tally
@@ -57,6 +58,7 @@ class Simulation:
         self.plant, self.referee = self._world.plant, self._world.referee
         self.total_ticks = round(scenario.duration / TICK)
         self.ticks = 0
+        self._command, self._refused = Command(), dict[str, str]()
         self.loop.start()
 
     @property
@@ -83,12 +85,14 @@ class Simulation:
                     self._tick(columns, count)
                     count += 1
             self.tally.add(block[:count])
+            self._refused = refused(self.loop, self._command) | self._refused
             yield block[:count]
 
     def _tick(self, trace: dict[str, np.ndarray], row: int) -> None:
         plant, referee, command = self.plant, self.referee, self.scenario.command
         if callable(command):
             command = command(self.ticks * TICK)
+        self._command = command
         now_ns = START_NS + self.ticks * TICK_NS
         sensors, trace["sensors"][row] = self._world.sensors.sample()
         started_ns = time.perf_counter_ns()
@@ -128,6 +132,8 @@ class Simulation:
             cause = str(fault)
         elif referee.fall:
             cause = f"fall: {referee.fall}; {self.loop.controller.explain()}"
+        is_whole = not cause and self.ticks >= self.total_ticks
+        missed = (unmet(self.loop, self.scenario, motion) if is_whole else {}) | self._refused
         return Summary(
             fell=fell,
             fault=fault,
@@ -150,4 +156,5 @@ class Simulation:
             mean_sideways_m_s=motion.sideways,
             mean_turn_rad_s=motion.turn,
             cost_of_transport=motion.cost_of_transport,
+            missed=tuple(missed.values()),
         )

@@ -58,3 +58,5 @@ class Summary:
     """The motors' work, Σ|τ q̇| over time, divided by the weight and the distance, over the second half of the run. None
     if the mean speed was under 0.05 m/s.
     """
+    missed: tuple[str, ...] = ()
+    """A sentence for each part of the command that was clamped, ignored or not reached."""

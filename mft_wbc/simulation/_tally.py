@@ -69,7 +69,7 @@ class Tally:
         self._robot, self._preferred_lti = robot, min_lti
         self.ticks_outside = self.ticks_at_limit = 0
         self.peak_joint_speed = 0.0
-        self._limbs = [LimbModel(robot, limb) for limb in robot.description.limbs]
+        self.limbs = [LimbModel(robot, limb) for limb in robot.description.limbs]
         self.ticks = self.qp_failures = 0
         self.min_lti, self.max_loop_gap = 1.0, 0.0
         self.wbc, self.tick = Timings(), Timings()
@@ -92,9 +92,9 @@ class Tally:
         self.max_loop_gap = max(self.max_loop_gap, float(block["loop_gap"].max()))
         self.wbc.add(block["wbc_ns"])
         self.tick.add(block["tick_ns"])
-        if self._limbs:
+        if self.limbs:
             postures = block["q"][::-_LTI_EVERY]
-            lowest = np.min([lti(*limb.transmission(postures)) for limb in self._limbs], axis=0)
+            lowest = np.min([lti(*limb.transmission(postures)) for limb in self.limbs], axis=0)
             self.min_lti = min(self.min_lti, float(lowest.min()))
             self.ticks_outside += _LTI_EVERY * int((lowest < self._preferred_lti).sum())
         count = len(self._robot.actuator_names)

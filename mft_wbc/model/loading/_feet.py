@@ -49,7 +49,7 @@ def find_feet(draft: Draft, description: RobotDescription, poses: dict[str, pin.
     if height <= 0.0:
         return {}
     links = _lowest_of_each_leg(description, poses, outlines, height)
-    if len(links) < 2:
+    if len(links) < 2 or any(len(joints_above(description, link)) < 2 for link in links):  # the legs are folded
         return {}
     feet = [_foot(draft, poses, link, outlines[link], _has_ankle(description, link, links), height) for link in links]
     places = [outlines[link].centres.mean(axis=0) for link in links]
