@@ -26,6 +26,8 @@ LONGEST = 1.5
 
 _UPSET = 0.5
 """Past a capture error of this size, its cost grows only in proportion, so that it cannot outweigh the limits."""
+_GOOD_FRICTION = 0.23
+"""With less friction than this, steps must be short, so quick ones cost less."""
 _TRAVEL_SLACK = 0.002
 """A foot can always be moved this much further (m)."""
 
@@ -108,6 +110,7 @@ def judge(plan: Array, body: Body, now: Situation, weights: Weights, values: Arr
     stance, scale, elapsed, soonest, latest = now.stance, 1 / body.height, now.elapsed, now.soonest, now.latest
     steady_ahead, steady_speed = steady_step(now.velocity, 0j, now.omega, now.step_time)
     sway_ahead, sway_speed = steady_step(0j, now.width, now.omega, now.step_time)
+    time_weight = weights.time * min(now.grip * scale / _GOOD_FRICTION, 1.0)
     for k in range(plan.shape[0]):
         time, ahead, side = plan[k, TIME], complex(plan[k, AHEAD_X], plan[k, AHEAD_Y]), 1.0 if stance else -1.0
         along, across = body.sole[stance, 0] * plan[k, PRESS_ALONG], body.sole[stance, 1] * plan[k, PRESS_ACROSS]
@@ -124,7 +127,7 @@ def judge(plan: Array, body: Body, now: Situation, weights: Weights, values: Arr
         effort = weights.pressure * scale * math.sqrt(0.3 + soonest / now.step_time if k == 0 else 1.0)
         errors[0], errors[1] = _softened(capture.real), _softened(capture.imag)
         errors[2], errors[3] = weights.foothold * misplaced.real, weights.foothold * misplaced.imag
-        errors[4] = weights.time * (elapsed + time - now.step_time) / now.step_time
+        errors[4] = time_weight * (elapsed + time - now.step_time) / now.step_time
         errors[5] = effort * math.copysign(length(along), plan[k, PRESS_ALONG])
         errors[6] = effort * math.copysign(length(across), plan[k, PRESS_ACROSS])
 

@@ -12,8 +12,8 @@ from mft_wbc.model._tree import Tree
 
 # How much shorter than at full stretch the legs are, as a share of their length:
 _BEND_ON_SOLES, _BEND_ON_POINTS, _BEND_ON_FOUR = 0.1, 0.15, 0.27
-_ENOUGH_BEND = 0.6
-"""The file's own height is kept if it has this share of that bend."""
+_ENOUGH_BEND = 0.055
+"""The file's own height is kept if it has this much."""
 
 # As shares of the legs' length:
 _HEIGHT_STEP = 0.02
@@ -47,13 +47,15 @@ def standing_posture(description: RobotDescription) -> Array | None:
     start = legs.kinematics.q.copy()
     highest = legs.travel(step, np.inf)
     bend = _bend(description) * (legs.length + highest - own_height)
-    if own_height <= highest - _ENOUGH_BEND * bend and is_balanced:
+    is_bent = own_height <= highest - _ENOUGH_BEND * legs.length
+    if is_bent and is_balanced:
         return None
     legs.place(start)
-    wanted = own_height if own_height <= highest - _ENOUGH_BEND * bend else highest - bend
+    wanted = own_height if is_bent else highest - bend
     lowest = legs.travel(-step, min(wanted, highest - 2 * bend))
     legs.place(start)
-    wanted = min(max(wanted, lowest + min(bend, (highest - lowest) / 2) * (lowest > wanted - bend / 2)), highest)
+    if lowest > wanted - bend / 2 and not is_bent:  # leave room to squat
+        wanted = max(wanted, (lowest + highest) / 2)
     legs.travel(np.copysign(step, wanted - legs.height), wanted)
     model, kinematics = legs.tree.model, legs.kinematics
     if not close_loops(model, kinematics, legs.followers, _ITERATIONS):
