@@ -114,9 +114,14 @@ class Progress:
     wanted_height: float
     height: float
     """Of the base above the ground, as so far taken up. A stride may lower it at once."""
-    calm_ground: float
     ground: float
     """z of the stance ankles."""
+    calm_ground: float
+    """The same, filtered on legs with springs."""
+    slope: float
+    """The ground's rise for each metre ahead, as it is expected for the next step."""
+    last_slope: float
+    """The same as the last step alone found it."""
 
 
 class Estimate(NamedTuple):

@@ -4,9 +4,10 @@ import math
 
 from mft_wbc.kernels import copy, inner_kernel, store
 from mft_wbc.planning._commands import write_rotation
+from mft_wbc.planning._feet import middle
 from mft_wbc.planning._footsteps import direction_between
 from mft_wbc.planning._memory import Memory
-from mft_wbc.planning._plane import facing, flat, length, put, seen_along
+from mft_wbc.planning._plane import clamp, facing, flat, length, put, seen_along
 from mft_wbc.planning._swing import ARC_EFFORT, rise_and_fall, travel
 
 # Phases of the swing.
@@ -23,7 +24,10 @@ _DRAW_BACK = 0.03
 """How far a foot is drawn back from an obstacle."""
 _DEEPEST_SEARCH = 0.36
 """How far a late foot sinks before it is taken to have landed."""
+_SHORTEST_RUN = 0.1
+"""A shorter step says nothing about the slope."""
 
+_LEAST_SLOPE, _STEEPEST_SLOPE = 0.06, 0.4
 _STOPPED_SPEED = 0.7
 """A foot that lands on something high is slower than this along the ground (m/s)."""
 _SLOWEST_STUMBLE = 0.2
@@ -119,13 +123,27 @@ def _stumble(memory: Memory, foot: int) -> None:
 
 @inner_kernel
 def _expected_ground(memory: Memory, foot: int) -> float:
-    """The z of the standing foot that is most nearly abreast of this one at home."""
+    """The z of the standing foot that is most nearly abreast of this one at home, and what the slope adds."""
     body, nearest, ground = memory.body, math.inf, 0.0
     for standing in range(body.place.shape[0]):
         apart = abs((body.place[standing] - body.place[foot]).real)
         if body.group_of[standing] == memory.now.stance and apart < nearest:
             nearest, ground = apart, memory.estimate.foot_position[standing, 2]
-    return ground
+    step = memory.progress.foothold - middle(body, memory.estimate.foot_position, memory.now.stance)[0]
+    return ground + memory.progress.slope * seen_along(facing(memory.progress.heading), step).real
+
+
+@inner_kernel
+def feel_the_slope(memory: Memory) -> None:
+    """At a touch-down. It takes two steps that rise or fall alike to tell a slope from a stair."""
+    progress, feet, stance = memory.progress, memory.estimate.foot_position, memory.now.stance
+    (behind, below), (ahead, above) = middle(memory.body, feet, stance), middle(memory.body, feet, 1 - stance)
+    run = seen_along(facing(progress.heading), ahead - behind).real
+    if abs(run) > _SHORTEST_RUN * memory.tuning.home_height:
+        found = clamp((above - below) / run, _STEEPEST_SLOPE)
+        gentler = found if abs(found) < abs(progress.last_slope) else progress.last_slope
+        progress.slope = gentler if found * progress.last_slope > 0.0 and abs(gentler) > _LEAST_SLOPE else 0.0
+        progress.last_slope = found
 
 
 @inner_kernel
