@@ -1,6 +1,6 @@
 """Descriptions in, closed-chain kinematics and dynamics out."""
 
-from mft_wbc.model import _pinocchio  # noqa: F401 (it checks the version)
+from mft_wbc.model import _pinocchio
 from mft_wbc.model._closed_chain import ClosedChain
 from mft_wbc.model._closure import Closure
 from mft_wbc.model._description import (

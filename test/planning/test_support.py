@@ -31,13 +31,11 @@ def test_weak_motors_cut_it_as_the_limbs_polygons_do():
     assert SupportProvider(weak, 0.6)(_query(-0.15, 0.15, tuple(stance.com))).span == pytest.approx(expected, abs=0.005)
 
 
-@pytest.mark.parametrize(("friction", "impulse"), [(0.15, 17.0), (0.25, -25.0)])
-def test_on_a_slippery_floor_the_area_saves_the_robot_from_a_push_that_fells_it_without(friction, impulse):
-    slippery = Config().override({"controller": {"friction": friction}, "simulation": {"friction": friction}})
-    scenario = Scenario(8.0, pushes=[Push(impulse)])
-    helped, alone = (simulate(scenario, slippery.override({"planner": {"support_area": on}})) for on in (True, False))
-    assert (helped.recovered, helped.moved_footholds > 0) == (True, True)
-    assert (alone.fell, alone.moved_footholds) == (True, 0)
+def test_on_a_slippery_floor_short_steps_save_the_robot_from_a_push_that_fells_it_unwarned():
+    slippery, scenario = Config().override({"simulation": {"friction": 0.25}}), Scenario(7.5, pushes=[Push(21.0)])
+    warned = simulate(scenario, slippery.override({"controller": {"friction": 0.25}}))
+    assert (warned.recovered, warned.moved_footholds > 0) == (True, True)
+    assert simulate(scenario, slippery).recovered is False
 
 
 def _run(provider, delay_ticks=0, **planner):

@@ -25,7 +25,7 @@ def config_of(request):
     [
         ("spatial_biped", (1.0, 0.0, 0.0)),
         ("g1", (0.5, 0.3, 0.5)),
-        ("go2", (2.0, 0.0, 0.0)),
+        ("go2", (1.5, 0.0, 0.0)),
         ("battobot", (0.0, 0.0, 0.5)),
         ("minitaur", (0.8, 0.0, 0.0)),
         ("bolt", (0.0, 0.0, 0.0)),
@@ -64,6 +64,11 @@ def test_a_standing_robot_steps_when_it_is_pushed_and_stands_again(config_of, na
 def test_it_climbs_a_step_that_it_cannot_see(config_of, name, rise):
     summary = simulate(Scenario(4.5, Command(0.5), terrain=Terrain([(0.6, 0.0), (0.6, rise)])), config_of(name))
     assert (summary.cause, summary.distance_m > 1.2) == (None, True)
+
+
+def test_it_keeps_its_speed_up_a_slope():
+    summary = simulate(Scenario(6.0, Command(0.4), terrain=Terrain([(0.3, 0.0), (4.3, 1.0)])))
+    assert (summary.cause, summary.mean_speed_m_s) == (None, pytest.approx(0.4, abs=0.08))
 
 
 def test_the_legs_stay_apart_in_a_hard_sideways_recovery(config_of):

@@ -7,6 +7,7 @@ It prints the kernels that it did not reach.
 
 import functools
 import sys
+from pathlib import Path
 
 import numba
 import numpy as np
@@ -40,7 +41,7 @@ from mft_wbc.drives._link_file import COMMAND, SAMPLE
 from mft_wbc.estimation import State
 from mft_wbc.feasibility import RobotStance, Stance, StanceContact, support_area
 from mft_wbc.mft import Polyhedron
-from mft_wbc.model import Robot
+from mft_wbc.model import Robot, load_robot
 from mft_wbc.planning import Command, Reference
 from mft_wbc.simulation import Scenario, simulate
 from support.ideal_robot import IdealRobot
@@ -79,6 +80,16 @@ def stumble_and_stop():
     ideal.run(Command(stand=True), 1.0, dt=0.01)
 
 
+def calm_and_lubricate():
+    robot = Robot(
+        load_robot(
+            Path(__file__).parents[1] / "model/loading/cases/screws.xml", infer=True, limbs=[], home={"*_knee": 0}
+        )
+    )
+    WholeBodyController(robot, [], []).step(State.blank(robot), Reference(robot))
+    Robot(load_robot(Path(__file__).parents[1] / "model/loading/cases/geared.xml"))
+
+
 def query_feasible_sets():
     wrenches = RobotStance(Robot(biped())).feasible_wrenches()
     inside = wrenches.polytope().vertices.mean(axis=0)
@@ -101,6 +112,7 @@ if __name__ == "__main__":
     step_with_welds_and_both_spaces(spoil="--spoil" in sys.argv)
     walk_and_balance()
     stumble_and_stop()
+    calm_and_lubricate()
     query_feasible_sets()
     copy_through_the_link()
     print(*sorted(not_run))

@@ -26,6 +26,7 @@ from mft_wbc.simulation._mujoco_plant import MujocoPlant, _layout
 
 EXAMPLES = Path(__file__).parents[3] / "examples" / "robots"
 LEGGED = ("cassie", "battobot", "minitaur")
+WITHOUT_MESHES = {"jvrc1": "jvrc1.xml", "kangaroo": "scene.xml", "toddlerbot": "toddlerbot_scene.xml"}
 LEGS = ("front_left", "front_right", "back_left", "back_right")
 TOES = {
     leg: {
@@ -117,7 +118,7 @@ def disagreement(robot, model):
     """Relative errors in M and in the constrained q̈, and MuJoCo's loop gap, at a tilted and moving state."""
     random, data, dynamics = np.random.default_rng(1), mujoco.MjData(model), Dynamics(robot)
     q, v = pin.integrate(robot.model, robot.home, random.uniform(-1, 1, robot.nv)), random.normal(size=robot.nv)
-    if robot.description.loops:
+    if robot.loop_rows:
         q, v = random_state(robot, random, spread=0.1)
     dynamics.update(q, v)
     in_qpos, in_qvel = _layout(robot, model) if robot.layout.base_nv else fixed_layout(robot, model)
@@ -130,7 +131,7 @@ def disagreement(robot, model):
     data.qpos[in_qpos], data.qvel, data.qfrc_applied = q, turn @ v, turn @ force
     model.opt.disableflags |= mujoco.mjtDisableBit.mjDSBL_CONTACT | mujoco.mjtDisableBit.mjDSBL_LIMIT
     model.opt.jacobian = mujoco.mjtJacobian.mjJAC_DENSE
-    model.eq_active0[model.eq_type > 1] = data.eq_active[model.eq_type > 1] = False
+    model.opt.disableflags |= mujoco.mjtDisableBit.mjDSBL_FRICTIONLOSS
 
     def rows_after(time):
         moved = mujoco.MjData(model)
@@ -170,11 +171,13 @@ def both_readings(name, robots, folder):
     if name == "cassie":
         path = robots / "cassie/scene.xml"
         return load_robot(path), mujoco.MjModel.from_xml_path(str(path))
-    if name == "jvrc1":
-        root = ElementTree.parse(path := robots / "jvrc1/jvrc1.xml").getroot()
-        for parent in list(root.iter()):
-            parent[:] = [child for child in parent if child.tag not in ("geom", "asset")]
-        return load_robot(path), mujoco.MjModel.from_xml_string(ElementTree.tostring(root, encoding="unicode"))
+    if name in WITHOUT_MESHES:
+        spec = mujoco.MjSpec.from_file(str(path := robots / name / WITHOUT_MESHES[name]))
+        for item in (*spec.pairs, *spec.geoms, *spec.meshes):
+            spec.delete(item)
+        for tendon in spec.tendons:  # ToddlerBot's waist has gears with a little play
+            spec.add_equality(type=mujoco.mjtEq.mjEQ_TENDON, name1=tendon.name, data=np.zeros(11))
+        return load_robot(path), spec.compile()
     if name == "minitaur":
         path = robots / "minitaur/minitaur.urdf"
         return load_robot(path, loops=TOES, home=STANDING, motors={"motor_*": {}}), mujocos_urdf(path, True, TOES)
@@ -189,7 +192,9 @@ def both_readings(name, robots, folder):
         ("battobot", 18, 1e-6),
         ("five_bar", 2, 1e-6),
         ("minitaur", 14, 1e-3),
-        ("jvrc1", 50, 1e-6),
+        ("jvrc1", 40, 1e-6),
+        ("kangaroo", 18, 1e-4),
+        ("toddlerbot", 36, 1e-6),
         ("gadget", 10, 1e-6),
     ],
 )
