@@ -19,7 +19,8 @@ def configured_robot(config: Config) -> Robot:
         "feet": robot.contact_names,
     }
     if lacking := [need for need, met in needs.items() if not met]:
-        advice = "; no two legs reach down in its posture, so give robot.home or robot.feet" * (lacking == ["feet"])
+        advice = ", and they cannot be worked out; give robot.feet, or a robot.home with the legs down"
+        advice *= lacking == ["feet"]
         raise InputError(f"robot: to be controlled, '{robot.description.name}' needs {' and '.join(lacking)}{advice}")
     return robot
 

@@ -2,6 +2,7 @@
 
 import importlib.util
 import os
+from pathlib import Path
 
 
 def _require_pinocchio() -> None:
@@ -16,7 +17,7 @@ def _require_pinocchio() -> None:
         cause = f"is version {version}, and mft_wbc needs 3 or later"
     found = importlib.util.find_spec("pinocchio")
     path = (found and found.origin) or "no path"
-    folders = [os.path.abspath(folder) for folder in os.environ.get("PYTHONPATH", "").split(os.pathsep) if folder]
+    folders = [str(Path(folder).absolute()) for folder in os.environ.get("PYTHONPATH", "").split(os.pathsep) if folder]
     is_shadow = any(path.startswith(folder + os.sep) for folder in folders)
     advice = "take its folder out of PYTHONPATH, or clear that variable" if is_shadow else "pip install --upgrade pin"
     raise ImportError(f"the Pinocchio at {path} {cause}; {advice}", name="pinocchio")

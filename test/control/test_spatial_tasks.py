@@ -99,7 +99,7 @@ def test_the_centre_of_pressure_is_where_the_ground_gives_no_moment(seed):
     """The moment comes from the rate of the whole robot's momentum, not from the contact forces."""
     robot, random = Robot(strider(), rigid=True), np.random.default_rng(seed)
     state, reference = State.blank(robot), Reference(robot)
-    state.q[:], state.v[:] = random_state(robot, random, spread=0.05, speed=0.1)
+    state.q[:], state.v[:] = random_state(robot, random, spread=0.02, speed=0.1)  # the soles stay level
     dynamics = Dynamics(robot)
     dynamics.update(state.q, state.v)
     reference.base_height[0] = state.q[2]

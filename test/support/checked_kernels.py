@@ -51,12 +51,10 @@ from support.robots import biped, strider, welded_biped
 def step_with_welds_and_both_spaces(spoil):
     robot = Robot(welded_biped())
     spaces = [Polyhedron("left", space, np.eye(2), np.ones(2)) for space in ("joint", "cartesian")]
+    controller = WholeBodyController(robot, [ComAcceleration()], [PreferableSpace(spaces)])
     if spoil:
         robot.layout.driven_v[-1] = robot.nv
-    tasks = [ComAcceleration(), FootPosition("left", sideways=False)]
-    reference = Reference(robot)
-    reference.support[0] = 0.0
-    WholeBodyController(robot, tasks, [PreferableSpace(spaces)]).step(State.blank(robot), reference)
+    controller.step(State.blank(robot), Reference(robot))
 
 
 def walk_and_balance():
@@ -80,13 +78,15 @@ def stumble_and_stop():
     ideal.run(Command(stand=True), 1.0, dt=0.01)
 
 
-def calm_and_lubricate():
+def swing_a_foot_on_screws():
     robot = Robot(
         load_robot(
             Path(__file__).parents[1] / "model/loading/cases/screws.xml", infer=True, limbs=[], home={"*_knee": 0}
         )
     )
-    WholeBodyController(robot, [], []).step(State.blank(robot), Reference(robot))
+    reference = Reference(robot)
+    reference.support[0] = 0.0
+    WholeBodyController(robot, [FootPosition("front_left", sideways=False)], []).step(State.blank(robot), reference)
     Robot(load_robot(Path(__file__).parents[1] / "model/loading/cases/geared.xml"))
 
 
@@ -112,7 +112,7 @@ if __name__ == "__main__":
     step_with_welds_and_both_spaces(spoil="--spoil" in sys.argv)
     walk_and_balance()
     stumble_and_stop()
-    calm_and_lubricate()
+    swing_a_foot_on_screws()
     query_feasible_sets()
     copy_through_the_link()
     print(*sorted(not_run))

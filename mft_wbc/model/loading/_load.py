@@ -123,7 +123,10 @@ def _load(path: Path, settings: RobotKeys) -> Loaded:
     base = draft.base or ("free" if feet or _has_several_limbs(describe()) else "fixed")
     armatures = {}
     if settings.infer and base != "fixed" and not feet and actuators:
-        feet = find_feet(draft, describe(base), poses)
+        try:
+            feet = find_feet(draft, describe(base), poses)
+        except InputError as error:  # the robot can still be checked and analysed
+            draft.warn(str(error))
         if feet:
             assumed["feet"] = f"the feet are the lowest shapes, on {', '.join(foot.link for foot in feet.values())}"
         if feet and is_urdf and (armatures := assume_armatures(draft, describe())):

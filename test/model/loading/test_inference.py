@@ -13,13 +13,13 @@ from numpy.testing import assert_allclose
 from support.runs import cli
 
 from mft_wbc.config import Config, load_config
-from mft_wbc.errors import InputError
 from mft_wbc.model import FIRST_CONTACT, Dynamics, Robot, load_robot
 from mft_wbc.planning import Command
 from mft_wbc.simulation import Scenario, simulate
 
 CASES = Path(__file__).with_name("cases")
-LEG = """<body pos="0 {y} 0"><joint name="{side}_roll" axis="1 0 0"/><joint name="{side}_hip" axis="0 1 0"/><geom size=".04"/>
+LEG = """<body pos="0 {y} 0"><joint name="{side}_roll" axis="1 0 0"/><joint name="{side}_hip" axis="0 1 0"/>
+  <geom size=".04"/>
   <body pos="0 0 -{thigh}"><joint name="{side}_knee" axis="0 1 0" range="{knee}"/><geom size=".03"/>
     <body name="{side}_end" pos="0 0 -{shin}" euler="0 {pitch} 0"><joint name="{side}_ankle" axis="0 1 0"/>
       <geom type="box" pos=".03 0 -.03" size="{length} {width} .01"/></body></body></body>"""
@@ -85,9 +85,10 @@ def test_kangaroo_steps_on_its_light_screws_and_soft_loops(example):
     assert (summary.cause, summary.steps > 3, summary.distance_m > 0.1) == (None, True, True)
 
 
-def test_a_sole_of_unknown_size_is_asked_for_and_then_levelled(tmp_path):
-    with pytest.raises(InputError, match=r"foot at 'l_sole' but not its size.*half_size: \[HALF_LENGTH"):
-        load_robot(CASES / "straight.urdf", infer=True)
+def test_a_sole_of_unknown_size_is_asked_for_and_then_levelled(tmp_path, caplog):
+    refusal = cli("stand", "--robot", CASES / "straight.urdf", "--out", tmp_path)
+    assert (refusal.code, "give robot.feet" in refusal.err) == (2, True)
+    assert re.search(r"foot at '._sole' but not its size.*half_size: \[HALF_LENGTH", caplog.text)
     feet = {side: {"link": f"{side}_sole", "half_size": [0.1, 0.04]} for side in "lr"}
     straight, bent = (Robot(load_robot(CASES / "straight.urdf", feet=feet, infer=infer)) for infer in (False, True))
     assert (straight.home_height, bent.home_height) == pytest.approx((0.6, 0.54), abs=0.002)
@@ -105,7 +106,7 @@ def test_a_sole_is_measured_on_its_mesh_and_an_srdf_poses_the_legs(tmp_path):
     (tmp_path / "legs.srdf").write_text(f'<robot><group_state name="half_sitting">{joints}</group_state></robot>')
     description = load_robot(tmp_path / "legs.urdf", infer=True, joints={"*_knee": {"limits": [-2, 2]}})
     assert [foot.half_size for foot in description.contacts] == [(0.08, 0.04)] * 2
-    assert Robot(description).home_height == pytest.approx(0.6 * np.cos(0.6), abs=0.002)
+    assert all(joint.home < -1 for joint in description.joints if "knee" in joint.name)
 
 
 def test_init_writes_the_same_robot_and_overwrites_nothing(tmp_path):

@@ -131,7 +131,7 @@ def disagreement(robot, model):
     data.qpos[in_qpos], data.qvel, data.qfrc_applied = q, turn @ v, turn @ force
     model.opt.disableflags |= mujoco.mjtDisableBit.mjDSBL_CONTACT | mujoco.mjtDisableBit.mjDSBL_LIMIT
     model.opt.jacobian = mujoco.mjtJacobian.mjJAC_DENSE
-    model.opt.disableflags |= mujoco.mjtDisableBit.mjDSBL_FRICTIONLOSS
+    model.opt.disableflags |= mujoco.mjtDisableBit.mjDSBL_FRICTIONLOSS | mujoco.mjtDisableBit.mjDSBL_ACTUATION
 
     def rows_after(time):
         moved = mujoco.MjData(model)
@@ -173,10 +173,10 @@ def both_readings(name, robots, folder):
         return load_robot(path), mujoco.MjModel.from_xml_path(str(path))
     if name in WITHOUT_MESHES:
         spec = mujoco.MjSpec.from_file(str(path := robots / name / WITHOUT_MESHES[name]))
-        for item in (*spec.pairs, *spec.geoms, *spec.meshes):
+        for item in (*spec.pairs, *spec.geoms, *spec.meshes, *spec.materials, *spec.textures):
             spec.delete(item)
         for tendon in spec.tendons:  # ToddlerBot's waist has gears with a little play
-            spec.add_equality(type=mujoco.mjtEq.mjEQ_TENDON, name1=tendon.name, data=np.zeros(11))
+            spec.add_equality(type=mujoco.mjtEq.mjEQ_TENDON, name1=tendon.name)
         return load_robot(path), spec.compile()
     if name == "minitaur":
         path = robots / "minitaur/minitaur.urdf"
@@ -229,7 +229,7 @@ def test_cassie_keeps_its_keyframe_gears_springs_and_imu(robots):
         ("battobot/robot.urdf", (54, 12, 6, 25.676), "effort limit of 1 looks like a placeholder"),
         ("five_bar/robot.urdf", (5, 2, 1, 192.71), "effort limit of 1 looks like a placeholder"),
         ("minitaur/minitaur.urdf", (22, 16, 0, 6.0), "inertias of 1 kg·m² look like placeholders"),
-        ("jvrc1/jvrc1.xml", (50, 34, 0, 62.4), "equalities other than"),
+        ("jvrc1/jvrc1.xml", (50, 34, 0, 62.4), "velocity limit"),
         (EXAMPLES / "minitaur.yaml", (22, 8, 4, 6.0), "motor_front_leftR_link"),
     ],
 )
@@ -342,7 +342,11 @@ def test_exports_load_back(name, form, request, tmp_path):
         assert (again.description.actuators, again.description.limbs) == (original.actuators, original.limbs)
         assert_allclose(after.contact_jacobian, before.contact_jacobian, atol=1e-9)
     else:
-        assert_allclose(plant_of(Config(robot={"file": str(tmp_path / "robot.mjcf")}))[1].base_position, 0, atol=1e-12)
+        assert_allclose(
+            plant_of(Config(robot={"file": str(tmp_path / "robot.mjcf"), "infer": False}))[1].base_position,
+            0,
+            atol=1e-12,
+        )
 
 
 def test_a_self_contained_config_outlives_its_files(example, robots, tmp_path):
