@@ -96,13 +96,14 @@ class LimbStructure:
         except InputError as error:
             self.chains, self.without_lti = [], str(error).partition(": ")[2]
         self.table = finder.table(self.chains)
+        for chain, moves in zip(self.chains, self.table.moves_output, strict=True):
+            linear, spin = np.hsplit(kinematics.joints.twists * moves[:, None], 2)
+            self._require_fixed((linear + np.cross(spin, finder.outlet(chain))).T)
         self.probe_motion = motion
 
     def _checked_chains(self, finder: ChainFinder, own: list[Mechanism]) -> list[Chain]:
         chains = [finder.find(m, joint.name) for m in own for joint in m.joints if joint.name in self._limb.joints]
-        for chain, moves in zip(chains, finder.table(chains).moves_output, strict=True):
-            linear, spin = np.hsplit(self.kinematics.joints.twists * moves[:, None], 2)
-            self._require_fixed((linear + np.cross(spin, finder.outlet(chain))).T)
+        for chain in chains:
             self._require_one_stage(chain, chains)
         return chains
 

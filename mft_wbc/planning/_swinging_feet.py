@@ -139,7 +139,9 @@ def feel_the_slope(memory: Memory) -> None:
     progress, feet, stance = memory.progress, memory.estimate.foot_position, memory.now.stance
     (behind, below), (ahead, above) = middle(memory.body, feet, stance), middle(memory.body, feet, 1 - stance)
     run = seen_along(facing(progress.heading), ahead - behind).real
-    if abs(run) > _SHORTEST_RUN * memory.tuning.home_height:
+    if progress.wary_steps:  # what the feet meet is an obstacle
+        progress.slope = progress.last_slope = 0.0
+    elif abs(run) > _SHORTEST_RUN * memory.tuning.home_height:
         found = clamp((above - below) / run, _STEEPEST_SLOPE)
         gentler = found if abs(found) < abs(progress.last_slope) else progress.last_slope
         progress.slope = gentler if found * progress.last_slope > 0.0 and abs(gentler) > _LEAST_SLOPE else 0.0

@@ -188,8 +188,6 @@ def _with_limb(description, **fields):
         (_with_limb(strider(), joints=["left_roll", "left_thigh"]), "no defined index: it is serial"),
         (five_bar(["hip0"]).describe(), "no defined index: it can move with its motors locked"),
         (changed(five_bar(["hip0"]).describe(), contacts=[]), "no defined index: it can move with its motors locked"),
-        (five_bar(["hip0", "knee0"]).describe(), "no defined index: .*'hip0'.* wrench"),
-        (six_bar().describe(), "no defined index: its chains reach 'toe' only through a further linkage"),
         (five_bar().describe(["hip0"]), "must also list 'hip1'"),
         (_with_limb(LIMBS["five_bar"](), joints=["hip0", "hip1"], axes="xy"), "cannot move along xy"),
         (_with_limb(strider(), joints=["left_crank"], contact="right"), "does not move contact 'right'"),
@@ -201,3 +199,14 @@ def _with_limb(description, **fields):
 def test_a_limb_without_an_index_says_why(description, reason, rigid):
     with pytest.raises(InputError, match=reason):
         _model(description, rigid)
+
+
+@pytest.mark.parametrize(
+    ("description", "reason"),
+    [(five_bar(["hip0", "knee0"]).describe(), "wrench"), (six_bar().describe(), "only through a further linkage")],
+    ids=["two motors in a chain", "two stages"],
+)
+def test_manipulability_stands_in_where_there_is_no_lti(description, reason):
+    model = _model(description, rigid=True)
+    assert reason in model.without_lti
+    assert (model.home.input_index, model.home.output_index) == pytest.approx((1, 1))

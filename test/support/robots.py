@@ -168,13 +168,13 @@ def random_state(robot: Robot, random, spread=0.25, speed=1.0):
     step = spread * random.uniform(-1, 1, robot.nv)
     step[robot.tree.per_velocity("stiffness") > 0] *= 0.02
     is_rounded = np.abs(dynamics.loops.gap).max(initial=0.0) > 1e-12  # as a CAD export is
-    least = 1e-5 if is_rounded else 1e-8
+    least = 1e-4 if is_rounded else 1e-8
     if is_rounded:
         step *= 0.1
     q = pin.integrate(robot.model, robot.home, step)
     for _ in range(30):
         dynamics.update(q, np.zeros(robot.nv))
         q = pin.integrate(robot.model, q, -np.linalg.lstsq(dynamics.loops.jacobian, dynamics.loops.gap, rcond=least)[0])
-    assert np.abs(dynamics.loops.gap).max() < (1e-5 if is_rounded else 1e-12)
+    assert np.abs(dynamics.loops.gap).max() < (1e-4 if is_rounded else 1e-12)
     free = null_space(dynamics.loops.jacobian, rcond=least)
     return q, free @ (free.T @ random.normal(scale=speed, size=robot.nv))

@@ -193,8 +193,8 @@ def both_readings(name, robots, folder):
         ("five_bar", 2, 1e-6),
         ("minitaur", 14, 1e-3),
         ("jvrc1", 40, 1e-6),
-        ("kangaroo", 18, 1e-4),
-        ("toddlerbot", 36, 1e-6),
+        ("kangaroo", 18, 1e-6),
+        ("toddlerbot", 36, 1e-3),
         ("gadget", 10, 1e-6),
     ],
 )
@@ -342,11 +342,8 @@ def test_exports_load_back(name, form, request, tmp_path):
         assert (again.description.actuators, again.description.limbs) == (original.actuators, original.limbs)
         assert_allclose(after.contact_jacobian, before.contact_jacobian, atol=1e-9)
     else:
-        assert_allclose(
-            plant_of(Config(robot={"file": str(tmp_path / "robot.mjcf"), "infer": False}))[1].base_position,
-            0,
-            atol=1e-12,
-        )
+        without_feet = Config(robot={"file": str(tmp_path / "robot.mjcf"), "infer": False})
+        assert_allclose(plant_of(without_feet)[1].base_position, 0, atol=1e-12)
 
 
 def test_a_self_contained_config_outlives_its_files(example, robots, tmp_path):

@@ -124,19 +124,23 @@ def test_a_soft_loops_compliance_is_mujocos():
     ("name", "joints"),
     [
         ("geared", {}),
-        ("screws", {}),
         (
             "screws",
             {"*": {"damping": 0.01}, "*_screw": {"armature": 50, "limits": [-0.02, 0.02]}, "*_pin": {"armature": 0.01}},
         ),
     ],
-    ids=["gears", "damped soft loops", "short strokes"],
+    ids=["gears", "short strokes"],
 )
 def test_it_squats(name, joints):
     config = Config(robot={"file": str(CASES / f"{name}.xml"), "joints": joints})
     summary = simulate(Scenario(2.0, Command(height=0.31, stand=True)), config)
     assert (summary.cause, summary.missed) == (None, ())
     assert summary.mean_height_m == pytest.approx(0.31, abs=0.015)
+
+
+def test_it_stands_on_light_screws_behind_damped_and_very_soft_loops():
+    summary = simulate(Scenario(2.0, Command(stand=True)), Config(robot={"file": str(CASES / "screws.xml")}))
+    assert (summary.cause, summary.steps, summary.max_loop_gap_m > 0.002) == (None, 0, True)
 
 
 def test_two_motors_in_one_chain_get_a_polyhedron_of_manipulability():
