@@ -60,6 +60,8 @@ benchmark: .venv/installed-dev ros-build
 	$(BIN)/python benchmarks/feasibility.py
 	$(BIN)/python benchmarks/multi_contact.py
 	$(BIN)/python benchmarks/walking.py
+	for what in speeds pushes steps others; do $(BIN)/python benchmarks/space.py $$what --most-rises 0; done
+	$(BIN)/python benchmarks/robot_files.py
 	$(BIN)/python benchmarks/experiments.py terrain pushes slippery mft
 	$(BIN)/python benchmarks/drivers.py alarms frozen gaps fields
 	tools/ros_wheels/run python benchmarks/ros_latency.py

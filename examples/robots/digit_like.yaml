@@ -1,4 +1,4 @@
-# Legs like Digit's: the folder robots/digit_like_2legs_6d of github.com/Gepetto/example-parallel-robots (BSD-3-Clause).
+# Legs like Digit's: the folder robots/digit_like_2legs of github.com/Gepetto/example-parallel-robots (BSD-3-Clause).
 # Set MFT_WBC_ROBOTS to a folder that holds it as digit_like/. The loops and motors are in the robot.yaml there.
 robot:
   file: ${MFT_WBC_ROBOTS}/digit_like/robot.urdf

@@ -1,4 +1,5 @@
-# PAL Robotics' Kangaroo, in MJCF. Set MFT_WBC_ROBOTS to a folder that holds it as kangaroo/. Its meshes are not needed.
+# PAL Robotics' Kangaroo: the folder kangaroo_mujoco of github.com/hucebot/mujoco_kangaroo_sim2sim (BSD-2-Clause).
+# Set MFT_WBC_ROBOTS to a folder that holds it as kangaroo/. Its meshes are not needed.
 robot:
   file: ${MFT_WBC_ROBOTS}/kangaroo/scene.xml
   # Assumed: the file gives no speeds.

@@ -167,7 +167,8 @@ def random_state(robot: Robot, random, spread=0.25, speed=1.0):
     dynamics = Dynamics(robot)
     step = spread * random.uniform(-1, 1, robot.nv)
     step[robot.tree.per_velocity("stiffness") > 0] *= 0.02
-    is_rounded = np.abs(dynamics.loops.gap).max(initial=0.0) > 1e-12  # as a CAD export is
+    gains = np.linalg.svd(dynamics.loops.jacobian, compute_uv=False)
+    is_rounded = ((gains > 1e-10) & (gains < 1e-4)).any()  # rows are redundant only to the digits of a CAD export
     least = 1e-4 if is_rounded else 1e-8
     if is_rounded:
         step *= 0.1

@@ -194,7 +194,7 @@ def both_readings(name, robots, folder):
         ("minitaur", 14, 1e-3),
         ("jvrc1", 40, 1e-6),
         ("kangaroo", 18, 1e-6),
-        ("toddlerbot", 36, 1e-3),
+        ("toddlerbot", 36, 1e-6),
         ("gadget", 10, 1e-6),
     ],
 )
