@@ -68,7 +68,8 @@ def leg_joints(description: RobotDescription) -> Flags:
     """The entries of v that move some feet but not all, with those that loops and couplings tie to them."""
     tree = Tree(description)
     lines = np.array([tree.moves(foot.link) for foot in description.contacts])
-    legs, spans = lines.any(axis=0) & ~lines.all(axis=0), tree.spans()
+    legs: Flags = np.array(lines.any(axis=0) & ~lines.all(axis=0))
+    spans = tree.spans()
     for _ in spans:
         legs |= spans[(spans & legs).any(axis=1)].any(axis=0)
     return legs
@@ -172,7 +173,7 @@ class _Legs:
         for _ in range(3):  # each pass holds the joints that the last one drove into a limit
             rows = jacobian[:, free]
             step[:] = 0.0
-            damping = (_DAMPING + 0.1 * min(errors @ errors, 0.01)) * np.eye(rows.shape[1])
+            damping = (_DAMPING + 0.1 * min(float(errors @ errors), 0.01)) * np.eye(rows.shape[1])
             step[free] = np.linalg.solve(rows.T @ rows + damping, -rows.T @ errors)
             rates = step[self._limited_v]
             blocked = ((q <= self._lower) & (rates < 0)) | ((q >= self._upper) & (rates > 0))

@@ -17,7 +17,7 @@ Terms = list[tuple[str, float]]
 
 
 def add_couplings(draft: Draft, model: mujoco.MjModel) -> None:
-    tied = set()
+    tied: set[int] = set()
     for index in np.flatnonzero(model.eq_active0).tolist():
         kind, ends = int(model.eq_type[index]), (int(model.eq_obj1id[index]), int(model.eq_obj2id[index]))
         if kind not in _LOOPS and _add_equality(draft, model, index, kind, ends) and kind == _TENDON:

@@ -117,7 +117,7 @@ def _part(model: mujoco.MjModel, index: int, frame: Frame) -> Part:
         if (kind := int(model.geom_type[geom])) in _PRIMITIVES:
             name, entries = _PRIMITIVES[kind]
             solid = Primitive(name, _pose(model.geom_pos[geom], model.geom_quat[geom]), model.geom_size[geom, entries])
-            solids.append((_collides(model, geom), solid))
+            solids.append((_collides(model, int(geom)), solid))
     chosen = [solid for collides, solid in solids if collides] or [solid for _, solid in solids]
     axes = _pose(body.ipos, body.iquat).rotation
     return Part(body.name, frame, float(body.mass[0]), body.ipos.copy(), axes * body.inertia @ axes.T, chosen)
