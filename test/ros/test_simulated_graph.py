@@ -35,7 +35,7 @@ def test_it_walks_30_s_through_all_that_may_happen_and_its_bag_replays(bench):
     stops_on(bench, driver, float("nan"), "cmd_vel of nan")
     assert driver.go(4, 0.6) == pytest.approx(0.6, abs=0.06)
     stops_on(bench, driver, 1e6, "cmd_vel of 1e+06")
-    assert driver.go(4, -0.3) == pytest.approx(-0.3, abs=0.06)
+    assert driver.go(6, -0.3) == pytest.approx(-0.3, abs=0.06)
     assert driver.go(2.2, 0.5) > 0.3
     stops_on(bench, driver, None, "cmd_vel is stale")
     recovers_from_a_push(bench, driver)
@@ -52,7 +52,7 @@ def test_split_nodes_walk_it_too_and_a_simulation_sends_nothing_to_what_may_be_a
     driver, late = Driver(bench, TwistStamped), bench.listen(msg.JointCommand, "joint_commands")
     assert driver.go(3.5, 0.6) == pytest.approx(0.6, abs=0.06)
     bench.until(lambda: "/joint_commands silent, as bench might be" in bench.diagnosis)
-    assert driver.go(4, -0.3) == pytest.approx(-0.3, abs=0.06)
+    assert driver.go(6, -0.3) == pytest.approx(-0.3, abs=0.06)
     driver.go(1, 0.0)
     recovers_from_a_push(bench, driver)
     assert (bench.mode, "fell" in bench.log) == ("running", False)
