@@ -34,7 +34,9 @@ _CONTROLLER_ON_SPRINGS = {
 _ESTIMATOR_ON_SPRINGS = {"spring_time": 0.006, "leg_velocity_noise": 0.5, "foot_slip": 0.001}
 
 # Light motors behind soft loops act like legs on springs, and the forces that are inferred from them are noisy.
-_ESTIMATOR_ON_LIGHT_MOTORS = {"force_time": 0.012, "contact_threshold": 0.3, "leg_velocity_noise": 0.5}
+_ESTIMATOR_ON_LIGHT_MOTORS = {"force_time": 0.012, "leg_velocity_noise": 0.5}
+_NOISY_CONTACT = 0.6
+"""With such motors, a foot is in contact above this share of what it bears while the robot stands."""
 
 # Feet that the legs cannot move sideways must be able to slip, and leave the base to hold its own attitude.
 _CONTROLLER_ON_FLAT_LEGS = {
@@ -57,7 +59,7 @@ def fitted(config: Config, robot: Robot) -> Config:
         controller[key] = getattr(usual.controller, key) * min(_REFERENCE_MASS / robot.mass, 1.0) ** 2
     estimator = _between(usual.estimator, _ESTIMATOR_ON_SPRINGS, softness)
     if gait.has_light_motors:
-        estimator |= _ESTIMATOR_ON_LIGHT_MOTORS
+        estimator |= _ESTIMATOR_ON_LIGHT_MOTORS | {"contact_threshold": _NOISY_CONTACT / len(robot.contact_names)}
     sections = {
         "planner": fitted_planner(config.planner, robot),
         "mft": configured_mft(config, robot),

@@ -35,6 +35,8 @@ def fitted_planner(settings: PlannerSettings, robot: Robot) -> PlannerSettings:
         }
     if len(gait.groups[0]) > 1 and len(gait.footprint) > 2 and not robot.layout.planar:
         values |= {"step_time": 0.26 * scale, "max_speed": 3 * scale, "max_sideways": scale * gait.moves_sideways}
+    if gait.has_light_motors:  # their ringing looks like motion of the CoM, and a high gain would feed it
+        values["capture_gain"] = 1.3
     return _in_order(settings, settings.with_defaults(values))
 
 

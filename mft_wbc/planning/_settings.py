@@ -52,7 +52,7 @@ class PlannerSettings(Record):
     support_delay: NonNegative = Field(0.005, le=0.1)
     """An answer is used no sooner than this, so that runs do not depend on how fast it comes (s)."""
     capture_gain: Positive = Field(2.5, gt=1)
-    """How many times as far from the CoM's target the ZMP is put as the capture point is."""
+    """† How many times as far from the CoM's target the ZMP is put as the capture point is."""
     zmp_share: Positive = Field(1.0, le=10)
     """The share of the support area's size that the ZMP may use. Over 1, the base is swung to make up the rest."""
     shift_share: Positive = Field(0.6, le=1)

@@ -19,7 +19,8 @@ from mft_wbc.simulation._world import World
 
 MS = 1_000_000
 STACK = """
-import sys
+import signal, sys
+signal.signal(signal.SIGINT, signal.default_int_handler)
 from mft_wbc.config import Config
 from mft_wbc.drives import LinkDrive, run
 from mft_wbc.loop import ControlLoop
@@ -68,7 +69,8 @@ def test_joints_are_matched_by_name_in_both_directions(end, link_name, biped):
 
 def test_no_sample_is_torn_by_a_writer_that_never_pauses(link_library, link_name, biped):
     writer = f"""
-import itertools, numpy as np
+import itertools, signal, numpy as np
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background starts with it ignored
 from mft_wbc.config import Config
 from mft_wbc.model import Robot
 from mft_wbc.ros._drive_end import DriveEnd

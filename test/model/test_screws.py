@@ -207,6 +207,6 @@ def test_a_limb_without_an_index_says_why(description, reason, rigid):
     ids=["two motors in a chain", "two stages"],
 )
 def test_manipulability_stands_in_where_there_is_no_lti(description, reason):
-    model = _model(description, rigid=True)
+    _, model = _model(description, rigid=True)
     assert reason in model.without_lti
     assert (model.home.input_index, model.home.output_index) == pytest.approx((1, 1))

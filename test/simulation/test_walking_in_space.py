@@ -90,4 +90,4 @@ def test_the_legs_stay_apart_in_a_hard_sideways_recovery(config_of):
         for (left, left_radius), (right, right_radius) in itertools.product(points("left"), points("right"))
     ]
     assert simulation.summary().cause is None
-    assert 0.0 < min(gaps) < 0.08
+    assert 0.0 < min(gaps) < 0.5 * gaps[0]  # the push brings them near
