@@ -29,6 +29,7 @@ ClusterOption = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Of a
 TerrainOption = Annotated[
     str, typer.Option(metavar="flat|rough|FILE", help="The ground; the controller is blind to it.")
 ]
+WornOption = Annotated[bool, typer.Option("--worn", help="Simulate friction, backlash, delay and other flaws.")]
 RUNS = Path("runs")
 
 
@@ -44,7 +45,7 @@ SimulatorOption = Annotated[Simulator, typer.Option(help="What moves the robot; 
 
 
 def read_config(
-    path: Path | None, options: Mapping[str, tuple[str, Any]] | None = None, robot: str | None = None
+    path: Path | None, options: Mapping[str, tuple[str, Any]] | None = None, robot: str | None = None, worn: bool = False
 ) -> "Config":
     """The file's config, then each option that was given: its flag maps to a dotted key and a value."""
     from mft_wbc.config import Config, config_with_robot, load_config
@@ -60,7 +61,7 @@ def read_config(
             section, name = key.split(".")
             with blame(flag):
                 config = config.override({section: {name: value}})
-    return config
+    return config.worn() if worn else config
 
 
 def gait_options(no_mft: bool, fixed_timing: bool) -> dict[str, tuple[str, Any]]:

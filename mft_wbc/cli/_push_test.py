@@ -42,6 +42,7 @@ def push_test(
         typer.Option(metavar="M,M,...", help="By default the robot's own, or the paper's five on its biped."),
     ] = None,
     more_heights: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="")] = None,
+    worn: _common.WornOption = False,
     no_mft: Annotated[bool, typer.Option("--no-mft", help="Drop the MFT polyhedron.")] = False,
     fixed_timing: Annotated[bool, typer.Option("--fixed-timing", help="The paper's gait.")] = False,
     compare: Annotated[bool, typer.Option("--compare", help="Both gaits, each with and without MFT.")] = False,
@@ -65,7 +66,7 @@ def push_test(
     from mft_wbc.planning import gait_of
     from mft_wbc.reports import impulses, write_push_report
 
-    settings = _common.read_config(config, _common.gait_options(no_mft, fixed_timing), robot_name)
+    settings = _common.read_config(config, _common.gait_options(no_mft, fixed_timing), robot_name, worn)
     if stand:
         with blame(config):
             robot = configured_robot(settings)

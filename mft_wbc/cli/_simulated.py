@@ -40,10 +40,11 @@ def read_config(
     no_mft: bool,
     fixed_timing: bool,
     solver: str | None,
+    worn: bool,
 ) -> "Config":
     world = {"--friction": ("simulation.friction", friction), "--payload": ("simulation.payload", payload)}
     options = {**world, **_common.gait_options(no_mft, fixed_timing), "--solver": ("controller.solver", solver)}
-    return _common.read_config(path, options, robot)
+    return _common.read_config(path, options, robot, worn)
 
 
 def run(
@@ -128,7 +129,7 @@ def _record(simulation: "Simulation", path: Path, view: bool, stop: threading.Ev
     with BagWriter(path, loop.robot, loop.config) as bag, window as still_open, _progress.redrawn_by_hand(bars):
         bag.add_event({"event": "start", "answers": "computed"})
         for block in simulation.blocks(FRAME_TICKS if view else BLOCK_TICKS):
-            bag.add(block)
+            bag.add(block[~block["lost"]])
             history.add(block)
             bars.update(task, advance=len(block), refresh=simulation.ticks % BLOCK_TICKS < len(block))
             if stop.is_set() or not still_open():

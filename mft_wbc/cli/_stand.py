@@ -43,6 +43,7 @@ def stand(
     heading: HeadingOption = 0.0,
     friction: FrictionOption = None,
     payload: PayloadOption = None,
+    worn: _common.WornOption = False,
     no_mft: NoMftOption = False,
     solver: SolverOption = None,
     simulator: SimulatorOption = Simulator.MUJOCO,
@@ -56,7 +57,7 @@ def stand(
     from mft_wbc.planning import Command
     from mft_wbc.simulation import Push, Scenario
 
-    settings = _simulated.read_config(config, robot_name, friction, payload, no_mft, False, solver)
+    settings = _simulated.read_config(config, robot_name, friction, payload, no_mft, False, solver, worn)
     with blame(config):
         robot = _common.load_robot(settings)
     if exercise and (any((*shift, *rpy)) or height is not None):

@@ -15,6 +15,7 @@ from mft_wbc.cli._common import (
     Simulator,
     SimulatorOption,
     TerrainOption,
+    WornOption,
 )
 from mft_wbc.cli._simulated import (
     DurationOption,
@@ -47,6 +48,7 @@ def walk(
     push_duration: Annotated[float, typer.Option(metavar="S", help="How long the push lasts.")] = 0.01,
     friction: FrictionOption = None,
     payload: PayloadOption = None,
+    worn: WornOption = False,
     no_mft: NoMftOption = False,
     fixed_timing: Annotated[bool, typer.Option("--fixed-timing", help="The paper's gait.")] = False,
     solver: SolverOption = None,
@@ -61,7 +63,7 @@ def walk(
     from mft_wbc.scene import named_terrain
     from mft_wbc.simulation import Push, Scenario
 
-    settings = _simulated.read_config(config, robot_name, friction, payload, no_mft, fixed_timing, solver)
+    settings = _simulated.read_config(config, robot_name, friction, payload, no_mft, fixed_timing, solver, worn)
     for flag, value in (("--speed", speed), ("--sideways", sideways), ("--turn", turn)):
         if stand and value:
             raise InputError(f"--stand and {flag} exclude each other")

@@ -6,10 +6,11 @@ from mft_wbc.config._assembly import (
     configured_polyhedra,
     configured_robot,
 )
-from mft_wbc.config._config import Config, SimulationSettings, load_config
+from mft_wbc.config._config import Config, load_config
 from mft_wbc.config._fitting import configured_mft, fitted
 from mft_wbc.config._multi_contact import IkSettings, MultiContactSettings
 from mft_wbc.config._robot_choice import config_with_robot
+from mft_wbc.config._simulation import WORN, SimulationSettings
 from mft_wbc.config._starting_config import starting_config
 
 __all__ = ["Config", "load_config"]
@@ -17,6 +18,7 @@ __internal__ = [
     "IkSettings",
     "MultiContactSettings",
     "SimulationSettings",
+    "WORN",
     "config_with_robot",
     "configured_controller",
     "configured_mft",

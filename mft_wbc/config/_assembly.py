@@ -10,6 +10,8 @@ from mft_wbc.mft import Polyhedron, preferable_polyhedra
 from mft_wbc.model import Robot
 from mft_wbc.planning import Planner
 
+_FLOOR_SHARE = 0.85
+
 
 def configured_robot(config: Config) -> Robot:
     robot = Robot(config.robot.describe(), rigid=True)
@@ -37,5 +39,8 @@ def configured_controller(robot: Robot, config: Config) -> WholeBodyController:
     settings = fitted(config, robot).controller
     limits = settings.limits()
     if polyhedra := configured_polyhedra(robot, config):
-        limits.append(PreferableSpace(polyhedra, config.mft.weight, config.mft.horizon))
+        mft = configured_mft(config, robot)
+        floor_lti = mft.floor_lti or _FLOOR_SHARE * mft.min_lti
+        floors = [polyhedron.widened(mft.min_lti, floor_lti) for polyhedron in polyhedra]
+        limits.append(PreferableSpace(polyhedra, mft.weight, mft.horizon, floors))
     return WholeBodyController(robot, settings.tasks_for(robot), limits, settings.solver)

@@ -5,8 +5,9 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
-from mft_wbc._io import Count, NonNegative, Number, Positive, Record, read_yaml
+from mft_wbc._io import Count, Record, read_yaml
 from mft_wbc.config._multi_contact import MultiContactSettings
+from mft_wbc.config._simulation import WORN, SimulationSettings
 from mft_wbc.control import ControllerSettings, DriveSettings, SupervisorSettings
 from mft_wbc.errors import InputError
 from mft_wbc.estimation import EstimatorSettings
@@ -15,37 +16,6 @@ from mft_wbc.model import RobotSettings, anchored
 from mft_wbc.planning import PlannerSettings
 
 _FORMAT = 1
-
-
-class SimulationSettings(Record):
-    """The simulated world. The controller is told none of it."""
-
-    friction: Positive = Field(0.8, le=10)
-    """Of the ground, as `--friction` sets it."""
-    payload: Number = 0.0
-    """Mass added at the base's CoM, as `--payload` sets it; it may be negative (kg)."""
-    com_offset: Number = Field(0.0, ge=-1, le=1)
-    """How far forward the base's CoM is moved (m)."""
-    delay_ticks: Count = Field(1, ge=0, le=100)
-    """How many ticks late the sensors are."""
-    joint_position_noise: NonNegative = 0.0002
-    """Standard deviation (rad)."""
-    joint_velocity_noise: NonNegative = 0.02
-    """Standard deviation (rad/s)."""
-    joint_torque_noise: NonNegative = 0.2
-    """Standard deviation (N·m)."""
-    orientation_noise: NonNegative = 0.002
-    """Standard deviation (rad)."""
-    gyro_noise: NonNegative = 0.005
-    """Standard deviation (rad/s)."""
-    gyro_bias: NonNegative = 0.002
-    """On each axis, with a sign drawn from the seed (rad/s)."""
-    accelerometer_noise: NonNegative = 0.05
-    """Standard deviation (m/s²)."""
-    accelerometer_bias: NonNegative = 0.02
-    """On each axis, with a sign drawn from the seed (m/s²)."""
-    link_timeout: Positive = Field(30.0, ge=0.1, le=86_400)
-    """A simulator in another process and the controller each end after this long a silence of the other (s)."""
 
 
 class Config(Record):
@@ -102,6 +72,15 @@ class Config(Record):
         if self.robot.file and self.robot.description and isinstance(robot := touched.get("robot"), dict):
             touched["robot"] = self.robot.unless_stale(robot)
         return type(self)(**{**{key: getattr(self, key) for key in self.model_fields_set}, **touched})
+
+    def worn(self) -> Self:
+        """Make a copy whose simulated robot has the flaws of the worn robot, as ``--worn`` does.
+
+        Returns:
+            The new config. A key of ``simulation`` that is set keeps its value.
+        """
+        given = self.simulation.model_fields_set
+        return self.override({"simulation": {key: value for key, value in WORN.items() if key not in given}})
 
     def self_contained(self) -> Self:
         """Make a config that needs none of the robot's files.

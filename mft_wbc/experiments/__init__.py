@@ -10,12 +10,13 @@ from mft_wbc.experiments._push_test import (
     push_table,
     repeated_pushes,
 )
-from mft_wbc.experiments._robustness import LABELS, default_ranges, robustness
+from mft_wbc.experiments._robustness import FLAWS, LABELS, default_ranges, robustness
 from mft_wbc.experiments._trials import DIRECTIONS, SPATIAL_PUSH_TIME, directed_push
 
 __all__: list[str] = []
 __internal__ = [
     "DIRECTIONS",
+    "FLAWS",
     "HEIGHTS",
     "LABELS",
     "PAPER",

@@ -18,7 +18,15 @@ from mft_wbc.simulation import MAX_IMPULSE, Push, Scenario, Summary
 HEIGHTS = (0.38, 0.40, 0.42, 0.44, 0.46)
 PAPER = {True: (10.7, 10.6, 10.6, 9.5, 6.6), False: (10.4, 9.7, 9.1, 7.0, 4.5)}
 """Wang et al.'s Table II at those heights, with and without MFT (N·s)."""
-STRAIN = {"min_lti": min, "time_outside_space_s": max, "peak_joint_speed_rad_s": max, "time_at_torque_limit_s": max}
+STRAIN = {
+    "min_lti": min,
+    "time_outside_space_s": max,
+    "peak_joint_speed_rad_s": max,
+    "time_at_torque_limit_s": max,
+    "peak_bearing_load_n": max,
+    "foot_placement_error_m": max,
+    "energy_j": max,
+}
 """Fields of a summary, and how to find the worst of each."""
 _FIRST_TENTHS, _FIRST_TENTHS_STANDING = 30, 10
 _PUSH_INTERVAL = 4.0

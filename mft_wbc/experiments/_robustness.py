@@ -25,6 +25,22 @@ RANGES: Ranges = {
     "push_phase": (0.0, 1.0),
     "push_heading": (0.0, 180.0),
 }
+FLAWS: Ranges = {
+    "motor_friction": (0.0, 0.05),
+    "backlash": (0.0, 0.01),
+    "armature_factor": (1.0, 3.0),
+    "encoder_offset": (0.0, 0.02),
+    "imu_tilt": (-0.04, 0.04),
+    "imu_period_ticks": (1, 4),
+    "motor_gain": (0.8, 1.1),
+    "echoed_effort": (0, 1),
+    "lost_share": (0.0, 0.1),
+    "pin_play": (0.0, 0.0005),
+    "link_compliance": (0.0, 4e-6),
+    "bearing_friction": (0.0, 0.002),
+}
+"""Keys of the ``simulation`` section. They vary only if they are asked for."""
+_WHOLE_NUMBERS = ("delay", "imu_period_ticks", "echoed_effort")
 LABELS = {
     "mass": "torso mass (×)",
     "com_offset": "CoM offset (m)",
@@ -34,6 +50,7 @@ LABELS = {
     "push": "push (N·s)",
     "push_phase": "push phase",
     "push_heading": "push heading (°)",
+    **{key: key.replace("_", " ") for key in FLAWS},
 }
 MAX_RUNS = 100_000
 _PUSH_IN_SPACE = 0.5
@@ -53,10 +70,10 @@ def robustness(
 ) -> list[dict[str, Any]]:
     """A row per run: what was drawn, and how it went. Run k is the same whatever the number of runs."""
     for name, (low, high) in ranges.items():
-        if name not in RANGES:
-            raise unknown_name("quantity", name, RANGES)
-        if not (np.isfinite([low, high]).all() and low <= high) or (name == "delay" and (low % 1 or high % 1)):
-            number = "whole number" if name == "delay" else "number"
+        if name not in LABELS:
+            raise unknown_name("quantity", name, LABELS)
+        if not (np.isfinite([low, high]).all() and low <= high) or (name in _WHOLE_NUMBERS and (low % 1 or high % 1)):
+            number = "whole number" if name in _WHOLE_NUMBERS else "number"
             raise InputError(f"{name}: expected a lower and a higher {number} (got {low:g}:{high:g})")
     for name in ("push_phase", "push_heading"):
         if name in ranges and "push" not in ranges:
@@ -86,11 +103,12 @@ def perturbed_walk(
 
 
 def _draw(ranges: Ranges, seed: int) -> dict[str, float]:
-    shares = dict(zip(RANGES, np.random.default_rng([seed, 1]).random(len(RANGES)).tolist(), strict=True))
-    return {
-        name: int(low + shares[name] * (high + 1 - low)) if name == "delay" else low + shares[name] * (high - low)
-        for name, (low, high) in ranges.items()
-    }
+    shares = dict(zip(LABELS, np.random.default_rng([seed, 1]).random(len(LABELS)).tolist(), strict=True))
+    drawn: dict[str, float] = {}
+    for name, (low, high) in ranges.items():
+        is_whole = name in _WHOLE_NUMBERS
+        drawn[name] = int(low + shares[name] * (high + 1 - low)) if is_whole else low + shares[name] * (high - low)
+    return drawn
 
 
 def _world(
@@ -99,7 +117,7 @@ def _world(
     robot, world = configured_robot(config), config.simulation.model_dump()
     world |= {key: value * drawn.get("noise", 1.0) for key, value in world.items() if key.endswith(("_noise", "_bias"))}
     world["payload"] += (drawn.get("mass", 1.0) - 1) * robot.description.links[0].mass
-    keys = {"com_offset": "com_offset", "friction": "friction", "delay": "delay_ticks"}
+    keys = {"com_offset": "com_offset", "friction": "friction", "delay": "delay_ticks"} | {key: key for key in FLAWS}
     world |= {key: drawn[name] for name, key in keys.items() if name in drawn}
     time = duration / 2 + 2 * fitted(config, robot).planner.step_time * drawn.get("push_phase", 0.0)
     heading = math.radians(drawn.get("push_heading", 0.0))

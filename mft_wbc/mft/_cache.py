@@ -18,7 +18,7 @@ from mft_wbc.mft._settings import MftSettings
 from mft_wbc.mft._twins import twin_polyhedron
 from mft_wbc.model import Limb, Robot
 
-_ONLINE_ONLY = {"enabled", "weight", "horizon"}
+_ONLINE_ONLY = {"enabled", "weight", "horizon", "floor_lti"}
 _SOURCES = ("mft/*.py", "model/*.py", "kernels/_linalg.py")
 
 

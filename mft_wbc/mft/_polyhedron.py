@@ -3,7 +3,7 @@
 import functools
 import itertools
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -60,6 +60,26 @@ class Polyhedron:
     def holds(self, postures: LimbPosture | Grid) -> Flags:
         """Internal: ``contains`` for solved postures, in whichever space this polyhedron is."""
         return self.contains(coordinates(postures, self.space))
+
+    def widened(self, min_lti: float, floor_lti: float) -> "Polyhedron":
+        """Move each face out to where the LTI has fallen to a floor, as the grid that it was fitted to tells.
+
+        Args:
+            min_lti: What it was fitted with.
+            floor_lti: The floor. The LTI is interpolated between each face and the grid points, so it is approximate.
+
+        Returns:
+            A polyhedron with the same normals. It is this one if there is no grid, or the floor is not lower.
+        """
+        if self.grid is None or floor_lti >= min_lti:
+            return self
+        beyond = coordinates(self.grid, self.space) @ self.A.T - self.b
+        face, distance, lti = beyond.argmax(axis=1), beyond.max(axis=1), np.nan_to_num(self.grid.lti)
+        room = np.zeros(len(self.b))
+        np.maximum.at(room, face, distance)
+        low = lti < floor_lti
+        np.minimum.at(room, face[low], distance[low] * (min_lti - floor_lti) / (min_lti - lti[low]))
+        return replace(self, b=self.b + np.maximum(room, 0.0))
 
     def vertices(self) -> Array:
         """Compute the corners.

@@ -15,6 +15,8 @@ class MftSettings(Record):
     """False drops the polyhedron from the QP, as `--no-mft` does."""
     min_lti: Positive = Field(0.7, le=1)
     """† The lowest preferable local transmission index."""
+    floor_lti: Positive | None = Field(None, le=1)
+    """How low it may briefly go in a hard recovery. Null takes 0.85 of `min_lti`; `min_lti` or more allows nothing."""
     max_raci: Positive | None = None
     """The highest preferable RACI (N/√kg). Null takes the motors' torque limit over √(motor inertia)."""
     foot_acceleration: NonNegative = 60.0

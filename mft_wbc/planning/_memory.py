@@ -151,6 +151,7 @@ class Targets(NamedTuple):
     base_rotation: Array
     base_spin: Array
     pressure: Array
+    leeway: Array
 
 
 class Memory(NamedTuple):

@@ -83,7 +83,7 @@ def tune(memory: Memory, gait: Gait, settings: PlannerSettings) -> None:
 def forget_progress(memory: Memory, reference: Reference) -> None:
     for name in inspect.get_annotations(Progress):
         setattr(memory.progress, name, 0)
-    memory.rpy[:] = reference.base_height[:] = memory.stuck[:] = 0
+    memory.rpy[:] = reference.base_height[:] = reference.leeway[:] = memory.stuck[:] = 0
 
 
 def _reach(robot: Robot, gait: Gait, polyhedra: Sequence[Polyhedron]) -> _Reach:

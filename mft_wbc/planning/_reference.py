@@ -57,6 +57,7 @@ class Reference:
         base_spin: The base's angular velocity (rad/s).
         pressure: The point on the ground where the centre of pressure should be, while the robot steps (m).
         posture: The driven joints' positions, in the order of ``Robot.actuator_names`` (rad or m).
+        leeway: One number from 0 to 1: how far a recovery may take the legs out of their preferable space.
         buffer: All of the above as one array, for copying.
     """
 
@@ -71,6 +72,7 @@ class Reference:
     posture: Array
     base_spin: Array
     pressure: Array
+    leeway: Array
     buffer: Array
 
     def __init__(self, robot: Robot) -> None:
@@ -87,6 +89,7 @@ class Reference:
             "posture": (len(robot.actuator_names),),
             "base_spin": (3,),
             "pressure": (3,),
+            "leeway": (1,),
         }
         # The arrays are views of one buffer, so that the controller takes them all in with one copy.
         object.__setattr__(self, "buffer", np.zeros(sum(math.prod(shape) for shape in shapes.values())))

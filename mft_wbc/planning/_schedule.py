@@ -7,6 +7,7 @@ and the step ends when it feels the ground, early or late.
 import math
 
 from mft_wbc.kernels import Array, clear, copy, inner_kernel, kernel
+from mft_wbc.model import GRAVITY
 from mft_wbc.planning._balance import balance, capture_point
 from mft_wbc.planning._commands import (
     follow_attitude,
@@ -31,6 +32,9 @@ _LEASH = 0.3
 """A base that cannot keep up with the heading holds it back, to within this angle (rad)."""
 _MISPLACED, _STOPPING_MARGIN = 0.09, 0.03
 """To stand, how near its place each foot must be, and how far between them the capture point: shares of the height."""
+_SOME_LEEWAY, _FULL_LEEWAY = 0.5, 0.7
+"""The errors of speed at which the leeway begins and is whole, as multiples of √(g × height)."""
+_RETURN_TIME = 0.4
 TRANSFER = -1
 """In place of the count of stances, while the load changes feet."""
 
@@ -47,10 +51,21 @@ def advance(memory: Memory, command: Array, dt: float) -> tuple[int, complex, co
         _stand(memory, dt)
     else:
         _step(memory, dt)
+    _grant_leeway(memory, dt)
     follow_height(memory.tuning, progress, memory.targets.base_height, dt)
     if progress.standing:
         return progress.stances, flat(memory.estimate.com_position), 0j
     return progress.stances if progress.swinging else TRANSFER, progress.com_at_landing, progress.foothold
+
+
+@inner_kernel
+def _grant_leeway(memory: Memory, dt: float) -> None:
+    """At once when the robot is thrown so far from its speed that it needs its longest steps. Then it fades."""
+    now, leeway, wanted = memory.now, memory.targets.leeway, 0.0
+    if not (memory.progress.standing or memory.tuning.fixed_timing):
+        upset = length(now.speed - now.velocity) / math.sqrt(GRAVITY * memory.body.height)
+        wanted = min(max((upset - _SOME_LEEWAY) / (_FULL_LEEWAY - _SOME_LEEWAY), 0.0), 1.0)
+    leeway[0] = max(wanted, leeway[0] - dt / _RETURN_TIME)
 
 
 @inner_kernel

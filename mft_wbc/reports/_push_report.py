@@ -68,7 +68,7 @@ def _write_comparison_with_paper(path: Path, config: Config, robot: Robot, rows:
     trace, fell = _trace(series, config, 5)
     figures[f"Twelve pushes of {impulse:g} N·s{': it fell' * fell}"] = data_url(pushes_figure(trace, series.pushes))
     verdict = True, f"Each figure is the worst of {len(rows[0]['trials'])} trials."
-    write_page(path, "Push test", verdict, impulses(rows), figures, config)
+    write_page(path, "Push test", verdict, {_row_name(row): _outcome(row) for row in rows}, figures, config)
 
 
 def _write_trials(path: Path, config: Config, robot: Robot, rows: _Rows) -> None:
@@ -76,7 +76,7 @@ def _write_trials(path: Path, config: Config, robot: Robot, rows: _Rows) -> None
     names = {number: name for name, number in DIRECTIONS.items()}
     facts = {
         f"{_row_name(row)}, {names[trial['direction']]}, seed {trial['seed']}": (
-            f"{_size(trial)}; then {trial['failure'] or 'the scan ended'}"
+            f"{_outcome(trial)}; then {trial['failure'] or 'the scan ended'}"
         )
         for row in rows
         for trial in row["trials"]
@@ -108,6 +108,18 @@ def _row_name(row: Mapping[str, Any]) -> str:
 
 def _size(trial: Mapping[str, Any]) -> str:
     return f"{trial['max_impulse_n_s']:.1f} N·s ({trial['max_push_m_s']:.2f} m/s)"
+
+
+def _outcome(trial: Mapping[str, Any]) -> str:
+    """The largest push, and the strain of the run with that push."""
+    parts = [_size(trial)]
+    if trial.get("peak_bearing_load_n") is not None:
+        parts.append(f"peak bearing load {trial['peak_bearing_load_n']:.0f} N")
+    if trial.get("foot_placement_error_m") is not None:
+        parts.append(f"feet misplaced by {1000 * trial['foot_placement_error_m']:.1f} mm")
+    if trial.get("energy_j") is not None:
+        parts.append(f"energy {trial['energy_j']:.0f} J")
+    return ", ".join(parts)
 
 
 def _with_gait_of(config: Config, rows: _Rows) -> _Rows:

@@ -37,10 +37,15 @@ def facts(simulation: Simulation, history: History) -> dict[str, str]:
     table |= {
         "Mean height, second half": f"{summary.mean_height_m:.3f} m",
         "Lowest LTI": "no limb is declared" if summary.min_lti is None else f"{summary.min_lti:.2f}",
+        "Energy": f"{summary.energy_j:.0f} J",
         "Widest loop gap": f"{1000 * summary.max_loop_gap_m:.3f} mm",
         "Footholds moved by the area": str(summary.moved_footholds),
         "QP failures": str(summary.qp_failures),
     }
+    if summary.peak_bearing_load_n is not None:
+        table["Peak bearing load"] = f"{summary.peak_bearing_load_n:.0f} N"
+    if summary.foot_placement_error_m is not None:
+        table["Foot placement error (RMS)"] = f"{1000 * summary.foot_placement_error_m:.1f} mm"
     if others := _without_lti(simulation):
         table["Manipulability stands in for the LTI of"] = ", ".join(others)
     if not summary.steps:

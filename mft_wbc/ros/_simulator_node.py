@@ -179,6 +179,10 @@ class SimulatorNode(Node, NodeBase):
 
     def _sense(self) -> None:
         sample, row = self._world.sensors.sample()
+        if self._world.is_lost and not self._held and self._world.referee.fall is None:
+            if self.lockstep:  # no command will come
+                self._advance()
+            return
         now_ns, stamp_ns = START_NS + self._tick * TICK_NS, sample.stamp_ns + self._offset_ns
         if self._drive_end is not None:
             self._drive_end.publish(now_ns, stamp_ns, row)

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import pinocchio as pin
 
-from mft_wbc.config import Config
+from mft_wbc.config import Config, SimulationSettings
 from mft_wbc.kernels import Array
-from mft_wbc.model import Robot, RobotDescription, own_mjcf
+from mft_wbc.model import Joint, Robot, RobotDescription, own_mjcf
 from mft_wbc.scene._terrain import Terrain
 
 if TYPE_CHECKING:
@@ -43,12 +43,23 @@ class Scene:
     com_offset: float = 0.0
     mjcf: "MjcfFile | None" = None
     """The robot's own file, which MuJoCo runs in place of an export."""
+    flaws: SimulationSettings = field(default_factory=SimulationSettings)
+    """Only its flaws of the joints are read."""
 
     @functools.cached_property
     def description(self) -> RobotDescription:
         base, *others = self.robot.description.links
         changes = {"mass": base.mass + self.payload, "com": (base.com[0] + self.com_offset, *base.com[1:])}
-        return self.robot.description.model_copy(update={"links": (base.model_copy(update=changes), *others)})
+        links, joints = (base.model_copy(update=changes), *others), tuple(map(self._worn, self.robot.description.joints))
+        return self.robot.description.model_copy(update={"links": links, "joints": joints})
+
+    def _worn(self, joint: Joint) -> Joint:
+        for motor in self.robot.description.actuators:
+            if motor.joint == joint.name:
+                friction = joint.friction + self.flaws.motor_friction * motor.max_torque
+                armature = joint.armature * self.flaws.armature_factor
+                return joint.model_copy(update={"friction": friction, "armature": armature})
+        return joint
 
     @functools.cached_property
     def start(self) -> Array:
@@ -94,4 +105,4 @@ class Scene:
 def scene_of(robot: Robot, config: Config, terrain: Terrain) -> Scene:
     settings = config.simulation
     mjcf = own_mjcf(config.robot, robot.description)
-    return Scene(robot, terrain, settings.friction, settings.payload, settings.com_offset, mjcf)
+    return Scene(robot, terrain, settings.friction, settings.payload, settings.com_offset, mjcf, settings)

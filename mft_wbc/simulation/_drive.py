@@ -43,7 +43,7 @@ class SimulatedDrive:
         return self._world.sensors.sample()[0]
 
     def write(self, command: JointCommand) -> None:
-        """Apply a command for one tick of 1 ms.
+        """Apply a command for one tick of 1 ms, and for any ticks that the config then has it lose.
 
         Args:
             command: What each drive is to do, in the order of ``joint_names``.
@@ -51,6 +51,12 @@ class SimulatedDrive:
         Raises:
             MftWbcError: The simulation diverged, or a simulator in another process stopped answering.
         """
+        self._advance(command)
+        while self._world.is_lost:
+            self._world.sensors.sample()
+            self._advance(command)
+
+    def _advance(self, command: JointCommand) -> None:
         self._world.referee.watch(self._ticks, 0.0)
         self._world.obey(command)
         self._ticks += 1

@@ -7,10 +7,11 @@ import numpy as np
 
 from mft_wbc.errors import InputError, MftWbcError
 from mft_wbc.export import QPOS_ORDER, to_mjcf
-from mft_wbc.kernels import Array, indices
+from mft_wbc.kernels import Array, Indices, indices
 from mft_wbc.model import Robot
 from mft_wbc.model.loading.mjcf import driven_joint
 from mft_wbc.scene import TICK, Scene
+from mft_wbc.simulation._loose_joints import BACKLASH, Bearings, loosen
 from mft_wbc.simulation._own_mjcf import PREFIX, compile_own
 from mft_wbc.simulation._plant import Plant
 
@@ -30,6 +31,13 @@ class MujocoPlant(Plant):
         self._gears = (model.actuator_gear[:, 0] * model.actuator_gainprm[:, 0])[self._motors]
         self._in_qpos, self._in_qvel = _layout(robot, model)
         self.q, self.v, self.imu = scene.start.copy(), np.zeros(robot.nv), np.zeros(10)
+        self._driven_q, self._driven_v = robot.layout.driven_q, robot.layout.driven_v
+        self._play: tuple[Indices, Indices] | None = None
+        if scene.flaws.backlash:
+            plays = [model.joint(name + BACKLASH) for name in robot.actuator_names]
+            self._play = indices([play.qposadr[0] for play in plays]), indices([play.dofadr[0] for play in plays])
+            self._motor_state = self.q.copy(), self.v.copy()
+        self._bearings = Bearings(model, data, scene)
         self._qpos, self._qvel, self._ctrl = data.qpos, data.qvel, data.ctrl
         self._sensors = data.sensordata[model.sensor(f"{ours}orientation").adr[0] :][:10]
         self._imu_rotation = data.site(f"{ours}imu").xmat.reshape(3, 3)
@@ -56,6 +64,7 @@ class MujocoPlant(Plant):
 
     def place(self, q: Array, v: Array) -> None:
         """Put the robot in a state."""
+        self._qpos[:] = self._qvel[:] = 0.0  # any play is at its middle
         self._qpos[self._in_qpos], self._qvel[self._in_qvel] = q, v
         if self._free:
             mujoco.mju_rotVecQuat(self.base_velocity, np.array(v[:3]), np.roll(q[3:7], 1))
@@ -72,6 +81,7 @@ class MujocoPlant(Plant):
             self._integrate(self.model, self.data)
             specific_force += self._sensors[7:]
         specific_force /= self._substeps
+        self.bearing_load = self._bearings.update()
         self._observe()
         if self.data.time < time + 0.9 * TICK:  # MuJoCo starts again from zero when it diverges
             raise MftWbcError(f"the simulation diverged at {time:.3f} s; check the robot's masses and inertias")
@@ -80,13 +90,20 @@ class MujocoPlant(Plant):
         mujoco.mj_step1(self.model, self.data)
         self._qpos.take(self._in_qpos, out=self.q)
         self._qvel.take(self._in_qvel, out=self.v)
+        if self._play:
+            self._motor_state[0][:], self._motor_state[1][:] = self.q, self.v
+            self.q[self._driven_q] += self._qpos[self._play[0]]
+            self.v[self._driven_v] += self._qvel[self._play[1]]
         if self._free:
             self.v[:3] = self.v[:3] @ self.base_rotation
         self.imu[:3], self.imu[3] = self._sensors[1:4], self._sensors[0]  # MuJoCo's quaternion has w first
         self.imu[4:7] = self._sensors[4:7]  # the gyro
 
-    def foot_height(self, contact: int) -> float:
-        return self._sites.item(self._feet[contact], 2)
+    def at_the_motors(self) -> tuple[Array, Array]:
+        return self._motor_state if self._play else (self.q, self.v)
+
+    def foot_position(self, contact: int) -> list[float]:
+        return self._sites[self._feet[contact]].tolist()
 
     def loop_gap(self) -> float:
         sites = self._sites.tolist()
@@ -111,7 +128,9 @@ class MujocoPlant(Plant):
 
 def _compile_export(scene: Scene) -> mujoco.MjModel:
     try:
-        return mujoco.MjModel.from_xml_string(to_mjcf(scene))
+        spec = mujoco.MjSpec.from_string(to_mjcf(scene))
+        loosen(spec, scene)
+        return spec.compile()
     except ValueError as error:
         raise InputError(f"MuJoCo refuses the robot: {' '.join(str(error).split())}") from None
 

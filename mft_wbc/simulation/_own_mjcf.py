@@ -10,6 +10,7 @@ from mft_wbc.export import VIEW_EXTENT, mujoco_foot
 from mft_wbc.model import se3
 from mft_wbc.model.loading.mjcf import MjcfFile, driven_joint, is_motor, refusals
 from mft_wbc.scene import TICK, Scene
+from mft_wbc.simulation._loose_joints import loosen
 
 PREFIX = "mft_wbc/"
 """Begins every name that is added to the file. The rest of the name is the same as in an export."""
@@ -26,6 +27,7 @@ def compile_own(file: MjcfFile, scene: Scene) -> mujoco.MjModel:
         _fit_motors(spec, plain, scene)
         if scene.payload or scene.com_offset:
             _load_base(spec, plain, scene)
+        loosen(spec, scene)
         model = spec.compile()
     model.stat.extent = min(model.stat.extent, VIEW_EXTENT)
     model.opt.timestep = TICK / math.ceil(TICK / model.opt.timestep - 1e-9)

@@ -22,6 +22,7 @@ class Plant(ABC):
         base_position: In the world (m).
         base_rotation: From the base's axes to the world's.
         base_velocity: In the world's axes. For a planar robot, only x needs to be filled (m/s).
+        bearing_load: The largest force on any hinge during the last tick (N). NaN if the simulator does not give it.
     """
 
     q: Array
@@ -30,6 +31,7 @@ class Plant(ABC):
     base_position: Array
     base_rotation: Array
     base_velocity: Array
+    bearing_load = math.nan
 
     @abstractmethod
     def step(self, torques: Array, push: float, sideways: float = 0.0) -> None:
@@ -40,8 +42,8 @@ class Plant(ABC):
         """Bring the robot to rest where it is, as if on a crane."""
 
     @abstractmethod
-    def foot_height(self, contact: int) -> float:
-        """z of a contact's frame."""
+    def foot_position(self, contact: int) -> list[float]:
+        """Of a contact's frame, in the world (m)."""
 
     @abstractmethod
     def loop_gap(self) -> float:
@@ -50,6 +52,13 @@ class Plant(ABC):
     @abstractmethod
     def touching(self) -> set[int]:
         """The contacts that touch the ground."""
+
+    def at_the_motors(self) -> tuple[Array, Array]:
+        """q and v as the encoders see them. They differ from the links' by the backlash."""
+        return self.q, self.v
+
+    def foot_height(self, contact: int) -> float:
+        return self.foot_position(contact)[2]
 
     def pitch_and_speed(self) -> tuple[float, float]:
         """The base's pitch, and its velocity along the world's x."""

@@ -14,6 +14,7 @@ from mft_wbc.planning import Command, SupportProvider
 from mft_wbc.scene import TICK, TICK_NS
 from mft_wbc.simulation._hardware import START_NS
 from mft_wbc.simulation._missed import refused, unmet
+from mft_wbc.simulation._placement import Placement
 from mft_wbc.simulation._scenario import Scenario
 from mft_wbc.simulation._summary import Summary
 from mft_wbc.simulation._tally import Tally
@@ -56,6 +57,7 @@ class Simulation:
         self.tally = Tally(robot, self.loop.config.mft.min_lti, config.simulation.payload)
         self._world = World(robot, config, scenario, gui)  # last, since another process may then be waiting
         self.plant, self.referee = self._world.plant, self._world.referee
+        self._placement = Placement(self.plant, self.loop.planner)
         self.total_ticks = round(scenario.duration / TICK)
         self.ticks = 0
         self._command, self._refused = Command(), dict[str, str]()
@@ -95,16 +97,19 @@ class Simulation:
         self._command = command
         now_ns = START_NS + self.ticks * TICK_NS
         sensors, trace["sensors"][row] = self._world.sensors.sample()
-        started_ns = time.perf_counter_ns()
-        tick = self.loop.tick(now_ns, sensors, command)
-        trace["tick_ns"][row] = time.perf_counter_ns() - started_ns
-        if tick.query is not None:
-            self.loop.answer(self.provider(tick.query))
+        trace["lost"][row], trace["tick_ns"][row], trace["wbc_ns"][row] = self._world.is_lost, 0, 0
+        if not self._world.is_lost:
+            started_ns = time.perf_counter_ns()
+            self._last_tick = self.loop.tick(now_ns, sensors, command)
+            trace["tick_ns"][row], trace["wbc_ns"][row] = time.perf_counter_ns() - started_ns, self._last_tick.wbc_ns
+            if self._last_tick.query is not None:
+                self.loop.answer(self.provider(self._last_tick.query))
+        tick = self._last_tick
         speed, sideways = (0.0, 0.0) if command.stand else (command.speed, command.sideways)
         referee.watch(self.ticks, speed, sideways)
 
         state, solution = tick.state, tick.solution
-        trace["now_ns"][row], trace["stamp_ns"][row], trace["wbc_ns"][row] = now_ns, sensors.stamp_ns, tick.wbc_ns
+        trace["now_ns"][row], trace["stamp_ns"][row] = now_ns, sensors.stamp_ns
         trace["command"][row] = command_row(command, self.loop.robot.home_height)
         trace["standing"][row] = self.loop.planner.standing
         trace["support_margin"][row] = self.loop.planner.support_margin
@@ -118,7 +123,8 @@ class Simulation:
         trace["base_pitch"][row] = plant.pitch_and_speed()[0]
         trace["base_speed"][row], trace["base_sideways"][row] = referee.odometer.velocity()
         trace["travel"][row], trace["landed"][row] = referee.odometer.travel, referee.landed
-        trace["applied_torques"][row] = self._world.applied_torques
+        trace["applied_torques"][row], trace["bearing_load"][row] = self._world.applied_torques, plant.bearing_load
+        trace["placement_error"][row] = self._placement.error(referee.landed, state)
 
         self._world.obey(self.loop.joint_command)
         self.ticks += 1
@@ -157,4 +163,7 @@ class Simulation:
             mean_turn_rad_s=motion.turn,
             cost_of_transport=motion.cost_of_transport,
             missed=tuple(missed.values()),
+            peak_bearing_load_n=tally.peak_bearing_load or None,
+            foot_placement_error_m=tally.placement_error,
+            energy_j=tally.energy,
         )

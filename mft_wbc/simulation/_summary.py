@@ -60,3 +60,9 @@ class Summary:
     """
     missed: tuple[str, ...] = ()
     """A sentence for each part of the command that was clamped, ignored or not reached."""
+    peak_bearing_load_n: float | None = None
+    """The largest force on any hinge (N). None in a simulator other than MuJoCo."""
+    foot_placement_error_m: float | None = None
+    """How far from where the planner aimed it a foot landed, as the root mean square (m). None without steps."""
+    energy_j: float = 0.0
+    """The motors' work, Σ|τ q̇| over the whole run (J)."""

@@ -68,7 +68,8 @@ class Tally:
         self._weight = (robot.mass + payload) * GRAVITY
         self._robot, self._preferred_lti = robot, min_lti
         self.ticks_outside = self.ticks_at_limit = 0
-        self.peak_joint_speed = 0.0
+        self.peak_joint_speed = self.peak_bearing_load = 0.0
+        self._landings, self._squared_placement_errors = 0, 0.0
         self.limbs = [LimbModel(robot, limb) for limb in robot.description.limbs]
         self.ticks = self.qp_failures = 0
         self.min_lti, self.max_loop_gap = 1.0, 0.0
@@ -90,6 +91,9 @@ class Tally:
         self.ticks += len(block)
         self.qp_failures += int(block["qp_failed"].sum())
         self.max_loop_gap = max(self.max_loop_gap, float(block["loop_gap"].max()))
+        self.peak_bearing_load = float(np.fmax.reduce(block["bearing_load"], initial=self.peak_bearing_load))
+        self._landings += int(np.isfinite(block["placement_error"]).sum())
+        self._squared_placement_errors += float(np.nansum(block["placement_error"] ** 2))
         self.wbc.add(block["wbc_ns"])
         self.tick.add(block["tick_ns"])
         if self.limbs:
@@ -107,6 +111,16 @@ class Tally:
     def distance(self) -> float:
         """How far the base has gone forward (m)."""
         return float(self._latest[1] - self._checkpoints[0, 1])
+
+    @property
+    def energy(self) -> float:
+        """The motors' work, Σ|τ q̇| over time (J)."""
+        return float(self._latest[5]) * TICK
+
+    @property
+    def placement_error(self) -> float | None:
+        """The root mean square over the landings (m)."""
+        return math.sqrt(self._squared_placement_errors / self._landings) if self._landings else None
 
     def motion(self, since: float | None = None) -> Motion:
         """The means from a time (s) to the end. By default, over the second half."""

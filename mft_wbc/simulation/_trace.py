@@ -15,6 +15,7 @@ def trace_type(robot: Robot) -> np.dtype:
     return np.dtype(
         [
             *tick_type(len(robot.actuator_names)).descr,
+            ("lost", bool),  # the controller did not run, so its columns repeat the tick before
             ("standing", bool),
             ("support_margin", float),
             ("estimated_velocity", float, 3),
@@ -35,6 +36,8 @@ def trace_type(robot: Robot) -> np.dtype:
             ("applied_torques", float, (len(robot.actuator_names),)),
             ("height", float),
             ("loop_gap", float),
+            ("bearing_load", float),
+            ("placement_error", float),
         ],
         align=True,
     )

@@ -2,10 +2,12 @@
 
 from mft_wbc.config import Config
 from mft_wbc.control import JointCommand
+from mft_wbc.errors import InputError
 from mft_wbc.kernels import Array
 from mft_wbc.model import Robot
 from mft_wbc.scene import scene_of
-from mft_wbc.simulation._hardware import Actuators, SensorModel
+from mft_wbc.simulation._hardware import Actuators, SensorModel, lost_ticks
+from mft_wbc.simulation._loose_joints import MUJOCO_ONLY
 from mft_wbc.simulation._mujoco_plant import MujocoPlant
 from mft_wbc.simulation._plant import Plant, external_simulator
 from mft_wbc.simulation._referee import Referee
@@ -14,10 +16,13 @@ from mft_wbc.simulation.external._linked_plant import LinkedPlant
 
 
 class World:
-    """On each tick: ``sensors.sample()``, ``referee.watch()``, then ``obey`` or ``advance``.
+    """On each tick: ``sensors.sample()``, ``referee.watch()``, then ``obey``.
 
     At the end, ``plant.close()``.
     The actuators, the sensors and the referee are the same whichever simulator moves the bodies.
+
+    Attributes:
+        is_lost: Whether the coming tick is lost. The controller then gets no sample, and must not change its command.
     """
 
     def __init__(self, robot: Robot, config: Config, scenario: Scenario, gui: bool = False) -> None:
@@ -25,15 +30,21 @@ class World:
         settings, scene = config.simulation, scene_of(robot, config, scenario.terrain)
         if scenario.simulator == "mujoco":
             plant: Plant = MujocoPlant(scene)
+        elif flaws := [key for key in MUJOCO_ONLY if getattr(settings, key)]:
+            raise InputError(f"simulation.{flaws[0]}: only MuJoCo simulates it; set it to 0 for {scenario.simulator}")
         else:
             programs = external_simulator(scenario.simulator).programs
             plant = LinkedPlant(
                 scenario.simulator, scene, lambda folder: programs(scene, folder, gui), settings.link_timeout
             )
         self.plant, self._five_field = plant, config.drive.interface == "five_field"
-        self._actuators = Actuators(robot, plant.v)
+        q, v = plant.at_the_motors()
+        self._actuators = Actuators(robot, v, settings.motor_gain)
         self.applied_torques = self._actuators.torques
-        self.sensors = SensorModel(robot, settings, scenario.seed, (plant.q, plant.v, plant.imu, self.applied_torques))
+        efforts = self._actuators.command if settings.echoed_effort else self.applied_torques
+        self.sensors = SensorModel(robot, settings, scenario.seed, (q, v, plant.imu, efforts))
+        self._losses = lost_ticks(settings, scenario.seed)
+        self.is_lost = next(self._losses)
         self.referee = Referee(robot, plant, scenario.terrain, scenario.pushes)
 
     def obey(self, command: JointCommand) -> None:
@@ -47,3 +58,4 @@ class World:
 
     def advance(self, torques: Array) -> None:
         self.plant.step(self._actuators.update(torques), self.referee.force, self.referee.sideways_force)
+        self.is_lost = next(self._losses)

@@ -31,8 +31,8 @@ class Circling(Plant):
         self.base_position = np.array([place.real, place.imag, self._height])
         self.base_velocity = np.array([(velocity * heading).real, (velocity * heading).imag, 0.0])
 
-    def foot_height(self, contact):
-        return 0.0
+    def foot_position(self, contact):
+        return [0.0, 0.0, 0.0]
 
     def touching(self):
         step, since = divmod(self._tick, STEP_TICKS)

@@ -71,8 +71,8 @@ class LinkedPlant(Plant):
     def close(self) -> None:
         self._link.close()
 
-    def foot_height(self, contact: int) -> float:
-        return self._points[contact][2]
+    def foot_position(self, contact: int) -> list[float]:
+        return self._points[contact]
 
     def loop_gap(self) -> float:
         ends = self._points[len(self._robot.contact_names) :]
