@@ -10,7 +10,7 @@ PLATFORM := $(shell $(VENV_PYTHON) -c 'import sys, sysconfig; print(sysconfig.ge
 LOCK ?= $(wildcard locks/$(PLATFORM).txt)
 INSTALL := $(BIN)/python -m pip install --quiet $(if $(LOCK),--constraint $(LOCK))
 
-.PHONY: demo ros-demo test test-core test-ros test-gazebo ros-build lint docs site pictures benchmark lock clean
+.PHONY: demo ros-demo test test-core test-ros test-long test-gazebo ros-build lint docs site pictures benchmark lock clean
 
 demo: .venv/installed
 	$(BIN)/mft-wbc walk --speed 0.5 --push 15 --duration 10
@@ -26,6 +26,9 @@ test-core: .venv/installed-dev
 
 test-ros: ros-build .venv/installed-dev
 	MFT_WBC_ROS=1 tools/ros_wheels/run pytest -n 2 --maxschedchunk 1 test/ros
+
+test-long: .venv/installed-dev
+	$(BIN)/pytest -n auto --maxprocesses 4 -m long
 
 test-gazebo: ros-build .venv/installed-dev
 	tools/gazebo_classic/run $(BIN)/pytest -n 2 test/simulation/external/test_classic.py

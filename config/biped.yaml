@@ -61,6 +61,8 @@ mft:
   enabled: true
   # † The lowest preferable local transmission index.
   # min_lti: 0.7
+  # How low it may briefly go in a hard recovery. Null takes 0.85 of `min_lti`; `min_lti` or more allows nothing.
+  floor_lti: null
   # The highest preferable RACI (N/√kg). Null takes the motors' torque limit over √(motor inertia).
   max_raci: null
   # † The acceleration that RACI asks of the foot in every direction (m/s²).
@@ -155,8 +157,8 @@ planner:
   support_area: true
   # An answer is used no sooner than this, so that runs do not depend on how fast it comes (s).
   support_delay: 0.005
-  # How many times as far from the CoM's target the ZMP is put as the capture point is.
-  capture_gain: 2.5
+  # † How many times as far from the CoM's target the ZMP is put as the capture point is.
+  # capture_gain: 2.5
   # The share of the support area's size that the ZMP may use. Over 1, the base is swung to make up the rest.
   zmp_share: 1.0
   # The share of it within which the CoM's target stays.
@@ -241,6 +243,10 @@ controller:
   posture_kp: 50.0
   # Their damping (1/s).
   posture_kd: 14.0
+  # Whether the QP's state is moved ahead by the age of a sample that is more than one tick late.
+  predicts_delay: true
+  # Whether the torques are scaled, by up to 25%, when the motors or the mass prove to differ from the model.
+  learns_strength: true
 
 # When the controller gives up, what it does then, and how gently it moves outside a run.
 supervisor:
@@ -288,7 +294,8 @@ drive:
   # Whether that IMU has the four state interfaces of an orientation.
   orientation: true
 
-# The simulated world. The controller is told none of it.
+# The simulated world. The controller is told none of it. The keys from `motor_friction` on are flaws of [a worn
+# robot](reference-robot.md#the-worn-robot). For a slider, an angle is a share of its range.
 simulation:
   # Of the ground, as `--friction` sets it.
   friction: 0.8
@@ -316,3 +323,29 @@ simulation:
   accelerometer_bias: 0.02
   # A simulator in another process and the controller each end after this long a silence of the other (s).
   link_timeout: 30.0
+  # Dry friction that is added at each driven joint, as a share of its motor's `max_torque`.
+  motor_friction: 0.0
+  # How far a link can turn each way from its motor and encoder (rad). MuJoCo only.
+  backlash: 0.0
+  # Each driven joint's true armature, over the model's.
+  armature_factor: 1.0
+  # The error of each encoder's zero, with a sign drawn from the seed (rad).
+  encoder_offset: 0.0
+  # How far the IMU is pitched from where the model has it, nose down (rad).
+  imu_tilt: 0.0
+  # The IMU takes a sample once in this many ticks, and repeats it in between.
+  imu_period_ticks: 1
+  # The share of its command that a motor gives.
+  motor_gain: 1.0
+  # True makes each motor report its last command as its effort, and not what it gives.
+  echoed_effort: false
+  # The share of the ticks on which the controller does not run. The drives hold the last command.
+  lost_share: 0.0
+  # How many ticks are lost in a row.
+  lost_burst: 3
+  # How far a passive joint of a loop can shift each way across its axis (m). MuJoCo only.
+  pin_play: 0.0
+  # How far each link of a loop gives at its joint, under a force across the joint's axis (m/N). MuJoCo only.
+  link_compliance: 0.0
+  # Dry friction of each hinge for each newton on its bearing: μ times the pin's radius (m). MuJoCo only.
+  bearing_friction: 0.0

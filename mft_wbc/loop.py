@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from mft_wbc.config import Config, configured_controller, configured_planner, configured_robot, fitted
-from mft_wbc.control import GentleMoves, JointCommand, Output, Solution, WholeBodyController
+from mft_wbc.control import Foresight, GentleMoves, JointCommand, Output, Solution, Strength, WholeBodyController
 from mft_wbc.errors import InputError
 from mft_wbc.estimation import Sensors, State, StateEstimator
 from mft_wbc.kernels import Array
@@ -89,6 +89,7 @@ class ControlLoop:
         clean = samples.clean
         self._output.read_from(clean.joint_position, clean.joint_velocity, samples.turns, samples.trusted_speeds)
         self._moves = GentleMoves(robot, config.supervisor, self._output)
+        self._foresight, self._strength = Foresight(robot), Strength(robot)
         self._stopwatch, self._configured = stopwatch, controller is None
         self._tick = Tick(self.joint_command.torque)
         self._mode = Mode.STOPPED
@@ -142,6 +143,8 @@ class ControlLoop:
             self.estimator.reassemble()
             self.planner.reset()
             self.controller.reset()
+            self._foresight.reset()
+            self._strength.reset()
             self._begin(Mode.RUNNING)
         return self.mode is Mode.RUNNING
 
@@ -283,17 +286,21 @@ class ControlLoop:
         if (fault := supervisor.check_state(now_ns, tick.state)) or tick.state is None:
             return fault
         self._commanded_ns = now_ns
-        return self._balance(tick, tick.state, command, dt)
+        return self._balance(tick, tick.state, command, (now_ns - sample.stamp_ns) * 1e-9, dt)
 
-    def _balance(self, tick: Tick, state: State, command: Command, dt: float) -> Fault | None:
+    def _balance(self, tick: Tick, state: State, command: Command, age: float, dt: float) -> Fault | None:
         tick.reference = reference = self.planner.update(state, command if self._crouching is None else CROUCH, dt)
         tick.query = self.planner.query
         if tick.query is not None and self._retuned_friction is not None:
             tick.query = dataclasses.replace(tick.query, friction=self._retuned_friction)
+        settings = self.config.controller
+        state = self._foresight.predict(state, age if settings.predicts_delay else 0.0, dt)
         started_ns = self._stopwatch()
         tick.solution = solution = self.controller.step(state, reference)
         tick.wbc_ns = self._stopwatch() - started_ns
-        self._output.follow(solution.torques, solution.accelerations)
+        self._foresight.expect(solution.accelerations)
+        factor = self._strength.learn(solution.forces, dt) if settings.learns_strength else 1.0
+        self._output.follow(solution.torques, solution.accelerations, factor)
         if self._crouching is not None and self._crouching.is_done(self.planner.standing, reference, dt):
             self._crouching = None
             self._moves.begin()

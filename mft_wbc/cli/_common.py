@@ -45,7 +45,10 @@ SimulatorOption = Annotated[Simulator, typer.Option(help="What moves the robot; 
 
 
 def read_config(
-    path: Path | None, options: Mapping[str, tuple[str, Any]] | None = None, robot: str | None = None, worn: bool = False
+    path: Path | None,
+    options: Mapping[str, tuple[str, Any]] | None = None,
+    robot: str | None = None,
+    worn: bool = False,
 ) -> "Config":
     """The file's config, then each option that was given: its flag maps to a dotted key and a value."""
     from mft_wbc.config import Config, config_with_robot, load_config

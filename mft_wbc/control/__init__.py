@@ -1,11 +1,13 @@
 """Formulation 1 as tasks and limits, and the QP that they make."""
 
 # These come first, because the built-in tasks and limits import them from here, as a user's do.
+from mft_wbc.control._strength import Strength
 from mft_wbc.control._terms import Context, Limit, LimitRows, Task, TaskRows, require_non_negative, require_positive
 
 # isort: split
 from mft_wbc.control._controller import Solution, WholeBodyController
 from mft_wbc.control._drive_settings import DriveSettings
+from mft_wbc.control._foresight import Foresight
 from mft_wbc.control._gentle_moves import GentleMoves
 from mft_wbc.control._output import JointCommand, Output
 from mft_wbc.control._settings import ControllerSettings
@@ -58,4 +60,4 @@ __all__ = [
     "require_non_negative",
     "require_positive",
 ]
-__internal__ = ["DriveSettings", "EQUALITY", "GentleMoves", "JointCommand", "Output"]
+__internal__ = ["DriveSettings", "EQUALITY", "Foresight", "GentleMoves", "Strength", "JointCommand", "Output"]

@@ -89,14 +89,14 @@ class Output:
         self._joints = joints = _Joints(position, velocity, turns, trusted_speeds)
         gains = settings.stiffness * self.inertias, settings.damping * self.inertias
         qp = self._wanted, self._accelerations, robot.layout.driven_v
-        self._follow = bind(_follow, fields, joints, *qp, *gains, settings.lead)
+        self._follow = bind(_follow, fields, joints, *qp, *gains, settings.lead, then=(1.0,))
         self._limit = bind(_limit, fields, joints, robot.motors, joint_limits(robot.layout))
         self.damp(False)
 
-    def follow(self, torques: Array, accelerations: Array) -> None:
-        """Pass on the QP's solution."""
+    def follow(self, torques: Array, accelerations: Array, factor: float = 1.0) -> None:
+        """Pass on the QP's solution, with its torques multiplied by ``factor``."""
         self._wanted[:], self._accelerations[:] = torques, accelerations
-        self._follow()
+        self._follow(factor)
         self._limit()
         self.command.driving = True
 
@@ -130,6 +130,7 @@ def _follow(
     stiffness: Array,
     damping: Array,
     lead: float,
+    factor: float,
 ) -> None:
     """Aim at where the QP expects each joint to be when the command takes effect."""
     for k in range(torques.shape[0]):
@@ -137,7 +138,7 @@ def _follow(
         fields.position[k] = joints.position[k] + lead * (velocity + 0.5 * lead * acceleration)
         fields.velocity[k] = velocity + lead * acceleration
         fields.stiffness[k], fields.damping[k] = stiffness[k], damping[k]
-        fields.feedforward[k] = fields.torque[k] = torques[k]
+        fields.feedforward[k] = fields.torque[k] = factor * torques[k]
 
 
 @kernel

@@ -99,6 +99,10 @@ class ControllerSettings(Record):
     """Their stiffness toward the home posture (1/s²)."""
     posture_kd: NonNegative = Posture.kd
     """Their damping (1/s)."""
+    predicts_delay: bool = True
+    """Whether the QP's state is moved ahead by the age of a sample that is more than one tick late."""
+    learns_strength: bool = True
+    """Whether the torques are scaled, by up to 25%, when the motors or the mass prove to differ from the model."""
 
     _known_solver = field_validator("solver")(check_solver)
 

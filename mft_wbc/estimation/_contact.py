@@ -4,9 +4,10 @@ The joints' rows of (17) leave a residual M q̈ + H − Sₐᵀ τ that contact 
 The base's rows are left out, so a push on the torso is not mistaken for a contact.
 """
 
+import math
 from typing import NamedTuple
 
-from mft_wbc.kernels import Array, Flags, Indices, inner, kernel, solve_definite
+from mft_wbc.kernels import Array, Flags, Indices, Vector, inner, kernel, solve_definite
 
 _REGULARISATION = 1e-7
 """Picks the smallest forces where redundant loop rows or a straight leg leave a choice."""
@@ -14,6 +15,8 @@ _STOPPED_SPEED = 0.8
 """A foot that has struck the ground is slower than this (m/s)."""
 _SLIDING_TIME = 0.015
 """A load that lasts this long is no error of the model (s)."""
+_HARD_BLOW, _BLOW_TIME = 30.0, 0.03
+"""Past this acceleration (m/s²), a new contact needs a larger force. That fades with this time constant (s)."""
 
 
 class ForceObserver(NamedTuple):
@@ -22,6 +25,8 @@ class ForceObserver(NamedTuple):
     residual: Array
     system: Array
     loaded_for: Array
+    blow: Array
+    """One number: the base's largest horizontal acceleration of late (m/s²)."""
     driven: Indices
     force_contact: Indices
     force_axis: Indices
@@ -54,10 +59,21 @@ def update_forces(
 
 
 @kernel
-def detect(force: Array, velocity: Array, threshold: float, loaded_for: Array, in_contact: Flags, dt: float) -> None:
+def feel_a_blow(observer: ForceObserver, acceleration: Vector, dt: float) -> None:
+    """A blow to the base shakes the legs, and small errors in their model then look like a large force."""
+    observer.blow[0] = max(
+        math.hypot(acceleration[0], acceleration[1]), observer.blow[0] * _BLOW_TIME / (_BLOW_TIME + dt)
+    )
+
+
+@kernel
+def detect(
+    observer: ForceObserver, force: Array, velocity: Array, threshold: float, in_contact: Flags, dt: float
+) -> None:
     """A foot is in contact once it bears a load and has stopped. If it slides on, the load must last a little."""
+    loaded_for, to_land = observer.loaded_for, threshold * max(observer.blow[0] / _HARD_BLOW, 1.0) ** 2
     for foot in range(in_contact.shape[0]):
-        loaded = force[foot, 2] > (threshold / 2 if in_contact[foot] else threshold)
+        loaded = force[foot, 2] > (threshold / 2 if in_contact[foot] else to_land)
         loaded_for[foot] = loaded_for[foot] + dt if loaded else 0.0
         stopped = inner(velocity[foot], velocity[foot]) < _STOPPED_SPEED**2
         in_contact[foot] = loaded and (in_contact[foot] or stopped or loaded_for[foot] > _SLIDING_TIME)

@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 
 from mft_wbc.estimation import _kalman
 from mft_wbc.estimation._attitude import Attitude, pitch_of, update_attitude, write_rotation
-from mft_wbc.estimation._contact import ForceObserver, detect, update_forces
+from mft_wbc.estimation._contact import ForceObserver, detect, feel_a_blow, update_forces
 from mft_wbc.estimation._deflection import Deflections, deflect, deflections_of
 from mft_wbc.estimation._kalman import BIAS, FIRST_FOOT, NOTHING, POSITION, VELOCITY, Filter
 from mft_wbc.estimation._settings import EstimatorSettings
@@ -137,6 +137,7 @@ class StateEstimator:
             np.zeros(robot.nv - robot.layout.base_nv),
             np.zeros((unknown, unknown + 1)),
             np.zeros(feet),
+            np.zeros(1),
             robot.layout.driven_v,
             robot.force_contact,
             robot.force_axis,
@@ -174,7 +175,7 @@ class StateEstimator:
             _fuse, constants, sample.torque, attitude, terms, dynamics.frames, *filters, output, then=(0.0,)
         )
         memory = attitude.spin_in_base, observer.residual, terms.previous_v, terms.loop_gaps, terms.gap_rates
-        self._history = *memory, kalman.mean, output.in_contact
+        self._history = *memory, observer.blow, kalman.mean, output.in_contact
         self._stamp_ns: int | None = None
         self.reset()
 
@@ -291,7 +292,8 @@ def _fuse(
     gain = dt / (constants.force_time + dt)
     update_forces(observer, terms.mass, terms.bias, terms.contact_jacobian, terms.loop_jacobian, torque, gain)
     _forces_to_world(constants, frames, observer, state.contact_force)
-    detect(state.contact_force, state.foot_velocity, constants.contact_force, observer.loaded_for, state.in_contact, dt)
+    feel_a_blow(observer, acceleration, dt)
+    detect(observer, state.contact_force, state.foot_velocity, constants.contact_force, state.in_contact, dt)
 
     if dt == 0.0:
         lowest = math.inf

@@ -14,6 +14,8 @@ _LONGEST_REPEAT = 0.06
 """A driver that loses packets repeats its last values. Any longer than this, and the joint was truly still (s)."""
 _ESTABLISHED = 10
 """After this many good values, the driver is known to give the signal, and leaving it out is a failure."""
+_ECHO_TOLERANCE, _ECHO_TIME = 1e-6, 0.2
+"""An effort is an echo if it equals a command to within a 32-bit float. It must do so for about this long (s)."""
 _FORGIVENESS = 0.5
 """Each second of good values takes back this many seconds of bad ones."""
 
@@ -36,7 +38,23 @@ def repair_joint(rows: Rows, k: int, dt: float) -> None:
         drive.modelled_torque += (rows.commanded[k] - drive.modelled_torque) * dt / (drive.lag + dt)
     missing = (math.isnan(raw) or raw == 0.0) and torque.good_count < _ESTABLISHED
     _record(torque, Verdict.MISSING if missing else _judge(torque, raw, rows.clean[index]), raw, dt)
-    rows.clean[index] = raw if torque.verdict == Verdict.GOOD else drive.modelled_torque
+    rows.clean[index] = drive.modelled_torque
+    if torque.verdict == Verdict.GOOD:
+        rows.clean[index] = _given_torque(drive, raw, rows.commanded[k], dt)
+
+
+@kernel
+def _given_torque(drive: Records, effort: float, command: float, dt: float) -> float:
+    """Some drives report their command as their effort. It leads the true torque, and would feel like a contact."""
+    drive.newest_command = (drive.newest_command + 1) % drive.commands.shape[0]
+    drive.commands[drive.newest_command] = command
+    is_echo = False
+    for earlier in drive.commands:
+        is_echo = is_echo or abs(effort - earlier) < _ECHO_TOLERANCE * abs(earlier)
+    drive.echoes += (is_echo - drive.echoes) * dt / (_ECHO_TIME + dt)
+    if dt > 0.0:
+        drive.lagged_effort += (effort - drive.lagged_effort) * dt / (drive.lag + dt)
+    return drive.lagged_effort if drive.echoes > 0.5 else effort
 
 
 @kernel

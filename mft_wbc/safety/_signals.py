@@ -12,6 +12,7 @@ Records = Any
 
 BRIEF = 0.01
 """An overspeed, or two signals that disagree, must last this long to count (s)."""
+_KEPT_COMMANDS = 16
 
 
 class Verdict(enum.IntEnum):
@@ -65,6 +66,10 @@ DRIVE = np.dtype(
         ("rough_speed", float),
         ("differenced_speed", float),
         ("modelled_torque", float),
+        ("commands", float, _KEPT_COMMANDS),  # the last ones, in a ring
+        ("newest_command", np.int64),
+        ("echoes", float),  # from 0 to 1: how often the effort is one of those commands
+        ("lagged_effort", float),
         ("position_age", float),  # for how long the position has been only a guess
         # Evidence of a failure
         ("travel", float),  # since the sample before

@@ -50,7 +50,10 @@ class Scene:
     def description(self) -> RobotDescription:
         base, *others = self.robot.description.links
         changes = {"mass": base.mass + self.payload, "com": (base.com[0] + self.com_offset, *base.com[1:])}
-        links, joints = (base.model_copy(update=changes), *others), tuple(map(self._worn, self.robot.description.joints))
+        links, joints = (
+            (base.model_copy(update=changes), *others),
+            tuple(map(self._worn, self.robot.description.joints)),
+        )
         return self.robot.description.model_copy(update={"links": links, "joints": joints})
 
     def _worn(self, joint: Joint) -> Joint:

@@ -59,7 +59,7 @@ def step_with_welds_and_both_spaces(spoil):
 
 def walk_and_balance():
     config = Config().override({"mft": {"enabled": False}})
-    walk = simulate(Scenario(0.55, Command(0.3)), config)
+    walk = simulate(Scenario(0.55, Command(0.3)), config.override({"simulation": {"delay_ticks": 3}}))
     assert (walk.cause, walk.steps) == (None, 1), walk
     balance = simulate(Scenario(0.04), config.override({"robot": {"description": strider()}}))
     assert balance.cause is None, balance

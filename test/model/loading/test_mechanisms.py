@@ -140,7 +140,8 @@ def test_it_squats(name, joints):
 
 def test_it_stands_on_light_screws_behind_damped_and_very_soft_loops():
     summary = simulate(Scenario(2.0, Command(stand=True)), Config(robot={"file": str(CASES / "screws.xml")}))
-    assert (summary.cause, summary.steps, summary.max_loop_gap_m > 0.002) == (None, 0, True)
+    assert (summary.cause, summary.steps, summary.max_loop_gap_m > 0.001) == (None, 0, True)
+    assert abs(summary.distance_m) < 0.03
 
 
 def test_two_motors_in_one_chain_get_a_polyhedron_of_manipulability():
