@@ -8,11 +8,11 @@ The protocol raises a push or a step from nothing. To save hours, this starts at
 
 import argparse
 import math
-import multiprocessing
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from copies import at_phase, pushed, until_the_protocols_moment
 from joblib import Parallel, delayed
 
 from mft_wbc.config import Config, load_config
@@ -60,36 +60,13 @@ def largest(passes: Callable[[float], bool], start: float, step: float, most_ris
     return f"{level:.2f}+"
 
 
-def recovers(simulation: Simulation, push: Push) -> bool:
-    """Push a copy of a simulation, so that every trial need not repeat the start."""
-
-    def trial() -> None:
-        simulation.referee.add_push(push)
-        raise SystemExit(not simulation.run(until=lambda: simulation.referee.recovered is not None).recovered)
-
-    process = multiprocessing.get_context("fork").Process(target=trial)
-    process.start()
-    process.join()
-    return process.exitcode == 0
-
-
-def until_the_protocols_moment(config: Config, seed: int) -> Simulation:
-    simulation = Simulation(Scenario(30.0, pushes=[Push(0.0)], seed=seed), config)
-    for _ in simulation.blocks(1):
-        if simulation.referee.pushes:
-            break
-    return simulation
-
-
 def pushes(name: str, most_rises: int) -> str:
     starts = [until_the_protocols_moment(config_of(name), seed) for seed in SEEDS]
 
     def passes(change: float, heading: float) -> bool:
         impulse = change * starts[0].loop.robot.mass
-        times = [
-            (run, run.referee.pushes[0][0] + phase * run.referee.stride_time) for run in starts for phase in PHASES
-        ]
-        return all(recovers(run, Push(impulse, time, heading, SPATIAL_PUSH_TIME)) for run, time in times)
+        times = [(run, at_phase(run, phase)) for run in starts for phase in PHASES]
+        return all(pushed(run, Push(impulse, time, heading, SPATIAL_PUSH_TIME)).recovered for run, time in times)
 
     cases = zip(HEADINGS.items(), TARGETS[name].pushes, strict=True)
     results = {
