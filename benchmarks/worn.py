@@ -22,7 +22,8 @@ from experiments import crosses
 from joblib import Parallel, delayed
 from space import config_of
 
-from mft_wbc.config import WORN, Config
+from mft_wbc.config import Config
+from mft_wbc.config._simulation import WORN
 from mft_wbc.experiments import HEIGHTS
 from mft_wbc.experiments._trials import PHASES, SPATIAL_PUSH_TIME
 from mft_wbc.planning import Command

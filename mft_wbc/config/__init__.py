@@ -10,7 +10,7 @@ from mft_wbc.config._config import Config, load_config
 from mft_wbc.config._fitting import configured_mft, fitted
 from mft_wbc.config._multi_contact import IkSettings, MultiContactSettings
 from mft_wbc.config._robot_choice import config_with_robot
-from mft_wbc.config._simulation import WORN, SimulationSettings
+from mft_wbc.config._simulation import SimulationSettings
 from mft_wbc.config._starting_config import starting_config
 
 __all__ = ["Config", "load_config"]
@@ -18,7 +18,6 @@ __internal__ = [
     "IkSettings",
     "MultiContactSettings",
     "SimulationSettings",
-    "WORN",
     "config_with_robot",
     "configured_controller",
     "configured_mft",

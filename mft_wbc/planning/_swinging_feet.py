@@ -87,16 +87,10 @@ def _has_landed(memory: Memory, foot: int, ground: float) -> bool:
     phase, path, size = memory.progress.phase, memory.targets.feet[foot], memory.tuning.home_height
     velocity, descent = memory.estimate.foot_velocity[foot], path[1, 2]
     felt = phase > _EARLIEST_LANDING and descent < 0.0 and memory.estimate.in_contact[foot]
-    held_up = phase > _NEARLY_DOWN and velocity[2] > 0.3 * descent
     if memory.estimate.foot_position[foot, 2] > ground + _OFF_THE_GROUND * size:
         felt = felt and length(flat(velocity)) < _STOPPED_SPEED and velocity[2] > 0.5 * descent
-        held_up = held_up and not _is_pushed(memory)
+    held_up = phase > _NEARLY_DOWN and velocity[2] > 0.3 * descent
     return felt or held_up or path[0, 2] < ground - _DEEPEST_SEARCH * size
-
-
-@inner_kernel
-def _is_pushed(memory: Memory) -> bool:
-    return length(memory.now.speed - memory.now.velocity) > _PUSHED_SPEED
 
 
 @inner_kernel
@@ -104,7 +98,9 @@ def _is_blocked(memory: Memory, foot: int) -> bool:
     """Whether something other than the ground has stopped the foot, while its path goes on."""
     path, estimate, tuning = memory.targets.feet[foot], memory.estimate, memory.tuning
     speed, force = length(flat(path[1])), estimate.contact_force[foot]
-    if memory.progress.phase > _LATEST_STUMBLE or speed < _SLOWEST_STUMBLE or _is_pushed(memory):
+    if memory.progress.phase > _LATEST_STUMBLE or speed < _SLOWEST_STUMBLE:
+        return False
+    if length(memory.now.speed - memory.now.velocity) > _PUSHED_SPEED:
         return False
     direction = flat(path[1]) * (1 / speed)
     lifted = estimate.foot_position[foot, 2] > memory.lifted_from[foot, 2] + _OFF_THE_GROUND * tuning.home_height

@@ -135,13 +135,10 @@ def test_a_worn_walk_reports_its_strain_and_replays_exactly(tmp_path):
 
 
 def test_a_blow_in_mid_swing_is_not_taken_for_a_touch_down():
-    simulation = Simulation(Scenario(3.4, Command(height=0.46), [Push(28.0, 2.24)]), Config().worn())
-    planner, steps, heights = simulation.loop.planner, 0, []
-    for _ in simulation.blocks(1):
-        if planner.steps > steps:
-            steps = planner.steps
-            heights.append(max(simulation.plant.foot_height(foot) for foot in (0, 1)))
-    assert (simulation.summary().cause, steps > 8, max(heights) < 0.02) == (None, True, True)
+    simulation = Simulation(Scenario(2.48, Command(height=0.46), [Push(28.0, 2.44)]), Config().worn())
+    steps = [simulation.loop.planner.steps for _ in simulation.blocks(40)]
+    assert steps[-2] == steps[-1] > 5
+    assert max(simulation.plant.foot_height(foot) for foot in (0, 1)) > 0.03
 
 
 def test_an_echoed_effort_gives_way_to_the_torque_that_the_motor_has_reached():

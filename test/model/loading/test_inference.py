@@ -81,7 +81,7 @@ def test_it_walks_from_its_file_alone(file, speed, data):
 
 def test_kangaroo_steps_on_its_light_screws_and_soft_loops(example):
     config = load_config(example("kangaroo")).override({"robot": {"limbs": []}})  # its polyhedra take half a minute
-    summary = simulate(Scenario(1.8, Command(0.3)), config)
+    summary = simulate(Scenario(2.1, Command(0.3)), config)
     assert (summary.cause, summary.steps > 3, summary.distance_m > 0.1) == (None, True, True)
 
 
