@@ -27,8 +27,9 @@ test-core: .venv/installed-dev
 test-ros: ros-build .venv/installed-dev
 	MFT_WBC_ROS=1 tools/ros_wheels/run pytest -n 2 --maxschedchunk 1 test/ros
 
-test-long: .venv/installed-dev
+test-long: ros-build .venv/installed-dev
 	$(BIN)/pytest -n auto --maxprocesses 4 -m long
+	MFT_WBC_ROS=1 tools/ros_wheels/run pytest -n 2 --maxschedchunk 1 -m long test/ros
 
 test-gazebo: ros-build .venv/installed-dev
 	tools/gazebo_classic/run $(BIN)/pytest -n 2 test/simulation/external/test_classic.py

@@ -10,6 +10,14 @@ from mft_wbc.model import FiveBarBiped, Robot, RobotSettings
 collect_ignore = [] if os.environ.get("MFT_WBC_ROS") else ["ros"]  # make test runs those in the built workspace
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    parts = [line for line in Path(__file__).with_name("long_tests.txt").read_text().splitlines() if line[0] != "#"]
+    for item in items:
+        if any(part in item.nodeid for part in parts):
+            item.add_marker(pytest.mark.long)
+
+
 @pytest.fixture(scope="session")
 def biped():
     return Robot(FiveBarBiped().describe())

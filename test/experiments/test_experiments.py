@@ -56,14 +56,12 @@ def test_strain_is_what_the_trace_shows():
     assert summary.time_outside_space_s >= (trace["height"] > 0.44).sum() / 1000 - 0.05 > 0.5
 
 
-@pytest.mark.long
 def test_twelve_pushes():
     scenario = repeated_pushes(15.0, seed=0)
     assert (len(scenario.pushes), {push.impulse for push in scenario.pushes}) == (12, {15.0, -15.0})
     assert simulate(scenario).recovered
 
 
-@pytest.mark.long
 def test_rough_terrain_a_users_terrain_and_a_brisk_walk(tmp_path):
     assert simulate(Scenario(20.0, Command(0.4), terrain=Terrain.rough(3), seed=3)).distance_m > 7.2
     steps = Path(__file__).parents[2] / "examples" / "steps.csv"

@@ -93,7 +93,6 @@ def assert_mujoco_agrees(path, config, plan, times, joints, base, forces):
         assert np.abs(total - rate).max() < 0.02, times[k]
 
 
-@pytest.mark.long
 def test_jvrc1_takes_the_long_stride(data, monkeypatch):
     monkeypatch.setenv("MFT_WBC_ROBOTS", str(data / "robots"))
     plan, config = load_plan(data / "stances/long_stride/long-stride.json"), load_config(EXAMPLES / "robots/jvrc1.yaml")

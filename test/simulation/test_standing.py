@@ -20,11 +20,7 @@ from mft_wbc.simulation._run import Simulation
 
 @pytest.mark.parametrize(
     ("name", "squat", "sideways", "forward", "impulse"),
-    [
-        ("cassie", 0.17, 0.06, 0.035, 6.0),
-        pytest.param("battobot", 0.06, 0.08, 0.05, 6.0, marks=pytest.mark.long),
-        pytest.param("minitaur", 0.015, None, 0.04, 3.0, marks=pytest.mark.long),
-    ],
+    [("cassie", 0.17, 0.06, 0.035, 6.0), ("battobot", 0.06, 0.08, 0.05, 6.0), ("minitaur", 0.015, None, 0.04, 3.0)],
 )
 def test_it_stands_30_s_squats_shifts_its_weight_and_takes_a_push(example, name, squat, sideways, forward, impulse):
     config = load_config(example(name))

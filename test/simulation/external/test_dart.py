@@ -32,7 +32,6 @@ def walked(duration, command, **scenario):
 
 
 @needs_dart
-@pytest.mark.long
 def test_it_walks_for_30_s():
     assert walked(30.0, Command(0.5)).mean_speed_m_s == pytest.approx(0.5, abs=0.05)
 
@@ -43,7 +42,6 @@ def test_it_recovers_from_a_push():
 
 
 @needs_dart
-@pytest.mark.long
 def test_it_walks_onto_a_board_and_up_a_slope():
     summary = walked(4.0, Command(0.4), terrain=Terrain([(0.3, 0.0), (0.3, 0.03), (0.6, 0.03), (2.6, 0.24)]))
     assert summary.distance_m > 1.0
