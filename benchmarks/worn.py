@@ -97,7 +97,7 @@ def variants(name: str, config: Config, firsts: dict[bool, float]) -> dict[str, 
 
 
 def table(seeds: int) -> None:
-    rows = variants("Ideal", Config(), {False: 30, True: 10}) | variants("Worn", Config().worn(), {False: 22, True: 7})
+    rows = variants("Ideal", Config(), {False: 33, True: 11}) | variants("Worn", Config().worn(), {False: 24, True: 7})
     compare(rows, HEIGHTS, seeds)
 
 

@@ -34,6 +34,8 @@ _SLOWEST_STUMBLE = 0.2
 """A foot that is meant to be slower than this (m/s) does not stumble."""
 _PUSHED_SPEED = 0.9
 """This far from its command (m/s), a robot is recovering from a push. Its feet lag then, with no obstacle."""
+_HARD_RECOVERY = 0.9
+"""Of the leeway."""
 _STEPS_WHILE_WARY = 8
 _FIRST_SUPPORT = 1e-3
 
@@ -90,7 +92,9 @@ def _has_landed(memory: Memory, foot: int, ground: float) -> bool:
     if memory.estimate.foot_position[foot, 2] > ground + _OFF_THE_GROUND * size:
         felt = felt and length(flat(velocity)) < _STOPPED_SPEED and velocity[2] > 0.5 * descent
     held_up = phase > _NEARLY_DOWN and velocity[2] > 0.3 * descent
-    return felt or held_up or path[0, 2] < ground - _DEEPEST_SEARCH * size
+    # In a hard recovery, a late foot is at the end of its reach. The body must fall onto it, while the other swings.
+    stretched = memory.progress.remaining == 0.0 and memory.targets.leeway[0] > _HARD_RECOVERY
+    return felt or held_up or stretched or path[0, 2] < ground - _DEEPEST_SEARCH * size
 
 
 @inner_kernel
