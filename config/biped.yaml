@@ -88,8 +88,8 @@ mft:
   # Δt, how far ahead the posture is predicted (s).
   horizon: 0.05
 
-# The noise that the filters assume, and the threshold for contact. A key marked † that is not set [follows the
-# robot's model](method.md#settings-that-follow-the-model).
+# The noise that the filters assume, and the threshold for contact. A key marked † that is not set follows the robot's
+# model, as the page on the method says.
 estimator:
   # Time constant with which the gyro's integral follows the IMU's orientation (s).
   orientation_time: 0.03
@@ -114,8 +114,8 @@ estimator:
   # † The share of the robot's weight above which a foot is in contact. It leaves contact at half of that.
   # contact_threshold: 0.12
 
-# The gait, and from `capture_gain` on, standing. A key marked † that is not set [follows the robot's
-# model](method.md#settings-that-follow-the-model).
+# The gait, and from `capture_gain` on, standing. A key marked † that is not set follows the robot's model, as the
+# page on the method says.
 planner:
   # † From one touch-down to the next (s).
   # step_time: 0.35
@@ -171,7 +171,7 @@ planner:
   turn_rate: 0.4
 
 # Weights and gains of Formulation 1. A robot gets only the tasks that it has the freedom for. A key marked † that is
-# not set [follows the robot's model](method.md#settings-that-follow-the-model).
+# not set follows the robot's model, as the page on the method says.
 controller:
   # `daqp`, `proxqp`, `osqp`, or another that qpsolvers finds.
   solver: "daqp"

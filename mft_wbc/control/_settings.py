@@ -27,7 +27,7 @@ from mft_wbc.planning import gait_of
 
 class ControllerSettings(Record):
     """Weights and gains of Formulation 1. A robot gets only the tasks that it has the freedom for. A key marked †
-    that is not set [follows the robot's model](method.md#settings-that-follow-the-model)."""
+    that is not set follows the robot's model, as the page on the method says."""
 
     solver: str = "daqp"
     """`daqp`, `proxqp`, `osqp`, or another that qpsolvers finds."""

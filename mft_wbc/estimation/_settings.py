@@ -7,7 +7,7 @@ from mft_wbc._io import NonNegative, Positive, Record
 
 class EstimatorSettings(Record):
     """The noise that the filters assume, and the threshold for contact. A key marked † that is not set
-    [follows the robot's model](method.md#settings-that-follow-the-model)."""
+    follows the robot's model, as the page on the method says."""
 
     orientation_time: Positive = 0.03
     """Time constant with which the gyro's integral follows the IMU's orientation (s)."""

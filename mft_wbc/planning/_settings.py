@@ -9,7 +9,7 @@ from mft_wbc._io import NonNegative, Positive, Record
 
 class PlannerSettings(Record):
     """The gait, and from `capture_gain` on, standing. A key marked † that is not set
-    [follows the robot's model](method.md#settings-that-follow-the-model)."""
+    follows the robot's model, as the page on the method says."""
 
     step_time: Positive = Field(0.35, le=2)
     """† From one touch-down to the next (s)."""
