@@ -7,7 +7,7 @@ The base's rows are left out, so a push on the torso is not mistaken for a conta
 import math
 from typing import NamedTuple
 
-from mft_wbc.kernels import Array, Flags, Indices, Vector, inner, kernel, solve_definite
+from mft_wbc.kernels import Array, Flags, Indices, Vector, copy, inner, kernel, solve_definite
 
 _REGULARISATION = 1e-7
 """Picks the smallest forces where redundant loop rows or a straight leg leave a choice."""
@@ -23,6 +23,10 @@ class ForceObserver(NamedTuple):
     acceleration: Array
     """q̈, to be filled in before each update."""
     residual: Array
+    losses: Array
+    """The torque that each drive loses, filtered like the residual. To be filled in before each update."""
+    unexplained: Array
+    """The residual with those losses."""
     system: Array
     loaded_for: Array
     blow: Array
@@ -49,12 +53,15 @@ def update_forces(
         residual[j] += gain * (inner(mass[base + j], observer.acceleration) + bias[base + j] - residual[j])
     for k in range(torque.shape[0]):
         residual[observer.driven[k] - base] -= gain * torque[k]
+    copy(observer.unexplained, residual)
+    for k in range(torque.shape[0]):
+        observer.unexplained[observer.driven[k] - base] += observer.losses[k]
     for i in range(system.shape[0]):
         row = contact_jacobian[i, base:] if i < count else loop_jacobian[i - count, base:]
         for k in range(i, system.shape[0]):
             system[i, k] = inner(row, contact_jacobian[k, base:] if k < count else loop_jacobian[k - count, base:])
         system[i, i] += _REGULARISATION
-        system[i, -1] = inner(row, residual)
+        system[i, -1] = inner(row, observer.unexplained)
     solve_definite(system)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from mft_wbc.estimation._settings import EstimatorSettings
 from mft_wbc.kernels import Array, Indices, indices, kernel
-from mft_wbc.model import Robot, loop_compliances
+from mft_wbc.model import FIRST_CONTACT, RANK_TOLERANCE, Dynamics, Robot, loop_compliances
 
 
 class Deflections(NamedTuple):
@@ -39,6 +39,17 @@ def deflections_of(robot: Robot, settings: EstimatorSettings) -> Deflections:
         compliance=compliance,
         time=settings.spring_time,
     )
+
+
+def sinking_per_torque(dynamics: Dynamics, deflections: Deflections) -> Array:
+    """For each foot and motor: how much higher the springs seem to let the foot be, for each N·m that is reported."""
+    layout, loops = dynamics.robot.layout, dynamics.loops.jacobian
+    rows = np.vstack([dynamics.contact_jacobian, loops])[:, layout.base_nv :]
+    forces = -np.linalg.pinv(rows.T, RANK_TOLERANCE)[len(dynamics.contact_jacobian) :, layout.driven_v - layout.base_nv]
+    bends = -forces[deflections.spring_row] / deflections.stiffness[:, None]
+    motions = np.linalg.pinv(loops[:, layout.passive_v], RANK_TOLERANCE)[:, deflections.spring_row] @ bends
+    feet = slice(FIRST_CONTACT, FIRST_CONTACT + len(dynamics.robot.contact_names))
+    return dynamics.frames.jacobian[feet, 2][:, layout.passive_v] @ motions
 
 
 @kernel

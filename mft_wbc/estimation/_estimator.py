@@ -17,6 +17,7 @@ from mft_wbc.estimation._deflection import Deflections, deflect, deflections_of
 from mft_wbc.estimation._kalman import BIAS, FIRST_FOOT, NOTHING, POSITION, VELOCITY, Filter
 from mft_wbc.estimation._settings import EstimatorSettings
 from mft_wbc.estimation._state import Sensors, State
+from mft_wbc.estimation._wear import Feet, Wear, find_losses, forget, learn_losses, wear_of
 from mft_wbc.kernels import (
     Array,
     Flags,
@@ -69,6 +70,7 @@ class _Terms(NamedTuple):
     loop_gaps: Array
     gap_rates: Array
     give: Array
+    motions: Array
     com: Array
     momentum_matrix: Array
 
@@ -119,7 +121,9 @@ class StateEstimator:
         self.state = State.blank(robot)
         self._robot, self._scales = robot, joint_scales(robot.layout)
         self._dynamics = dynamics = Dynamics(robot)
-        self._closure = Closure(robot, dynamics.kinematics, robot.layout.passive_v)
+        self._closure = Closure(
+            robot, dynamics.kinematics, robot.layout.passive_v, inputs=robot.layout.driven_v.tolist()
+        )
         self._sample = sample = _Sample(*(np.zeros(size) for size in (driven, driven, driven, 4, 3, 3)))
         attitude = Attitude(
             np.zeros(4),
@@ -134,6 +138,8 @@ class StateEstimator:
         unknown = len(robot.force_axis) + len(dynamics.loops.gap)
         observer = ForceObserver(
             np.zeros(robot.nv),
+            np.zeros(robot.nv - robot.layout.base_nv),
+            np.zeros(driven),
             np.zeros(robot.nv - robot.layout.base_nv),
             np.zeros((unknown, unknown + 1)),
             np.zeros(feet),
@@ -153,6 +159,7 @@ class StateEstimator:
             self._closure.gaps,
             self._closure.gap_rates,
             self._closure.give,
+            self._closure.motions,
             dynamics.centroid.position,
             dynamics.centroid.momentum_matrix,
         )
@@ -170,7 +177,9 @@ class StateEstimator:
         output = _Output(*(getattr(self.state, name) for name in _Output._fields))
         joints = robot.layout.driven_q, robot.layout.driven_v, dynamics.q, dynamics.v
         self._pose = bind(_pose, sample, attitude, kalman.mean, robot.layout.planar, *joints, then=(True, 0.0))
-        filters = observer, deflections_of(robot, settings), kalman
+        deflections = deflections_of(robot, settings)
+        self._wear = wear_of(dynamics, deflections, settings.learns_wear)
+        filters = observer, self._wear, deflections, kalman
         self._fuse = bind(
             _fuse, constants, sample.torque, attitude, terms, dynamics.frames, *filters, output, then=(0.0,)
         )
@@ -183,6 +192,7 @@ class StateEstimator:
         """Forget the past. The next sample starts the filters, with the robot taken to be at rest."""
         self._stamp_ns = None
         self.reassemble()
+        forget(self._wear)
         for array in self._history:
             array[:] = 0
 
@@ -278,6 +288,7 @@ def _fuse(
     terms: _Terms,
     frames: Frames,
     observer: ForceObserver,
+    wear: Wear,
     deflections: Deflections,
     kalman: Filter,
     state: _Output,
@@ -290,6 +301,7 @@ def _fuse(
 
     _find_acceleration(constants, terms, frames, subtract(acceleration, vector(kalman.mean[BIAS])), observer, dt)
     gain = dt / (constants.force_time + dt)
+    find_losses(wear, terms.v, observer.acceleration, gain, observer.losses)
     update_forces(observer, terms.mass, terms.bias, terms.contact_jacobian, terms.loop_jacobian, torque, gain)
     _forces_to_world(constants, frames, observer, state.contact_force)
     feel_a_blow(observer, acceleration, dt)
@@ -326,6 +338,9 @@ def _fuse(
     if constants.planar:
         position, velocity = (position[0], 0.0, position[2]), (velocity[0], 0.0, velocity[2])
     _publish(constants, terms, frames, position, velocity, state)
+    base = state.base_position, state.base_velocity
+    feet = Feet(*base, state.foot_position, state.foot_velocity, state.in_contact, observer.loaded_for)
+    learn_losses(wear, observer.residual, terms.motions, feet, dt)
     loop_forces = observer.system[terms.contact_jacobian.shape[0] :, -1]
     deflect(
         deflections, loop_forces, terms.q, terms.loop_gaps, terms.gap_rates, constants.force_time, dt

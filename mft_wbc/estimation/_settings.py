@@ -31,3 +31,5 @@ class EstimatorSettings(Record):
     """How far the rods and pins of a loop give under the force that closes it (m/N). Zero takes an MJCF's own."""
     contact_threshold: Positive = 0.12
     """† The share of the robot's weight above which a foot is in contact. It leaves contact at half of that."""
+    learns_wear: bool = True
+    """Learn each drive's dry friction and extra inertia while its leg swings, so that they do not feel like contact."""

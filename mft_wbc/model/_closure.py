@@ -1,11 +1,12 @@
 """Newton's method on the loops, from a nearby posture: fast enough for every tick."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pinocchio as pin
 
-from mft_wbc.kernels import Array, Indices, accumulate, bind, indices, inner, kernel, row_reduce
+from mft_wbc.kernels import Array, Indices, accumulate, bind, clear, copy, indices, inner, kernel, row_reduce
 from mft_wbc.model._kinematics import FIRST_CONTACT, Frames, Kinematics, Loops
 from mft_wbc.model._robot import Robot
 
@@ -25,13 +26,15 @@ class _Work(NamedTuple):
     errors: Array
     gap_rates: Array
     give: Array
+    inputs: Indices
+    motions: Array
 
 
 class Closure:
     """Solves the ``unknown`` entries of a ``Kinematics``' q and v so that the loops close.
 
     With ``axes``, the ``frame`` of that index is also brought to ``target`` along them. ``rank`` is that of the
-    loops in the unknowns, where those are not all of the passive joints.
+    loops in the unknowns, where those are not all of the passive joints. ``inputs`` are entries of v for ``motions``.
     """
 
     def __init__(
@@ -42,6 +45,7 @@ class Closure:
         frame: int = FIRST_CONTACT,
         axes: tuple[int, ...] = (),
         rank: int | None = None,
+        inputs: Sequence[int] = (),
     ) -> None:
         self._model, self._kinematics = robot.model, kinematics
         self.target = np.zeros(len(axes))
@@ -54,9 +58,11 @@ class Closure:
         """How fast each row opens. The v that is solved for leaves this out."""
         self.give = np.zeros(robot.nv)
         """What ``gap_rates`` adds to that v."""
+        self.motions = np.eye(robot.nv)[indices(inputs)]
+        """A row for each of the ``inputs``: v when it alone moves, at unit speed."""
         work = _Work(
             unknown,
-            np.zeros((rows, len(unknown) + 3)),
+            np.zeros((rows, len(unknown) + 3 + len(inputs))),
             np.zeros(rows, dtype=np.int64),
             np.zeros((robot.loop_rank if rank is None else rank) + len(axes), dtype=np.int64),
             self._step,
@@ -64,6 +70,8 @@ class Closure:
             np.zeros(rows),
             self.gap_rates,
             self.give,
+            indices(inputs),
+            self.motions,
         )
         goal = frame, indices(axes), self.target
         moved = kinematics.q if self._flat else np.zeros(robot.nv)
@@ -96,6 +104,7 @@ def _newton(
     count, loop_rows = work.unknown.shape[0], loops.gap.shape[0]
     for k in range(count):
         v[work.unknown[k]] = work.step[work.unknown[k]] = work.give[work.unknown[k]] = 0.0
+        clear(work.motions[:, work.unknown[k]])
     for i in range(work.system.shape[0]):
         if i < loop_rows:
             jacobian, residual = loops.jacobian[i], loops.gap[i] - work.gaps[i]
@@ -107,6 +116,8 @@ def _newton(
         work.system[i, count] = -residual
         work.system[i, count + 1] = -inner(jacobian, v)
         work.system[i, count + 2] = work.gap_rates[i] if i < loop_rows else 0.0
+        for k in range(work.inputs.shape[0]):
+            work.system[i, count + 3 + k] = -jacobian[work.inputs[k]]
         work.errors[i] = abs(residual)
     row_reduce(work.system, count, work.rows, work.columns)
     error, longest = 0.0, _MAX_STEP
@@ -117,6 +128,7 @@ def _newton(
         work.step[work.unknown[work.columns[i]]] = work.system[i, count] * _MAX_STEP / longest
         v[work.unknown[work.columns[i]]] = work.system[i, count + 1]
         work.give[work.unknown[work.columns[i]]] = work.system[i, count + 2]
+        copy(work.motions[:, work.unknown[work.columns[i]]], work.system[i, count + 3 :])
     if not error < _TOLERANCE:
         accumulate(moved, work.step, 1.0)
     return error

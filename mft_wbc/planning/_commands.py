@@ -12,6 +12,8 @@ SPEED, SIDEWAYS, TURN, HEIGHT, STAND, SHIFT, RPY, COMMAND_SIZE = 0, 1, 2, 3, 4, 
 
 _MAX_SPEED_ERROR = 0.15
 """An error of mean speed that jumps by more than this (m/s) comes from a push, and is not integrated."""
+_PUSHED_ERROR, _STEPS_TO_SETTLE = 0.25, 5
+"""After a jump of this size (m/s), the speed takes this many steps to settle. Those are not integrated either."""
 _SPEED_LOSS = 0.6
 """The share of its speed that a robot may lose at its steps. The bounds on the correction grow by that much."""
 _HEIGHT_BANDWIDTH = 5.4
@@ -59,7 +61,9 @@ def trim_speed(tuning: Tuning, progress: Progress, com: complex, duration: float
     steady = length(error - progress.last_error) < _MAX_SPEED_ERROR
     progress.steady_step = length(moved) if steady else 0.0
     loss = _SPEED_LOSS * length(progress.velocity)
-    if steady:
+    is_pushed = length(error - progress.last_error) > _PUSHED_ERROR + loss
+    progress.upset_steps = _STEPS_TO_SETTLE if is_pushed else max(progress.upset_steps - 1, 0)
+    if steady and not progress.upset_steps:
         progress.trim -= tuning.k_i * shortened(error, _MAX_SPEED_ERROR + 0.25 * loss)
     progress.trim = shortened(progress.trim, 2 * _MAX_SPEED_ERROR + loss)
     if not learn:  # it is starting or stopping, so what it learnt at speed no longer holds

@@ -102,6 +102,10 @@ class Progress:
     last_duration: float
     last_error: complex
     """What ``trim_speed`` keeps of the last two steps."""
+    upset_steps: int
+    """For how many more steps it learns nothing, because the robot was pushed."""
+    recent_speed: complex
+    """The pendulum's speed, behind a short filter."""
     steady_step: float
     """The length of the last step, or zero if the speed has just jumped."""
 
@@ -121,7 +125,11 @@ class Progress:
     slope: float
     """The ground's rise for each metre ahead, as it is expected for the next step."""
     last_slope: float
-    """The same as the last step alone found it."""
+    slope_before: float
+    """The same as the last step alone found it, and as the one before did."""
+    run: float
+    ground_behind: float
+    """How far ahead the last step went, and the z of the ankles that it left."""
 
 
 class Estimate(NamedTuple):

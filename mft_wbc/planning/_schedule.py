@@ -21,7 +21,7 @@ from mft_wbc.planning._feet import ALL, feet_heading, feet_margin, ground_pitch,
 from mft_wbc.planning._memory import TAKEN_UP, Memory
 from mft_wbc.planning._plane import clamp, facing, flat, length, seen_along, wrapped
 from mft_wbc.planning._stepping import replan
-from mft_wbc.planning._swinging_feet import feel_the_slope, swing
+from mft_wbc.planning._swinging_feet import note_the_step, swing
 
 _START_TIME = 0.1
 """Spent on all feet before the first step (s)."""
@@ -169,7 +169,7 @@ def _touch_down(memory: Memory) -> None:
     tuning, progress, now, feet = memory.tuning, memory.progress, memory.now, memory.estimate.foot_position
     stopping = is_stopping(tuning, progress)
     trim_speed(tuning, progress, flat(memory.estimate.com_position), progress.time, not stopping)
-    feel_the_slope(memory)
+    note_the_step(memory)
     progress.steps += 1
     progress.wary_steps = max(progress.wary_steps - 1, 0)
     progress.moved_footholds += progress.stride < math.inf

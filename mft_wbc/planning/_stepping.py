@@ -19,6 +19,7 @@ _HURRY_RATE, _DELAY_RATE = 8.0, 0.5
 """While the feet are in the air, how many seconds the touch-down may move in a second: sooner, and later."""
 _TRAILING_TIME = 0.04
 """How long after the load has changed feet the trailing foot must still be within reach (s)."""
+_RECENT_TIME = 0.015
 _CATCH_UP = 11.0
 """A swinging foot needs this many times the speed over its acceleration, to overtake the body."""
 _ROOM_TO_SPARE = 1.3
@@ -33,6 +34,7 @@ def replan(memory: Memory, dt: float) -> None:
     tuning, progress, now, first = memory.tuning, memory.progress, memory.now, memory.search.plan[0]
     _choose_the_steady_gait(memory)
     _observe(memory)
+    progress.recent_speed += (now.speed - progress.recent_speed) * (dt / (_RECENT_TIME + dt))
     rounds = 1 if progress.planned else _FIRST_ROUNDS
     if not progress.planned:
         progress.planned, progress.remaining = True, now.step_time

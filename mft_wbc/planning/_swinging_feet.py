@@ -34,6 +34,8 @@ _SLOWEST_STUMBLE = 0.2
 """A foot that is meant to be slower than this (m/s) does not stumble."""
 _PUSHED_SPEED = 0.9
 """This far from its command (m/s), a robot is recovering from a push. Its feet lag then, with no obstacle."""
+_JOLT = 0.25
+"""A push is under way if the speed is this far from its recent mean (m/s)."""
 _HARD_RECOVERY = 0.9
 """Of the leeway."""
 _STEPS_WHILE_WARY = 8
@@ -45,6 +47,8 @@ def swing(memory: Memory, dt: float) -> bool:
     """Move the swinging feet, and stop each one that lands. Returns whether all have landed."""
     progress, support, all_down = memory.progress, memory.targets.support, True
     progress.phase = min(progress.phase + (1 - progress.phase) * dt / max(progress.remaining + dt, 1e-9), 1.0)
+    if progress.phase < _TOP:
+        _feel_the_slope(memory)
     for foot in range(support.shape[0]):
         ground = _expected_ground(memory, foot)
         if support[foot] > 0.0:  # it may have landed before the rest of its group
@@ -89,12 +93,21 @@ def _has_landed(memory: Memory, foot: int, ground: float) -> bool:
     phase, path, size = memory.progress.phase, memory.targets.feet[foot], memory.tuning.home_height
     velocity, descent = memory.estimate.foot_velocity[foot], path[1, 2]
     felt = phase > _EARLIEST_LANDING and descent < 0.0 and memory.estimate.in_contact[foot]
+    is_hard = memory.targets.leeway[0] > _HARD_RECOVERY
+    held_up = phase > _NEARLY_DOWN and velocity[2] > 0.3 * descent
     if memory.estimate.foot_position[foot, 2] > ground + _OFF_THE_GROUND * size:
         felt = felt and length(flat(velocity)) < _STOPPED_SPEED and velocity[2] > 0.5 * descent
-    held_up = phase > _NEARLY_DOWN and velocity[2] > 0.3 * descent
+        # A high foot that hardly sinks only lags behind its path. In a hard recovery, the next step cannot wait for it.
+        held_up = held_up and is_hard
     # In a hard recovery, a late foot is at the end of its reach. The body must fall onto it, while the other swings.
-    stretched = memory.progress.remaining == 0.0 and memory.targets.leeway[0] > _HARD_RECOVERY
+    stretched = memory.progress.remaining == 0.0 and is_hard
     return felt or held_up or stretched or path[0, 2] < ground - _DEEPEST_SEARCH * size
+
+
+@inner_kernel
+def _is_pushed(memory: Memory) -> bool:
+    now = memory.now
+    return length(now.speed - now.velocity) > _PUSHED_SPEED or length(now.speed - memory.progress.recent_speed) > _JOLT
 
 
 @inner_kernel
@@ -104,7 +117,7 @@ def _is_blocked(memory: Memory, foot: int) -> bool:
     speed, force = length(flat(path[1])), estimate.contact_force[foot]
     if memory.progress.phase > _LATEST_STUMBLE or speed < _SLOWEST_STUMBLE:
         return False
-    if length(memory.now.speed - memory.now.velocity) > _PUSHED_SPEED:
+    if _is_pushed(memory):
         return False
     direction = flat(path[1]) * (1 / speed)
     lifted = estimate.foot_position[foot, 2] > memory.lifted_from[foot, 2] + _OFF_THE_GROUND * tuning.home_height
@@ -138,17 +151,30 @@ def _expected_ground(memory: Memory, foot: int) -> float:
 
 
 @inner_kernel
-def feel_the_slope(memory: Memory) -> None:
-    """At a touch-down. It takes two steps that rise or fall alike to tell a slope from a stair."""
+def note_the_step(memory: Memory) -> None:
+    """At a touch-down, keep what ``_feel_the_slope`` needs of the feet that are about to lift."""
     progress, feet, stance = memory.progress, memory.estimate.foot_position, memory.now.stance
-    (behind, below), (ahead, above) = middle(memory.body, feet, stance), middle(memory.body, feet, 1 - stance)
-    run = seen_along(facing(progress.heading), ahead - behind).real
+    behind, progress.ground_behind = middle(memory.body, feet, stance)
+    progress.run = seen_along(facing(progress.heading), middle(memory.body, feet, 1 - stance)[0] - behind).real
+    progress.slope_before = progress.last_slope
     if progress.wary_steps:  # what the feet meet is an obstacle
-        progress.slope = progress.last_slope = 0.0
-    elif abs(run) > _SHORTEST_RUN * memory.tuning.home_height:
-        found = clamp((above - below) / run, _STEEPEST_SLOPE)
-        gentler = found if abs(found) < abs(progress.last_slope) else progress.last_slope
-        progress.slope = gentler if found * progress.last_slope > 0.0 and abs(gentler) > _LEAST_SLOPE else 0.0
+        progress.run = progress.slope = progress.last_slope = 0.0
+
+
+@inner_kernel
+def _feel_the_slope(memory: Memory) -> None:
+    """It takes two steps that rise or fall alike to tell a slope from a stair.
+
+    The height of the standing feet is read well after their touch-down, which may have been sensed too early.
+    """
+    progress = memory.progress
+    if abs(progress.run) > _SHORTEST_RUN * memory.tuning.home_height:
+        found, before = (
+            clamp((progress.ground - progress.ground_behind) / progress.run, _STEEPEST_SLOPE),
+            progress.slope_before,
+        )
+        gentler = found if abs(found) < abs(before) else before
+        progress.slope = gentler if found * before > 0.0 and abs(gentler) > _LEAST_SLOPE else 0.0
         progress.last_slope = found
 
 
