@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 REQUIREMENTS = {
-    "tsid": ["tsid==1.7.1", "pin==3.4.0", "cmeel-urdfdom<5", "cmeel-tinyxml2<11"],
+    "tsid": ["tsid==1.10.0"],
     "placo": ["placo==0.10.2"],
     "pypoman": ["pypoman==2.0.0"],
 }

@@ -11,9 +11,10 @@ calm again. The push that they report is then run for the protocol's whole time.
 """
 
 import argparse
+import functools
 import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -27,92 +28,102 @@ from mft_wbc.config._simulation import WORN
 from mft_wbc.experiments import HEIGHTS
 from mft_wbc.experiments._trials import PHASES, SPATIAL_PUSH_TIME
 from mft_wbc.planning import Command
-from mft_wbc.simulation import Push, Scenario, Summary, Terrain, simulate
+from mft_wbc.simulation import Push, Scenario, Simulation, Summary, Terrain, simulate
 
 MORE_FLAWS = {"pin_play": 2e-4, "link_compliance": 2e-6, "bearing_friction": 1e-3}
 CALM_SPEED, CALM_TIME = 0.25, 0.8
+
+Row = tuple[Config, float, float]
+"""A config, and where its scan starts and how far it steps."""
 
 
 def on_all_cores(function: Callable[..., Any], cases: Iterable[tuple[Any, ...]]) -> Iterator[Any]:
     return iter(Parallel(-1, return_as="generator")(delayed(function)(*case) for case in cases))
 
 
-def largest(config: Config, height: float | None, sign: int, seed: int, first: float) -> tuple[float, Summary | None]:
-    """On a boom in steps of 1 N·s, and in space of 0.1 m/s. With the run at that push, or None if there is none."""
-    simulation = until_the_protocols_moment(config, seed, height)
-    if simulation.finished:
-        return 0.0, None
-    robot, referee = simulation.loop.robot, simulation.referee
-    step, scale, phases, duration = (1.0, 1.0, [0.0], 0.01)
-    if not robot.layout.planar:
-        step, scale, phases, duration = 0.1, robot.mass, list(PHASES), SPATIAL_PUSH_TIME
+def largest(config: Config, height: float | None, seeds: int, first: float, step: float) -> tuple[float, list[Summary]]:
+    """The largest push that every seed takes in both directions, and the runs at it.
 
-    def is_calm() -> bool:
-        is_late = len(referee.pushes) > 1 and simulation.ticks / 1000 > referee.pushes[-1][0] + CALM_TIME
-        return is_late and math.hypot(*referee.odometer.velocity()) < CALM_SPEED
+    It is in N·s on a boom, and in m/s in space. The scan goes up from ``first`` until a run fails.
+    """
+    simulations = [until_the_protocols_moment(config, seed, height) for seed in range(seeds)]
+    if any(simulation.finished for simulation in simulations):
+        return 0.0, []
+    robot = simulations[0].loop.robot
+    scale, phases, duration = (1.0, [0.0], 0.01) if robot.layout.planar else (robot.mass, PHASES, SPATIAL_PUSH_TIME)
 
-    def trial(level: float, stop_early: Callable[[], bool]) -> Summary | None:
-        for phase in phases:
-            run = pushed(simulation, Push(sign * level * scale, at_phase(simulation, phase), 0, duration), stop_early)
-            if run.recovered is False:
-                return None
-        return run
+    def trials(level: float, whole: bool) -> list[Summary]:
+        """All the runs at a level, or none if one fails."""
+        runs = []
+        for simulation, sign, phase in itertools.product(simulations, (-1, 1), phases):
+            push = Push(sign * level * scale, at_phase(simulation, phase), 0, duration)
+            runs.append(pushed(simulation, push, bool if whole else functools.partial(is_calm, simulation)))
+            if runs[-1].recovered is False:
+                return []
+        return runs
 
     level = first
-    while trial(level, is_calm):
+    while trials(level, whole=False):
         level += step
     while (level := level - step) > step / 2:
-        if run := trial(level, bool):
-            return level, run
-    return 0.0, None
+        if (level >= first or trials(level, whole=False)) and (runs := trials(level, whole=True)):
+            return level, runs
+    return 0.0, []
 
 
-def compare(rows: dict[str, tuple[Config, float]], heights: Iterable[float | None], seeds: int) -> None:
-    """Each row has a config and where its scans start. The strain is the range over the heights."""
-    heights, trials = list(heights), list(itertools.product((1, -1), range(seeds)))
-    cases = itertools.product(rows.values(), heights, trials)
-    results = on_all_cores(largest, ((config, height, *trial, first) for (config, first), height, trial in cases))
+def is_calm(simulation: Simulation) -> bool:
+    referee = simulation.referee
+    is_late = len(referee.pushes) > 1 and simulation.ticks / 1000 > referee.pushes[-1][0] + CALM_TIME
+    return is_late and math.hypot(*referee.odometer.velocity()) < CALM_SPEED
+
+
+def compare(rows: dict[str, Row], heights: Sequence[float | None], seeds: int) -> None:
+    """The strain is of the runs at the largest pushes: the lowest LTI, the highest load, and two means."""
+    cases = ((config, height, seeds, first, step) for config, first, step in rows.values() for height in heights)
+    results = on_all_cores(largest, cases)
     print(f"| | {' | '.join(map(str, heights))} | LTI | Bearing (N) | Placement (mm) | Energy (J) |")
     for name in rows:
-        cells = [[next(results) for _ in trials] for _ in heights]
-        worst = [min(cell, key=lambda result: result[0]) for cell in cells]
-        runs = [run for _, run in worst if run]
-        lowest = min((run.min_lti for cell in cells for _, run in cell if run), default=math.nan)
-        strains = [(run.peak_bearing_load_n, 1000 * run.foot_placement_error_m, run.energy_j) for run in runs]
-        ranges = [f"{min(values):.0f} to {max(values):.0f}" for values in zip(*strains, strict=True)]
-        levels = [f"{level:.3g}" for level, _ in worst]
-        print(f"| {name} | {' | '.join([*levels, f'{lowest:.2f}', *ranges])} |", flush=True)
+        cells = list(itertools.islice(results, len(heights)))
+        columns = [f"{level:.3g}" for level, _ in cells]
+        if runs := [run for _, runs in cells for run in runs]:
+            columns += [
+                f"{min(run.min_lti for run in runs):.2f}",
+                f"{max(run.peak_bearing_load_n for run in runs):.0f}",
+            ]
+            columns += [f"{1000 * np.mean([run.foot_placement_error_m for run in runs]):.0f}"]
+            columns += [f"{np.mean([run.energy_j for run in runs]):.0f}"]
+        print(f"| {name} | {' | '.join(columns)} |", flush=True)
 
 
-def variants(name: str, config: Config, firsts: dict[bool, float]) -> dict[str, tuple[Config, float]]:
-    """With MFT and without, in each gait that ``firsts`` has a start for. Its keys are ``fixed_timing``."""
+def variants(name: str, config: Config, scans: dict[bool, tuple[float, float]]) -> dict[str, Row]:
+    """With MFT and without. ``scans`` has a start and a step for each value of ``fixed_timing`` that is wanted."""
     return {
         f"{name}, {'fixed timing' if fixed else 'default gait'}, {'MFT' if mft else 'no MFT'}": (
             config.override({"planner": {"fixed_timing": fixed}, "mft": {"enabled": mft}}),
-            first,
+            *scan,
         )
-        for fixed, first in firsts.items()
+        for fixed, scan in scans.items()
         for mft in (True, False)
     }
 
 
 def table(seeds: int) -> None:
-    rows = variants("Ideal", Config(), {False: 33, True: 11}) | variants("Worn", Config().worn(), {False: 24, True: 7})
-    compare(rows, HEIGHTS, seeds)
+    ideal = variants("Ideal", Config(), {False: (35, 1), True: (12, 1)})
+    compare(ideal | variants("Worn", Config().worn(), {False: (28, 1), True: (11, 1)}), HEIGHTS, seeds)
 
 
 def flaws(seeds: int) -> None:
     rows = {}
     for key, value in (WORN | MORE_FLAWS).items():
-        rows |= variants(key, Config(simulation={key: value}), {False: 28, True: 9})
+        rows |= variants(key, Config(simulation={key: value}), {False: (32, 2), True: (12, 1)})
     compare(rows, [HEIGHTS[-1]], seeds)
 
 
 def spatial(seeds: int) -> None:
     rows = {}
     for name in ("spatial_biped", "minitaur"):
-        rows |= variants(name, config_of(name), {False: 0.9})
-        rows |= variants(f"{name}, worn", config_of(name).worn(), {False: 0.7})
+        rows |= variants(name, config_of(name), {False: (1.0, 0.1)})
+        rows |= variants(f"{name}, worn", config_of(name).worn(), {False: (0.7, 0.1)})
     compare(rows, [None], seeds)
 
 

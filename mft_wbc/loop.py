@@ -82,14 +82,17 @@ class ControlLoop:
         self.controller = controller or configured_controller(robot, config)
         polyhedra = [polyhedron for limit in self.controller.limits for polyhedron in limit.planner_polyhedra()]
         self.planner = configured_planner(robot, config, polyhedra)
-        self._output = Output(robot, config.drive, config.supervisor.damping)
+        solution = self.controller.solution
+        self._output = Output(robot, config.drive, config.supervisor.damping, solution.torques, solution.accelerations)
         self.joint_command: JointCommand = self._output.command
         self._supervisor = Supervisor(robot, config.supervisor, self.joint_command.torque)
         samples = self._supervisor.samples
         clean = samples.clean
         self._output.read_from(clean.joint_position, clean.joint_velocity, samples.turns, samples.trusted_speeds)
+        self.estimator.expect(clean)
+        self.planner.expect(self.estimator.state)
         self._moves = GentleMoves(robot, config.supervisor, self._output)
-        self._foresight, self._strength = Foresight(robot), Strength(robot)
+        self._foresight, self._strength = Foresight(robot, solution.accelerations), Strength(robot, solution.forces)
         self._stopwatch, self._configured = stopwatch, controller is None
         self._tick = Tick(self.joint_command.torque)
         self._mode = Mode.STOPPED
@@ -298,9 +301,7 @@ class ControlLoop:
         started_ns = self._stopwatch()
         tick.solution = solution = self.controller.step(state, reference)
         tick.wbc_ns = self._stopwatch() - started_ns
-        self._foresight.expect(solution.accelerations)
-        factor = self._strength.learn(solution.forces, dt) if settings.learns_strength else 1.0
-        self._output.follow(solution.torques, solution.accelerations, factor)
+        self._output.follow(self._strength.learn(dt) if settings.learns_strength else 1.0)
         if self._crouching is not None and self._crouching.is_done(self.planner.standing, reference, dt):
             self._crouching = None
             self._moves.begin()

@@ -104,6 +104,11 @@ class WholeBodyController:
         self._accept = bind(_accept, chain.torque, self._x, self._solution.torques, then=(self._x,))
         self._solver = make_solver(solver, self._problem)
 
+    @property
+    def solution(self) -> Solution:
+        """Internal: what ``step`` fills and returns."""
+        return self._solution
+
     def step(self, state: State, reference: Reference) -> Solution:
         """Solve the QP for one tick.
 

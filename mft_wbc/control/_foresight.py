@@ -18,20 +18,23 @@ _AGE_TIME = 0.05
 class Foresight:
     """Moves q and v ahead by the sample's age, with the accelerations that the QP has asked for in that time."""
 
-    def __init__(self, robot: Robot) -> None:
+    def __init__(self, robot: Robot, accelerations: Array) -> None:
+        """``accelerations`` are the QP's last, and are read on each tick."""
         self._model = robot.model
         self._ahead = State.blank(robot)
-        self._accelerations, self._gained, self._travel = np.zeros((3, robot.nv))
-        arrays = self._accelerations, self._gained, self._ahead.v, self._travel
+        self._gained, self._travel = np.zeros((2, robot.nv))
+        arrays = accelerations, self._gained, self._ahead.v, self._travel
         self._advance = bind(_advance, *arrays, then=(0.0, 0.0))
         self.reset()
 
     def reset(self) -> None:
         self._lead = 0.0
-        self._accelerations[:] = self._gained[:] = 0.0
+        self._gained[:] = 0.0
 
     def predict(self, state: State, age: float, dt: float) -> State:
         """The state for the QP. Only its q and v may be read."""
+        if age <= _USUAL_AGE and self._lead == 0.0:
+            return state
         self._lead += (min(max(age - _USUAL_AGE, 0.0), _LONGEST) - self._lead) * dt / (_AGE_TIME + dt)
         if self._lead < _SHORTEST:
             return state
@@ -39,10 +42,6 @@ class Foresight:
         self._advance(self._lead, dt)
         self._ahead.q[:] = pin.integrate(self._model, state.q, self._travel)
         return self._ahead
-
-    def expect(self, accelerations: Array) -> None:
-        """Tell it what the QP has just asked for."""
-        self._accelerations[:] = accelerations
 
 
 @kernel

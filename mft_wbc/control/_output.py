@@ -75,13 +75,15 @@ def joint_inertias(robot: Robot) -> Array:
 class Output:
     """Fills ``command`` in one of three ways. A tick that calls none of them holds the last command."""
 
-    def __init__(self, robot: Robot, settings: DriveSettings, stopped_damping: float) -> None:
+    def __init__(
+        self, robot: Robot, settings: DriveSettings, stopped_damping: float, torques: Array, accelerations: Array
+    ) -> None:
+        """``torques`` and ``accelerations`` are the QP's, and ``follow`` reads them."""
         self._robot, self._settings, self._stopped_damping = robot, settings, stopped_damping
         self._fields = _Fields(*np.zeros((6, len(robot.actuator_names))))
         self.command = JointCommand(robot.actuator_names, 0, False, *self._fields)
         self.inertias = joint_inertias(robot)
-        self._wanted = np.zeros(len(robot.actuator_names))
-        self._accelerations = np.zeros(robot.nv)
+        self._wanted, self._accelerations = torques, accelerations
 
     def read_from(self, position: Array, velocity: Array, turns: Array, trusted_speeds: Array) -> None:
         """Name the arrays, as ``SampleCheck`` has them, that each command is worked out from. Call it once."""
@@ -93,9 +95,8 @@ class Output:
         self._limit = bind(_limit, fields, joints, robot.motors, joint_limits(robot.layout))
         self.damp(False)
 
-    def follow(self, torques: Array, accelerations: Array, factor: float = 1.0) -> None:
+    def follow(self, factor: float) -> None:
         """Pass on the QP's solution, with its torques multiplied by ``factor``."""
-        self._wanted[:], self._accelerations[:] = torques, accelerations
         self._follow(factor)
         self._limit()
         self.command.driving = True

@@ -27,9 +27,11 @@ from mft_wbc.kernels import (
     bind,
     clear,
     column,
+    copier,
     copy,
     cross,
     dot,
+    indices,
     inner,
     kernel,
     rotate,
@@ -57,6 +59,14 @@ class _Sample(NamedTuple):
     orientation: Array
     gyro: Array
     accelerometer: Array
+
+
+class _Followers(NamedTuple):
+    """The passive hinges and sliders. Moved along with the motors, they leave the loops almost closed."""
+
+    in_q: Indices
+    in_v: Indices
+    motions: Array
 
 
 class _Terms(NamedTuple):
@@ -175,7 +185,7 @@ class StateEstimator:
             np.array([contact.half_size is not None for contact in description.contacts]),
         )
         output = _Output(*(getattr(self.state, name) for name in _Output._fields))
-        joints = robot.layout.driven_q, robot.layout.driven_v, dynamics.q, dynamics.v
+        joints = robot.layout.driven_q, robot.layout.driven_v, _followers(robot, self._closure), dynamics.q, dynamics.v
         self._pose = bind(_pose, sample, attitude, kalman.mean, robot.layout.planar, *joints, then=(True, 0.0))
         deflections = deflections_of(robot, settings)
         self._wear = wear_of(dynamics, deflections, settings.learns_wear)
@@ -186,6 +196,7 @@ class StateEstimator:
         memory = attitude.spin_in_base, observer.residual, terms.previous_v, terms.loop_gaps, terms.gap_rates
         self._history = *memory, observer.blow, kalman.mean, output.in_contact
         self._stamp_ns: int | None = None
+        self._usual_sensors: Sensors | None = None
         self.reset()
 
     def reset(self) -> None:
@@ -199,6 +210,10 @@ class StateEstimator:
     def reassemble(self) -> None:
         """Find the passive joints afresh from the next sample. Call it if a limp leg may have folded over."""
         self._assembled = False
+
+    def expect(self, sensors: Sensors) -> None:
+        """Internal: name the sample that ``update`` usually gets, so that it is read faster. Its arrays must stay."""
+        self._usual_sensors, self._copy_usual = sensors, copier(self._sample, _arrays_of(sensors))
 
     def update(self, sensors: Sensors) -> State | None:
         """Take in a sample.
@@ -216,16 +231,13 @@ class StateEstimator:
         if not 0.0 <= dt <= _MAX_GAP_S:
             self.reset()
             dt = 0.0
-        position, velocity, torque, orientation, gyro, accelerometer = self._sample
-        position[:] = sensors.joint_position
-        velocity[:] = sensors.joint_velocity
-        torque[:] = sensors.joint_torque
-        gyro[:] = sensors.angular_velocity
-        accelerometer[:] = sensors.linear_acceleration
-        if sensors.orientation is not None:
-            orientation[:] = sensors.orientation
+        if sensors is self._usual_sensors:
+            self._copy_usual()
+        else:
+            for target, source in zip(self._sample, _arrays_of(sensors), strict=True):
+                target[:] = 0.0 if source is None else source
         if not self._assembled:
-            self._assemble(position)
+            self._assemble(self._sample.position)
         self._pose(sensors.orientation is not None, dt)
         self._assembled = self._closure.solve(last_step_from=1e-5)
         if not self._assembled:
@@ -241,6 +253,7 @@ class StateEstimator:
         """Lead the driven joints from home toward ``position`` in small steps, so the loops keep home's assembly."""
         q, driven = self._dynamics.q, self._robot.layout.driven_q
         q[:] = self._robot.home
+        self._closure.motions[:, self._robot.layout.passive_v] = 0.0
         travel = position - q[driven]
         steps = np.abs(travel / self._scales).max() / _ASSEMBLY_STEP
         count = math.ceil(steps) if steps < _MOST_ASSEMBLY_STEPS else 0
@@ -251,6 +264,16 @@ class StateEstimator:
                 q[:] = closed
 
 
+def _followers(robot: Robot, closure: Closure) -> _Followers:
+    joints = [joint for joint in robot.model.joints if joint.nq == 1 and joint.idx_v in robot.layout.passive_v]
+    return _Followers(indices([j.idx_q for j in joints]), indices([j.idx_v for j in joints]), closure.motions)
+
+
+def _arrays_of(sensors: Sensors) -> tuple[Array | None, ...]:
+    joints = sensors.joint_position, sensors.joint_velocity, sensors.joint_torque
+    return *joints, sensors.orientation, sensors.angular_velocity, sensors.linear_acceleration
+
+
 @kernel
 def _pose(
     sample: _Sample,
@@ -259,12 +282,13 @@ def _pose(
     planar: bool,
     driven_q: Indices,
     driven_v: Indices,
+    followers: _Followers,
     q: Array,
     v: Array,
     has_orientation: bool,
     dt: float,
 ) -> None:
-    """Set the base's attitude and the driven joints in q and v."""
+    """Set the base's attitude and the driven joints in q and v, and move the passive joints along."""
     update_attitude(
         attitude, planar, sample.orientation, has_orientation, sample.gyro, sample.accelerometer, mean[BIAS], dt
     )
@@ -276,6 +300,10 @@ def _pose(
         copy(q[3:], attitude.quaternion)
         copy(v[3:], attitude.spin_in_base)
     for k in range(driven_q.shape[0]):
+        travel = sample.position[k] - q[driven_q[k]]
+        if abs(travel) < _ASSEMBLY_STEP:
+            for j in range(followers.in_q.shape[0]):
+                q[followers.in_q[j]] += followers.motions[k, followers.in_v[j]] * travel
         q[driven_q[k]] = sample.position[k]
         v[driven_v[k]] = sample.velocity[k]
 

@@ -1,9 +1,10 @@
 """Compiled kernels: how they are declared, and how they are tied to their arrays.
 
-This is the only module that imports Numba. It relies on these of Numba's internals, and test_numba.py tests each:
+Only this module and ``_entry`` import Numba. This one relies on these internals, and test_numba.py tests each:
 
 - the option ``_nrt``, which leaves out the runtime;
 - ``config.CACHE_DIR`` being read when a function is decorated;
+- ``_numba_type_`` letting an object stand for a compiled function;
 - ``compile`` returning the compiled function itself;
 - the builder that an intrinsic is given.
 """
@@ -16,10 +17,12 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic, overload
 from numpy.typing import NDArray
 
 from mft_wbc.kernels._cache import cache_folder, fingerprint, source_file
+from mft_wbc.kernels._entry import can_enter, entry
 
 Array = NDArray[np.float64]
 """An array of floats."""
@@ -56,31 +59,65 @@ def summing_kernel(function: _Function) -> _Function:
     return _compiled(function, allocates=False, fastmath={"reassoc"})
 
 
-def inner_kernel(function: _Function) -> _Function:
-    """A kernel that only other kernels call. With many arrays as arguments, it compiles several times as fast."""
-    return _compiled(function, allocates=False, no_cpython_wrapper=True)
-
-
 def allocating_kernel(function: _Function) -> _Function:
     """A kernel that may make arrays, for code outside the tick."""
     return _compiled(function, allocates=True)
 
 
+class _Kernel:
+    """A function that is compiled when it is first needed, and for Python's own calls only if there are any.
+
+    The code that takes a call from Python often takes longer to compile than the kernel itself.
+    """
+
+    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
+        functools.update_wrapper(self, function)
+        self.py_func, self._options, self._folder = function, options, None
+        if path := _file_of(function):
+            # With links resolved, a --symlink-install shares the kernels of its checkout.
+            function.__code__ = function.__code__.replace(co_filename=str(path))
+            # Numba's own cache does not tell code with bounds checks from code without.
+            name = fingerprint(function.__module__, __name__) + ("-checked" if numba.config.BOUNDSCHECK else "")
+            self._folder = cache_folder() / "kernels" / name
+
+    @functools.cached_property
+    def native(self) -> Any:
+        """Numba's dispatcher for other kernels, and for ``bind``."""
+        return self._dispatcher("native", no_cpython_wrapper=True)
+
+    @functools.cached_property
+    def from_python(self) -> Any:
+        return self._dispatcher("python")
+
+    @property
+    def _numba_type_(self) -> Any:
+        return numba.typeof(self.native)
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        return self.from_python(*arguments, **named)
+
+    def __getattr__(self, name: str) -> Any:
+        """All else is as on any function of Numba's, such as ``signatures`` and ``inspect_llvm``."""
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(self.from_python, name)
+
+    def _dispatcher(self, kind: str, **more: Any) -> Any:
+        if self._folder is None:
+            return numba.njit(**self._options, **more)(self.py_func)
+        with global_compiler_lock:
+            previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(self._folder / kind)
+            try:
+                return numba.njit(cache=True, **self._options, **more)(self.py_func)
+            finally:
+                numba.config.CACHE_DIR = previous
+
+
 def _compiled(function: _Function, allocates: bool, **more: Any) -> _Function:
+    if numba.config.DISABLE_JIT:
+        return cast(_Function, numba.njit()(function))
     options = {"_nrt": allocates, "error_model": "numpy", "no_cfunc_wrapper": True, **more}
-    path = _file_of(function)
-    if path is None:
-        return cast(_Function, numba.njit(**options)(function))
-    # With links resolved, a --symlink-install shares the kernels of its checkout.
-    function.__code__ = function.__code__.replace(co_filename=str(path))
-    # Numba's own cache does not tell code with bounds checks from code without.
-    folder = fingerprint(function.__module__, __name__) + ("-checked" if numba.config.BOUNDSCHECK else "")
-    previous = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(cache_folder() / "kernels" / folder)
-    try:
-        return cast(_Function, numba.njit(cache=True, **options)(function))
-    finally:
-        numba.config.CACHE_DIR = previous
+    return cast(_Function, _Kernel(function, options))
 
 
 def _file_of(function: Callable[..., Any]) -> Path | None:
@@ -94,8 +131,8 @@ def _file_of(function: Callable[..., Any]) -> Path | None:
 def bind(function: Callable[..., Any], *arguments: Any, then: tuple[Any, ...] = ()) -> Callable[..., Any]:
     """Compile a kernel now, and fix its first arguments.
 
-    Arrays are bound by reference, so each call sees their current values. The result skips Numba's look at the
-    arguments' types. That makes it fast, and it can never compile during a tick.
+    Arrays are bound by reference, so each call sees their current values. They are unpacked only once, so a
+    call is fast however many there are, and it can never compile during a tick.
 
     Args:
         function: A kernel.
@@ -108,9 +145,13 @@ def bind(function: Callable[..., Any], *arguments: Any, then: tuple[Any, ...] = 
     Raises:
         numba.TypingError: Numba cannot compile the kernel for these arguments.
     """
-    if not hasattr(function, "compile"):  # NUMBA_DISABLE_JIT=1 leaves plain functions
+    if not hasattr(function, "py_func"):  # NUMBA_DISABLE_JIT=1 leaves plain functions
         return functools.partial(function, *arguments)
     signature = tuple(numba.typeof(argument) for argument in (*arguments, *then))
+    if isinstance(function, _Kernel):
+        function.native.compile(signature)
+        if can_enter((compiled := function.native.overloads[signature]).signature):
+            return entry(compiled, arguments)
     return functools.partial(function.compile(signature), *arguments)
 
 

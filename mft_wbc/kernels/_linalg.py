@@ -4,9 +4,10 @@ Nothing here checks a shape or an index.
 """
 
 import math
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from mft_wbc.kernels._compile import Array, Indices, kernel, summing_kernel
+from mft_wbc.kernels._compile import Array, Indices, bind, kernel, summing_kernel
 
 Vector = tuple[float, float, float]
 """Three numbers as a tuple. A kernel can make these freely, since they need no memory."""
@@ -219,6 +220,24 @@ def copy(target: Array, source: Array) -> None:
         target[i] = source[i]
 
 
+def copier(targets: Sequence[Any], sources: Sequence[Any]) -> Callable[[], None]:
+    """A function that copies each source into its target, in one call. Each pair is contiguous and of one type."""
+    pairs = list(zip(targets, sources, strict=True))
+    for target, source in pairs:
+        if (target.shape, target.dtype) != (
+            source.shape,
+            source.dtype,
+        ) or not target.flags.c_contiguous & source.flags.c_contiguous:
+            raise ValueError("only contiguous arrays of the same shape and type can be copied")
+    return bind(_copy_each, tuple(tuple(array.reshape(-1).view("u1") for array in pair) for pair in pairs))
+
+
+@kernel
+def _copy_each(pairs: tuple[tuple[Array, Array], ...]) -> None:
+    for target, source in pairs:
+        copy(target, source)
+
+
 @kernel
 def clear(target: Array) -> None:
     """Set an array to zero.
@@ -282,22 +301,25 @@ def solve_lower_transposed(factor: Array, values: Array) -> None:
 
 
 @kernel
-def row_reduce(system: Array, columns: int, pivot_rows: Indices, pivot_columns: Indices) -> None:
+def row_reduce(system: Array, columns: int, pivot_rows: Indices, pivot_columns: Indices, largest: Array) -> None:
     """Gauss-Jordan elimination of [A | B] in place, with full pivoting in A's ``columns`` columns.
 
     It takes as many pivots as ``pivot_columns`` is long: the known rank of A. Afterwards row k has
     a 1 in column ``pivot_columns[k]`` and began as row ``pivot_rows[k]``, so the first rows name
     independent rows of A, and their B part solves A x = B. ``pivot_rows`` has an entry per row.
+    So has ``largest``, which keeps each row's largest entry, so that a row that has not changed is not searched again.
     """
     height, width = system.shape
     for i in range(height):
-        pivot_rows[i] = i
+        pivot_rows[i], largest[i] = i, _largest(system[i, :columns])
     for k in range(pivot_columns.shape[0]):
-        best, row, pivot = -1.0, k, 0
-        for i in range(k, height):
-            for j in range(columns):
-                if abs(system[i, j]) > best:
-                    best, row, pivot = abs(system[i, j]), i, j
+        row, pivot = k, 0
+        for i in range(k + 1, height):
+            if largest[i] > largest[row]:
+                row = i
+        while pivot < columns - 1 and abs(system[row, pivot]) != largest[row]:
+            pivot += 1
+        largest[row] = largest[k]
         pivot_rows[k], pivot_rows[row] = pivot_rows[row], pivot_rows[k]
         pivot_columns[k] = pivot
         inverse = 1.0 / system[row, pivot]
@@ -310,3 +332,13 @@ def row_reduce(system: Array, columns: int, pivot_rows: Indices, pivot_columns: 
             if i != k and factor != 0.0:
                 accumulate(system[i], system[k], -factor)
                 system[i, pivot] = 0.0
+                if i > k:
+                    largest[i] = _largest(system[i, :columns])
+
+
+@kernel
+def _largest(values: Array) -> float:
+    largest = 0.0
+    for i in range(values.shape[0]):
+        largest = max(largest, abs(values[i]))
+    return largest

@@ -29,6 +29,7 @@ class _Work(NamedTuple):
     torque_system: Array  # [Sₐ Nᵀ Sₐᵀ | the rest of (20)]
     torque_rows: Indices
     torque_columns: Indices
+    largest: Array
 
 
 class ClosedChain:
@@ -57,6 +58,7 @@ class ClosedChain:
             np.zeros((driven, driven + width)),
             np.zeros(driven, dtype=np.int64),
             np.zeros(driven, dtype=np.int64),
+            np.zeros(max(rows, driven)),
         )
         terms = dynamics.mass_matrix, dynamics.bias, dynamics.contact_jacobian, dynamics.loops
         self.update = bind(
@@ -79,7 +81,7 @@ def _update(
     for i in range(loops.jacobian.shape[0]):
         for k in range(passive.shape[0]):
             work.passive_system[i, k] = loops.jacobian[i, passive[k]]
-    row_reduce(work.passive_system, passive.shape[0], work.loop_rows, work.loop_columns)
+    row_reduce(work.passive_system, passive.shape[0], work.loop_rows, work.loop_columns, work.largest)
 
     base = mass.shape[0] - driven.shape[0] - passive.shape[0]
     for row in range(unactuated.shape[0]):
@@ -149,6 +151,6 @@ def _solve_torques(
         for k in range(contact_jacobian.shape[0]):
             row[count + nv + k] = -inner(contact_jacobian[k], projector)
         row[-1] = inner(bias, projector) - projector[nv]
-    row_reduce(work.torque_system, count, work.torque_rows, work.torque_columns)
+    row_reduce(work.torque_system, count, work.torque_rows, work.torque_columns, work.largest)
     for a in range(count):
         copy(torque[work.torque_columns[a]], work.torque_system[a, count:])

@@ -21,6 +21,7 @@ class _Work(NamedTuple):
     system: Array
     rows: Indices
     columns: Indices
+    largest: Array
     step: Array
     gaps: Array
     errors: Array
@@ -65,6 +66,7 @@ class Closure:
             np.zeros((rows, len(unknown) + 3 + len(inputs))),
             np.zeros(rows, dtype=np.int64),
             np.zeros((robot.loop_rank if rank is None else rank) + len(axes), dtype=np.int64),
+            np.zeros(rows),
             self._step,
             self.gaps,
             np.zeros(rows),
@@ -119,7 +121,7 @@ def _newton(
         for k in range(work.inputs.shape[0]):
             work.system[i, count + 3 + k] = -jacobian[work.inputs[k]]
         work.errors[i] = abs(residual)
-    row_reduce(work.system, count, work.rows, work.columns)
+    row_reduce(work.system, count, work.rows, work.columns, work.largest)
     error, longest = 0.0, _MAX_STEP
     for i in range(work.columns.shape[0]):
         error += work.errors[work.rows[i]]  # no joint can mend what is left in a redundant row

@@ -5,7 +5,7 @@ Targets are set from where the feet are, so neither a drifting estimate nor a sl
 
 import math
 
-from mft_wbc.kernels import copy, inner_kernel
+from mft_wbc.kernels import copy, kernel
 from mft_wbc.model import GRAVITY
 from mft_wbc.planning._commands import follow_attitude
 from mft_wbc.planning._feet import ALL, crouch, feet_heading, feet_margin, middle, pendulum_height
@@ -14,7 +14,7 @@ from mft_wbc.planning._plane import facing, flat, put, seen_along, shortened
 from mft_wbc.planning._polygon import margin, nearest, toward
 
 
-@inner_kernel
+@kernel
 def capture_point(memory: Memory) -> tuple[complex, float]:
     """In the world, with the pendulum's natural rate."""
     estimate = memory.estimate
@@ -22,7 +22,7 @@ def capture_point(memory: Memory) -> tuple[complex, float]:
     return flat(estimate.com_position) + flat(estimate.com_velocity) * (1 / omega), omega
 
 
-@inner_kernel
+@kernel
 def balance(memory: Memory, lean: complex, dt: float) -> float:
     """Hold the capture point over its target, moved by ``lean``. Returns how far inside the support area it is.
 

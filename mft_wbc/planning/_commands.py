@@ -2,7 +2,7 @@
 
 import math
 
-from mft_wbc.kernels import Array, inner_kernel, kernel, store
+from mft_wbc.kernels import Array, kernel, store
 from mft_wbc.model import GRAVITY
 from mft_wbc.planning._memory import TAKEN_UP, WANTED, Memory, Progress, Tuning
 from mft_wbc.planning._plane import clamp, facing, flat, length, seen_along, shortened
@@ -21,7 +21,7 @@ _HEIGHT_BANDWIDTH = 5.4
 _HEIGHT_ACCELERATION = 0.7 * GRAVITY
 
 
-@inner_kernel
+@kernel
 def take_command(tuning: Tuning, progress: Progress, rpy: Array, command: Array, dt: float) -> None:
     velocity = complex(_usable(command[SPEED], tuning.max_speed), _usable(command[SIDEWAYS], tuning.max_sideways))
     turn = _usable(command[TURN], tuning.max_turn_speed)
@@ -46,12 +46,12 @@ def _usable(speed: float, most: float) -> float:
     return clamp(speed, most) if math.isfinite(speed) else 0.0
 
 
-@inner_kernel
+@kernel
 def is_stopping(tuning: Tuning, progress: Progress) -> bool:
     return tuning.can_stand and progress.stand and length(progress.velocity) + abs(progress.turn) < 1e-9
 
 
-@inner_kernel
+@kernel
 def trim_speed(tuning: Tuning, progress: Progress, com: complex, duration: float, learn: bool) -> None:
     """A step has ended with the CoM here. Correct the velocity that is aimed for."""
     moved = seen_along(facing(progress.heading - progress.turn * duration / 2), com - progress.step_start)
@@ -72,7 +72,7 @@ def trim_speed(tuning: Tuning, progress: Progress, com: complex, duration: float
     progress.last_miss, progress.last_duration, progress.last_error = miss, duration, error
 
 
-@inner_kernel
+@kernel
 def follow_height(tuning: Tuning, progress: Progress, target: Array, dt: float) -> None:
     """The base's height (21), through a filter of second order."""
     lowest, highest = tuning.lowest, tuning.highest
@@ -90,7 +90,7 @@ def follow_height(tuning: Tuning, progress: Progress, target: Array, dt: float) 
     target[0] += dt * target[1]
 
 
-@inner_kernel
+@kernel
 def follow_attitude(memory: Memory, roll: float, pitch: float, yaw: float, dt: float) -> None:
     """Turn the base toward these angles from the heading."""
     rpy, targets, most = memory.rpy[TAKEN_UP], memory.targets, memory.tuning.turn_rate * dt

@@ -2,7 +2,7 @@
 
 import math
 
-from mft_wbc.kernels import Array, inner_kernel
+from mft_wbc.kernels import Array, kernel
 from mft_wbc.planning._footsteps import Body
 from mft_wbc.planning._memory import Memory
 from mft_wbc.planning._plane import facing, flat, length, seen_along
@@ -13,7 +13,7 @@ ALL = -1
 _DIRECTIONS = 16
 
 
-@inner_kernel
+@kernel
 def middle(body: Body, rows: Array, group: int) -> tuple[complex, float]:
     """The mean of a group's rows, along the ground and upward."""
     total, z, count = 0j, 0.0, 0
@@ -23,7 +23,7 @@ def middle(body: Body, rows: Array, group: int) -> tuple[complex, float]:
     return total * (1 / count), z / count
 
 
-@inner_kernel
+@kernel
 def feet_heading(body: Body, feet: Array) -> float:
     """The turn that best takes the feet's home places to where they are."""
     total = 0j
@@ -32,7 +32,7 @@ def feet_heading(body: Body, feet: Array) -> float:
     return math.atan2(total.imag, total.real)
 
 
-@inner_kernel
+@kernel
 def feet_margin(memory: Memory, point: complex) -> float:
     """About how far a point is inside the hull of the soles (m). On a boom, only x counts."""
     feet, margin = memory.estimate.foot_position, math.inf
@@ -47,7 +47,7 @@ def feet_margin(memory: Memory, point: complex) -> float:
     return margin
 
 
-@inner_kernel
+@kernel
 def ground_pitch(body: Body, feet: Array) -> float:
     """The pitch of the ground between the front and the rear feet. It is about zero where they are all abreast."""
     rise, spread, (_, ground) = 0.0, 1e-9, middle(body, feet, ALL)
@@ -57,13 +57,13 @@ def ground_pitch(body: Body, feet: Array) -> float:
     return -math.atan(rise / spread) if feet.shape[0] > 2 else 0.0
 
 
-@inner_kernel
+@kernel
 def pendulum_height(memory: Memory, ankles: float) -> float:
     """Of the CoM above the ground, with the stance ankles at this z."""
     return max(memory.estimate.com_position[2] - ankles + memory.tuning.radius, 0.1 * memory.tuning.home_height)
 
 
-@inner_kernel
+@kernel
 def crouch(memory: Memory, group: int, place: complex) -> None:
     """Lower the base so that a group at this place, from the CoM in the heading's frame, is within its reach."""
     away, table = place - memory.body.home[group], memory.tallest[group]

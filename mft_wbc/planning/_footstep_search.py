@@ -18,7 +18,6 @@ from mft_wbc.kernels import (
     copy,
     indices,
     inner,
-    inner_kernel,
     kernel,
     solve_lower,
     solve_lower_transposed,
@@ -91,7 +90,7 @@ def improve(search: Search, body: Body, now: Situation, weights: Weights) -> flo
     return cost
 
 
-@inner_kernel
+@kernel
 def _try(search: Search, body: Body, now: Situation, weights: Weights, share: float) -> None:
     for step in range(STEPS):
         copy(search.trial_plan[step], search.plan[step])
@@ -111,7 +110,7 @@ def _cost(values: Array) -> float:
     return cost
 
 
-@inner_kernel
+@kernel
 def _find_change(search: Search, damping: float) -> bool:
     """Minimise the cost with every value taken as linear. Each pass takes in the limit that the last exceeded first."""
     size, system, change = search.free.shape[0], search.system, search.change
@@ -139,7 +138,7 @@ def _find_change(search: Search, damping: float) -> bool:
     return True
 
 
-@inner_kernel
+@kernel
 def _recount(search: Search) -> bool:
     """Take in the limit that ``change`` exceeds soonest, or else drop those that it meets. False if nothing changed."""
     soonest, taken = 1.0, -1

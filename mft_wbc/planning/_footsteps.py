@@ -6,7 +6,7 @@ A plan has a row for each step, with the columns below. A step is given in the h
 import math
 from typing import NamedTuple
 
-from mft_wbc.kernels import Array, Indices, inner_kernel, kernel
+from mft_wbc.kernels import Array, Indices, kernel
 from mft_wbc.planning._pendulum import predict, steady_step
 from mft_wbc.planning._plane import facing, length, seen_along
 from mft_wbc.planning._polygon import Points
@@ -103,7 +103,7 @@ class Situation:
     """How far from the CoM friction and the support area let a foot land."""
 
 
-@inner_kernel
+@kernel
 def judge(plan: Array, body: Body, now: Situation, weights: Weights, values: Array) -> None:
     """Fill a row of ``values`` for each step: weighted errors, and then weighted limits, positive where exceeded."""
     offset, speed, swing, swing_speed = now.offset, now.speed, now.swing, now.swing_speed
@@ -148,7 +148,7 @@ def judge(plan: Array, body: Body, now: Situation, weights: Weights, values: Arr
         elapsed, soonest, latest = 0.0, now.shortest, LONGEST * now.step_time
 
 
-@inner_kernel
+@kernel
 def direction_between(body: Body, standing: int, landing: int) -> complex:
     """From one foot's home place toward another's."""
     apart = body.home[body.group_of[landing]] + body.place[landing]
@@ -156,7 +156,7 @@ def direction_between(body: Body, standing: int, landing: int) -> complex:
     return apart * (1 / length(apart))
 
 
-@inner_kernel
+@kernel
 def _overreach(body: Body, group: int, place: complex) -> float:
     """About how far a place, from the CoM, is beyond a group's reach (m). That is a rectangle with round corners."""
     away = place - body.home[group]
@@ -165,7 +165,7 @@ def _overreach(body: Body, group: int, place: complex) -> float:
     return (math.sqrt(length(complex(x * x, y * y))) - 1.0) * 0.4 * body.height
 
 
-@inner_kernel
+@kernel
 def _intrusion(body: Body, stance: int, step: complex) -> float:
     """How far a landing foot comes into the space that a standing leg needs (m).
 

@@ -7,13 +7,14 @@ import numpy as np
 
 from mft_wbc.errors import InputError
 from mft_wbc.estimation import State
-from mft_wbc.kernels import Array, bind
+from mft_wbc.kernels import Array, bind, copier
 from mft_wbc.mft import Polyhedron
 from mft_wbc.model import Robot
 from mft_wbc.planning._area import Area
 from mft_wbc.planning._commands import COMMAND_SIZE
 from mft_wbc.planning._fitting import fitted_planner
 from mft_wbc.planning._gait import Gait, gait_of
+from mft_wbc.planning._memory import Estimate
 from mft_wbc.planning._preparation import forget_progress, new_memory, tune
 from mft_wbc.planning._reference import Command, Reference
 from mft_wbc.planning._schedule import TRANSFER, advance
@@ -57,6 +58,8 @@ class Planner:
         self._memory = memory = new_memory(robot, self._reference, polyhedra)
         self._progress, self._command, self._area = memory.progress, np.zeros(COMMAND_SIZE), Area(robot, memory)
         self._advance = bind(advance, memory, self._command, then=(0.0,))
+        self._usual_state: State | None = None
+        self._last_command: Command | None = None
         self.height_range = float(memory.tuning.lowest), float(memory.tuning.highest)
         self.preferred_heights = float(memory.tuning.lowest_standing), float(memory.tuning.highest_standing)
         self.footholds: Array = memory.footholds
@@ -150,6 +153,11 @@ class Planner:
         tune(self._memory, self.gait, settings)
         self._area.retune(settings)
 
+    def expect(self, state: State) -> None:
+        """Internal: name the state that ``update`` usually gets, so that it is read faster."""
+        sources = [getattr(state, name) for name in Estimate._fields]
+        self._usual_state, self._copy_usual = state, copier(self._memory.estimate, sources)
+
     def update(self, state: State, command: Command, dt: float) -> Reference:
         """Plan one tick.
 
@@ -161,17 +169,20 @@ class Planner:
         Returns:
             What the QP should track. The next update overwrites it.
         """
-        estimate, area = self._memory.estimate, self._area
-        estimate.base_position[:], estimate.base_rotation[:] = state.base_position, state.base_rotation
-        estimate.com_position[:], estimate.com_velocity[:] = state.com_position, state.com_velocity
-        estimate.foot_position[:], estimate.foot_velocity[:] = state.foot_position, state.foot_velocity
-        estimate.contact_force[:], estimate.in_contact[:] = state.contact_force, state.in_contact
-        estimate.angular_momentum[:] = state.angular_momentum
-        speeds = command.speed, command.sideways, command.turn
-        height = self._robot.home_height if command.height is None else command.height
-        self._command[:] = *speeds, height, command.stand, *command.shift, *command.rpy
+        if state is self._usual_state:
+            self._copy_usual()
+        else:
+            for name, target in zip(Estimate._fields, self._memory.estimate, strict=True):
+                target[:] = getattr(state, name)
+        if command is not self._last_command:
+            speeds = command.speed, command.sideways, command.turn
+            height = self._robot.home_height if command.height is None else command.height
+            self._command[:] = *speeds, height, command.stand, *command.shift, *command.rpy
+            is_frozen = isinstance(command, Command) and type(command.shift) is type(command.rpy) is tuple
+            self._last_command = command if is_frozen else None
+        area = self._area
         area.listen(self._standing, dt)
-        stances, com, foothold = self._advance(float(dt))
+        stances, com, foothold = self._advance(dt)
         if stances != self._stances:
             self._stances, self._standing = stances, bool(self._progress.standing)
             area.link.forget()

@@ -6,7 +6,7 @@ and the step ends when it feels the ground, early or late.
 
 import math
 
-from mft_wbc.kernels import Array, clear, copy, inner_kernel, kernel
+from mft_wbc.kernels import Array, clear, copy, kernel
 from mft_wbc.model import GRAVITY
 from mft_wbc.planning._balance import balance, capture_point
 from mft_wbc.planning._commands import (
@@ -58,7 +58,7 @@ def advance(memory: Memory, command: Array, dt: float) -> tuple[int, complex, co
     return progress.stances if progress.swinging else TRANSFER, progress.com_at_landing, progress.foothold
 
 
-@inner_kernel
+@kernel
 def _grant_leeway(memory: Memory, dt: float) -> None:
     """At once when the robot is thrown so far from its speed that it needs its longest steps. Then it fades."""
     now, leeway, wanted = memory.now, memory.targets.leeway, 0.0
@@ -68,7 +68,7 @@ def _grant_leeway(memory: Memory, dt: float) -> None:
     leeway[0] = max(wanted, leeway[0] - dt / _RETURN_TIME)
 
 
-@inner_kernel
+@kernel
 def _start(memory: Memory) -> None:
     progress, estimate, targets, rpy = memory.progress, memory.estimate, memory.targets, memory.rpy[TAKEN_UP]
     centre, progress.ground = middle(memory.body, estimate.foot_position, ALL)
@@ -92,7 +92,7 @@ def _start(memory: Memory) -> None:
         _put_down(memory, foot)
 
 
-@inner_kernel
+@kernel
 def _put_down(memory: Memory, foot: int) -> None:
     path, position = memory.targets.feet[foot], memory.estimate.foot_position[foot]
     copy(path[0], position)
@@ -102,7 +102,7 @@ def _put_down(memory: Memory, foot: int) -> None:
     copy(memory.lifted_from[foot], position)
 
 
-@inner_kernel
+@kernel
 def _stand(memory: Memory, dt: float) -> None:
     """Balance. Step when told to, once the weight is over one group, or when the capture point leaves the area."""
     tuning, progress, now = memory.tuning, memory.progress, memory.now
@@ -126,7 +126,7 @@ def _stand(memory: Memory, dt: float) -> None:
         _begin_step(memory)
 
 
-@inner_kernel
+@kernel
 def _nearer_group(memory: Memory, point: complex) -> int:
     """The group that the robot falls over."""
     feet = memory.estimate.foot_position
@@ -136,7 +136,7 @@ def _nearer_group(memory: Memory, point: complex) -> int:
     return 0 if length(first) < length(second) - 1e-3 else 1
 
 
-@inner_kernel
+@kernel
 def _begin_step(memory: Memory) -> None:
     progress = memory.progress
     progress.swinging, progress.phase, progress.stride = False, 0.0, math.inf
@@ -144,7 +144,7 @@ def _begin_step(memory: Memory) -> None:
     progress.area_corners, progress.planned = 0, False
 
 
-@inner_kernel
+@kernel
 def _step(memory: Memory, dt: float) -> None:
     tuning, progress, support = memory.tuning, memory.progress, memory.targets.support
     if not tuning.planar:
@@ -164,7 +164,7 @@ def _step(memory: Memory, dt: float) -> None:
         _touch_down(memory)
 
 
-@inner_kernel
+@kernel
 def _touch_down(memory: Memory) -> None:
     tuning, progress, now, feet = memory.tuning, memory.progress, memory.now, memory.estimate.foot_position
     stopping = is_stopping(tuning, progress)
@@ -183,7 +183,7 @@ def _touch_down(memory: Memory) -> None:
         progress.heading_from_feet = wrapped(progress.heading - feet_heading(memory.body, feet))
 
 
-@inner_kernel
+@kernel
 def _can_stop(memory: Memory) -> bool:
     """Whether the feet are near their places for standing, with the capture point well between them."""
     now, body, height, feet = memory.now, memory.body, memory.body.height, memory.estimate.foot_position

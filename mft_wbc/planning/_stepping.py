@@ -2,7 +2,7 @@
 
 import math
 
-from mft_wbc.kernels import copy, inner_kernel, store
+from mft_wbc.kernels import copy, kernel, store
 from mft_wbc.model import GRAVITY
 from mft_wbc.planning._commands import is_stopping
 from mft_wbc.planning._feet import crouch, middle, pendulum_height
@@ -28,7 +28,7 @@ _RAIBERT_STRIDE = 0.65
 """How far from the CoM a foot may land in the paper's gait, as a share of the CoM's height."""
 
 
-@inner_kernel
+@kernel
 def replan(memory: Memory, dt: float) -> None:
     """Choose this step's foothold, time and centre of pressure again."""
     tuning, progress, now, first = memory.tuning, memory.progress, memory.now, memory.search.plan[0]
@@ -52,7 +52,7 @@ def replan(memory: Memory, dt: float) -> None:
     _follow_the_plan(memory, remaining)
 
 
-@inner_kernel
+@kernel
 def _choose_the_steady_gait(memory: Memory) -> None:
     """Steps get quicker at speeds that would need long ones, and wider sideways."""
     tuning, progress, now, body = memory.tuning, memory.progress, memory.now, memory.body
@@ -74,7 +74,7 @@ def _choose_the_steady_gait(memory: Memory) -> None:
         now.width *= max(tuning.step_width, narrowest) / length(now.width)
 
 
-@inner_kernel
+@kernel
 def _observe(memory: Memory) -> None:
     tuning, progress, now, body = memory.tuning, memory.progress, memory.now, memory.body
     estimate, paths = memory.estimate, memory.targets.feet
@@ -95,13 +95,13 @@ def _observe(memory: Memory) -> None:
     now.swing_speed = _ahead(memory, middle(body, paths[:, 1], 1 - now.stance)[0])
 
 
-@inner_kernel
+@kernel
 def _ahead(memory: Memory, vector: complex) -> complex:
     """In the heading's frame. A boom takes the sideways part away."""
     return complex(vector.real) if memory.tuning.planar else seen_along(facing(memory.progress.heading), vector)
 
 
-@inner_kernel
+@kernel
 def _start_from_the_steady_gait(memory: Memory) -> None:
     now, plan = memory.now, memory.search.plan
     for k in range(plan.shape[0]):
@@ -111,7 +111,7 @@ def _start_from_the_steady_gait(memory: Memory) -> None:
         plan[k, PRESS_ALONG] = plan[k, PRESS_ACROSS] = 0.0
 
 
-@inner_kernel
+@kernel
 def _bound_the_time(memory: Memory, dt: float) -> None:
     """Once the feet are in the air, the touch-down moves only gradually, and at the very end not at all."""
     progress, now = memory.progress, memory.now
@@ -126,7 +126,7 @@ def _bound_the_time(memory: Memory, dt: float) -> None:
     now.soonest, now.latest, memory.search.plan[0, TIME] = soonest, latest, remaining
 
 
-@inner_kernel
+@kernel
 def _time_to_land(memory: Memory) -> float:
     """The least that the swinging feet need to stop and to come down, each along a cubic."""
     now, most, time = memory.now, memory.tuning.max_foot_acceleration, SETTLE_TIME
@@ -138,7 +138,7 @@ def _time_to_land(memory: Memory) -> float:
     return max(time, length(now.swing_speed) / most)
 
 
-@inner_kernel
+@kernel
 def _raibert_foothold(memory: Memory, remaining: float) -> complex:
     """(22), from the CoM as the load changes feet. Its desired speed is the one for which it repeats the steady step.
 
@@ -155,7 +155,7 @@ def _raibert_foothold(memory: Memory, remaining: float) -> complex:
     return step - predict(offset, speed, now.omega, now.handover)[0]
 
 
-@inner_kernel
+@kernel
 def _follow_the_plan(memory: Memory, remaining: float) -> None:
     """Set the foothold, the height that it needs, and the centre of pressure."""
     tuning, progress, now, first = memory.tuning, memory.progress, memory.now, memory.search.plan[0]

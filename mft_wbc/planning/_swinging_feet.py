@@ -2,7 +2,7 @@
 
 import math
 
-from mft_wbc.kernels import copy, inner_kernel, store
+from mft_wbc.kernels import copy, kernel, store
 from mft_wbc.planning._commands import write_rotation
 from mft_wbc.planning._feet import middle
 from mft_wbc.planning._footsteps import direction_between
@@ -42,7 +42,7 @@ _STEPS_WHILE_WARY = 8
 _FIRST_SUPPORT = 1e-3
 
 
-@inner_kernel
+@kernel
 def swing(memory: Memory, dt: float) -> bool:
     """Move the swinging feet, and stop each one that lands. Returns whether all have landed."""
     progress, support, all_down = memory.progress, memory.targets.support, True
@@ -65,7 +65,7 @@ def swing(memory: Memory, dt: float) -> bool:
     return all_down
 
 
-@inner_kernel
+@kernel
 def _move(memory: Memory, foot: int, ground: float, dt: float) -> None:
     tuning, progress, path = memory.tuning, memory.progress, memory.targets.feet[foot]
     remaining, duration = progress.remaining, progress.remaining / max(1 - progress.phase, 1e-9)
@@ -87,7 +87,7 @@ def _move(memory: Memory, foot: int, ground: float, dt: float) -> None:
     rise_and_fall(path, top, (_TOP - progress.phase) * duration, ground, remaining, tuning.landing_speed, dt)
 
 
-@inner_kernel
+@kernel
 def _has_landed(memory: Memory, foot: int, ground: float) -> bool:
     """By force, motion and phase together. The later it is in the swing, the less evidence is needed."""
     phase, path, size = memory.progress.phase, memory.targets.feet[foot], memory.tuning.home_height
@@ -104,13 +104,13 @@ def _has_landed(memory: Memory, foot: int, ground: float) -> bool:
     return felt or held_up or stretched or path[0, 2] < ground - _DEEPEST_SEARCH * size
 
 
-@inner_kernel
+@kernel
 def _is_pushed(memory: Memory) -> bool:
     now = memory.now
     return length(now.speed - now.velocity) > _PUSHED_SPEED or length(now.speed - memory.progress.recent_speed) > _JOLT
 
 
-@inner_kernel
+@kernel
 def _is_blocked(memory: Memory, foot: int) -> bool:
     """Whether something other than the ground has stopped the foot, while its path goes on."""
     path, estimate, tuning = memory.targets.feet[foot], memory.estimate, memory.tuning
@@ -126,7 +126,7 @@ def _is_blocked(memory: Memory, foot: int) -> bool:
     return lifted and slow and against > max(1.2 * force[2], tuning.obstacle_force)
 
 
-@inner_kernel
+@kernel
 def _stumble(memory: Memory, foot: int) -> None:
     """Draw the foot back from the obstacle, halve the speed, and lift the feet high for a while."""
     progress, path = memory.progress, memory.targets.feet[foot]
@@ -138,7 +138,7 @@ def _stumble(memory: Memory, foot: int) -> None:
     memory.stuck[foot], progress.wary_steps = True, _STEPS_WHILE_WARY
 
 
-@inner_kernel
+@kernel
 def _expected_ground(memory: Memory, foot: int) -> float:
     """The z of the standing foot that is most nearly abreast of this one at home, and what the slope adds."""
     body, nearest, ground = memory.body, math.inf, 0.0
@@ -150,7 +150,7 @@ def _expected_ground(memory: Memory, foot: int) -> float:
     return ground + memory.progress.slope * seen_along(facing(memory.progress.heading), step).real
 
 
-@inner_kernel
+@kernel
 def note_the_step(memory: Memory) -> None:
     """At a touch-down, keep what ``_feel_the_slope`` needs of the feet that are about to lift."""
     progress, feet, stance = memory.progress, memory.estimate.foot_position, memory.now.stance
@@ -161,7 +161,7 @@ def note_the_step(memory: Memory) -> None:
         progress.run = progress.slope = progress.last_slope = 0.0
 
 
-@inner_kernel
+@kernel
 def _feel_the_slope(memory: Memory) -> None:
     """It takes two steps that rise or fall alike to tell a slope from a stair.
 
@@ -178,7 +178,7 @@ def _feel_the_slope(memory: Memory) -> None:
         progress.last_slope = found
 
 
-@inner_kernel
+@kernel
 def _around_the_other_legs(memory: Memory, foot: int, goal: complex) -> complex:
     """Where to head for now. A foot crosses over only once it is past the standing leg, and back before it passes."""
     body, feet, room = memory.body, memory.estimate.foot_position, memory.body.room

@@ -101,7 +101,7 @@ def test_row_reduction_finds_independent_rows_and_a_solution(random, rows, colum
     matrix = random.normal(size=(rows, rank)) @ random.normal(size=(rank, columns))
     right = matrix @ random.normal(size=(columns, 2))
     system, pivot_rows, pivot_columns = np.c_[matrix, right], kernels.indices([0] * rows), kernels.indices([0] * rank)
-    kernels.row_reduce(system, columns, pivot_rows, pivot_columns)
+    kernels.row_reduce(system, columns, pivot_rows, pivot_columns, np.zeros(rows))
     assert sorted(pivot_rows) == list(range(rows))
     assert_allclose(system[:rank, pivot_columns], np.eye(rank), atol=1e-12)
     assert_allclose(system[rank:], 0, atol=1e-12)
