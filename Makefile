@@ -58,7 +58,6 @@ pictures: .venv/installed
 
 benchmark: .venv/installed-dev ros-build
 	$(BIN)/python benchmarks/speed.py
-	$(BIN)/python benchmarks/standing_speed.py
 	$(BIN)/python benchmarks/simulators.py
 	$(BIN)/python benchmarks/memory.py
 	$(BIN)/python benchmarks/feasibility.py
@@ -66,7 +65,8 @@ benchmark: .venv/installed-dev ros-build
 	$(BIN)/python benchmarks/walking.py
 	for what in speeds pushes steps others; do $(BIN)/python benchmarks/space.py $$what --most-rises 0; done
 	$(BIN)/python benchmarks/robot_files.py
-	$(BIN)/python benchmarks/worn.py table flaws spatial phases walks
+	$(BIN)/python benchmarks/worn.py ideal phases walks
+	$(BIN)/python benchmarks/worn.py table flaws spatial --seeds 1
 	$(BIN)/python benchmarks/experiments.py terrain pushes slippery
 	$(BIN)/python benchmarks/drivers.py alarms frozen gaps fields
 	tools/ros_wheels/run python benchmarks/ros_latency.py

@@ -5,7 +5,8 @@ import sys
 from pathlib import Path
 
 REQUIREMENTS = {
-    "tsid": ["tsid==1.10.0"],
+    # Later versions of TSID have no wheels for this platform.
+    "tsid": ["tsid==1.7.1", "pin==3.4.0", "cmeel-urdfdom<5", "cmeel-tinyxml2<11"],
     "placo": ["placo==0.10.2"],
     "pypoman": ["pypoman==2.0.0"],
 }
@@ -18,6 +19,6 @@ def peer_python(name: str) -> Path:
     if not done.exists():
         print(f"installing {name} in {folder}", file=sys.stderr)
         subprocess.run([sys.executable, "-m", "venv", folder], check=True)
-        subprocess.run([python, "-m", "pip", "install", "--quiet", *REQUIREMENTS[name]], check=True)
+        subprocess.run([python, "-m", "pip", "install", "--quiet", "--no-compile", *REQUIREMENTS[name]], check=True)
         done.touch()
     return python

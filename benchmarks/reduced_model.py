@@ -1,4 +1,4 @@
-"""Cassie as a peer's user would write it: without the coordinates that our rigid model holds by constraints."""
+"""A robot in space as a peer's user would write it: without the coordinates that our model holds by constraints."""
 
 from typing import Any
 
@@ -42,7 +42,7 @@ def reduced(robot: Robot, ticks: Ticks) -> tuple[RobotDescription, Ticks, dict[s
         "armature": [joint.armature for joint in joints if joint.name in motions],
         "posture": robot.home[robot.layout.driven_q].tolist(),
         "loop_axes": _loop_axes(robot),
-        "half_length": [contact.half_size[0] for contact in description.contacts],
+        "half_sizes": [contact.half_size or (0, 0) for contact in description.contacts],
         "weight": -robot.mass * robot.model.gravity.linear[2],
     }
     return description.model_copy(update={"links": tuple(links), "joints": tuple(joints)}), ticks | states, setup

@@ -2,16 +2,18 @@
 
 import contextlib
 import copy
+import dataclasses
 import json
 import os
 import subprocess
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from environments import peer_python
+from peers.pacing import paced
 
 from mft_wbc.config import Config
 from mft_wbc.estimation import Sensors
@@ -27,16 +29,16 @@ from mft_wbc.simulation._run import Simulation
 BLOCK = 200
 PEERS = "TSID", "PlaCo"
 
-Contender = Callable[[int, int], tuple[list[int], list]]
-"""From a range of ticks to their times and torques."""
+Contender = Callable[[int, int, bool], tuple[list[int], list]]
+"""From a range of ticks, and whether they are paced, to their times and torques."""
 Ticks = dict[str, np.ndarray]
-"""``q``, ``v``, ``torques`` and parts of the reference, with a row per tick."""
+"""``q``, ``v``, ``torques`` and the fields of the reference, with a row per tick."""
 
 
 class Recording(NamedTuple):
     samples: list[tuple[int, Sensors, Command]]
     ticks: Ticks
-    provider: SupportProvider | None
+    provider: SupportProvider
 
 
 class Result(NamedTuple):
@@ -49,8 +51,8 @@ def use_one_cpu() -> None:
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
 
 
-def record(scenario: Scenario, config: Config, references: Sequence[str], answered: bool = False) -> Recording:
-    """The sensors of a simulated run, and the states and references that they give, with support answers or not."""
+def record(scenario: Scenario, config: Config) -> Recording:
+    """The sensors of a simulated run, and the states and references that they give."""
     simulation, command = Simulation(scenario, config), scenario.command
     trace = np.concatenate([block.copy() for block in simulation.blocks()])
     if cause := simulation.summary().cause:
@@ -58,13 +60,13 @@ def record(scenario: Scenario, config: Config, references: Sequence[str], answer
     commands = [command(k * TICK) if callable(command) else command for k in range(len(trace))]
     sensors = [unpack_sensors(row["sensors"].copy(), int(row["stamp_ns"])) for row in trace]
     samples = list(zip(trace["now_ns"].tolist(), sensors, commands, strict=True))
-    loop, provider, rows = ControlLoop(config), simulation.provider if answered else None, []
+    loop, provider, rows = ControlLoop(config), simulation.provider, []
     loop.start()
     for sample in samples:
         tick = loop.tick(*sample)
-        wanted = {name: getattr(tick.reference, name) for name in references}
+        wanted = {field.name: getattr(tick.reference, field.name) for field in dataclasses.fields(Reference)}
         rows.append(copy.deepcopy({"q": tick.state.q, "v": tick.state.v, "torques": tick.torques, **wanted}))
-        if provider and tick.query:
+        if tick.query:
             loop.answer(provider(tick.query))
     return Recording(samples, {name: np.array([row[name] for row in rows]) for name in rows[0]}, provider)
 
@@ -72,14 +74,11 @@ def record(scenario: Scenario, config: Config, references: Sequence[str], answer
 def our_solve(ticks: Ticks, config: Config) -> Contender:
     loop = ControlLoop(config)
     state, reference, step = loop.estimator.state, Reference(loop.robot), loop.controller.step
-    references = [name for name in ticks if hasattr(reference, name)]
 
-    def run(start: int, stop: int) -> tuple[list[int], list]:
+    def run(start: int, stop: int, is_paced: bool) -> tuple[list[int], list]:
         times, torques = [], []
-        for tick in range(start, stop):
-            state.q[:], state.v[:] = ticks["q"][tick], ticks["v"][tick]
-            for name in references:
-                getattr(reference, name)[:] = ticks[name][tick]
+        for tick in paced(range(start, stop), is_paced):
+            state.q[:], state.v[:], reference.buffer[:] = ticks["q"][tick], ticks["v"][tick], ticks["buffer"][tick]
             started = time.perf_counter_ns()
             solution = step(state, reference)
             times.append(time.perf_counter_ns() - started)
@@ -93,14 +92,15 @@ def our_tick(recording: Recording, config: Config) -> Contender:
     loop, provider = ControlLoop(config), recording.provider
     loop.start()
 
-    def run(start: int, stop: int) -> tuple[list[int], list]:
+    def run(start: int, stop: int, is_paced: bool) -> tuple[list[int], list]:
         times, torques = [], []
-        for now_ns, sensors, command in recording.samples[start:stop]:
+        for index in paced(range(start, stop), is_paced):
+            now_ns, sensors, command = recording.samples[index]
             started = time.perf_counter_ns()
             tick = loop.tick(now_ns, sensors, command)
             times.append(time.perf_counter_ns() - started)
             torques.append(tick.torques.copy())
-            if provider and tick.query:
+            if tick.query:
                 loop.answer(provider(tick.query))
         return times, torques
 
@@ -123,38 +123,28 @@ def write_problem(folder: Path, description: RobotDescription, config: Config, t
 
 
 @contextlib.contextmanager
-def peer(name: str, folder: Path, script: str = "peer") -> Iterator[Contender]:
+def peer(name: str, folder: Path, script: str) -> Iterator[tuple[Contender, str]]:
+    """The peer, and the size of its problem in the middle of a step."""
     command = [peer_python(name), Path(__file__).parent / "peers" / f"{name}_{script}.py", folder]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
-        if "ready\n" not in iter(process.stdout.readline, ""):
+        ready = next((line for line in iter(process.stdout.readline, "") if line.startswith("ready")), None)
+        if ready is None:
             raise SystemExit(f"{name} did not start")
 
-        def run(start: int, stop: int) -> tuple[list[int], list]:
-            print(start, stop, file=process.stdin, flush=True)
+        def run(start: int, stop: int, is_paced: bool) -> tuple[list[int], list]:
+            print(start, stop, int(is_paced), file=process.stdin, flush=True)
             return json.loads(process.stdout.readline())
 
-        yield run
+        yield run, ready.removeprefix("ready").strip()
 
 
-def take_turns(contenders: dict[str, Contender], count: int) -> dict[str, Result]:
+def take_turns(contenders: dict[tuple[str, bool], Contender], count: int) -> dict[tuple[str, bool], Result]:
+    """Each key is a name, and whether it is paced."""
     results = {name: Result([], []) for name in contenders}
     with paused_gc():
         for start in range(0, count, BLOCK):
             for name, run in contenders.items():
-                times, torques = run(start, min(start + BLOCK, count))
+                times, torques = run(start, min(start + BLOCK, count), name[1])
                 results[name].times.extend(times)
                 results[name].torques.extend(torques)
     return results
-
-
-def print_header() -> None:
-    print("| | Median / faster peer | Median (µs) | p99 | p99.9 | Max | Failures | Median torque difference (N·m) |")
-    print("|---|---|---|---|---|---|---|---|")
-
-
-def print_row(name: str, result: Result, ticks: Ticks, best: float | None) -> None:
-    """``best`` is the faster peer's median (ns). A tick's torque difference is that of its worst joint."""
-    ratio = f"{np.median(result.times) / best:.2f}" if best else "–"
-    spread = " | ".join(f"{value:.0f}" for value in np.percentile(result.times, [50, 99, 99.9, 100]) / 1000)
-    difference = np.abs(np.array(result.torques) - ticks["torques"]).max(axis=1)
-    print(f"| {name} | {ratio} | {spread} | {np.isnan(difference).sum()} | {np.nanmedian(difference):.1g} |")

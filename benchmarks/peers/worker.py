@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 import numpy as np
+from pacing import paced
 
 
 class Peer(Protocol):
@@ -21,18 +22,23 @@ class Peer(Protocol):
     def torques(self, solution: Any) -> np.ndarray:
         """Not timed: the driven joints' torques, or NaN."""
 
+    def size(self) -> str:
+        """The coordinates, variables and constraint rows of the last problem that it solved."""
+
 
 def serve(make_peer: Callable[[Path, dict[str, Any], dict[str, np.ndarray]], Peer]) -> None:
-    """Answer each line ``START STOP`` with the ticks' times and torques."""
+    """Answer each line ``START STOP PACED`` with the ticks' times and torques."""
     folder = Path(sys.argv[1])
-    peer = make_peer(
-        folder / "robot.urdf", json.loads((folder / "setup.json").read_text()), dict(np.load(folder / "walk.npz"))
-    )
+    walk = dict(np.load(folder / "walk.npz"))
+    peer = make_peer(folder / "robot.urdf", json.loads((folder / "setup.json").read_text()), walk)
+    peer.prepare(int(np.argmin(walk["support"].min(axis=1))))  # a foot is in the air
+    peer.solve()
     gc.disable()
-    print("ready", flush=True)
+    print("ready", peer.size(), flush=True)
     for line in sys.stdin:
         times, torques = [], []
-        for tick in range(*map(int, line.split())):
+        start, stop, is_paced = map(int, line.split())
+        for tick in paced(range(start, stop), bool(is_paced)):
             peer.prepare(tick)
             started = time.perf_counter_ns()
             solution = peer.solve()

@@ -7,7 +7,6 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from mft_wbc.feasibility import RobotStance, load_stance, support_area
-from mft_wbc.feasibility._contact_points import contact_points
 from mft_wbc.model import Dynamics, FiveBarBiped, Robot
 from mft_wbc.model._limb import posture_with_feet
 from mft_wbc.reports._area_plot import area_figure
@@ -24,13 +23,6 @@ AREAS = {
     "hand_on_ceiling": ("full", 0.5),
     "stretched_legs": ("pendular", 0.0),
 }
-
-
-def contact_positions(stance: RobotStance, dynamics: Dynamics) -> list[np.ndarray]:
-    """Of the corners of the feet that touch the ground."""
-    feet = range(len(stance.robot.contact_names))
-    points = [point for foot in feet for point in contact_points(dynamics, foot, np.eye(3), friction=0.0, sides=4)]
-    return [point.position for point in points if point.name in stance.points]
 
 
 @styled
@@ -50,7 +42,8 @@ def exoskeleton_figure() -> Figure:
         axis.plot(
             *np.c_[data.oMi[1].translation, data.oMi[1].translation + np.array([0, 0, 0.55])], color="#55606e", lw=4
         )
-        axis.plot(*np.transpose(contact_positions(stance, dynamics)), ".", color="#c0392b", label="contact")
+        corners = [point.position for point in stance._points]  # noqa: SLF001
+        axis.plot(*np.transpose(corners), ".", color="#c0392b", label="contact")
         axis.plot(*stance.com, "o", color="black", label="CoM")
         directions = stance.actuation_wrenches().flat_directions()
         for direction in directions * np.sign(directions[:, 3:].sum(axis=1, keepdims=True)):

@@ -2,10 +2,12 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg.lapack import dgeqp3
 from scipy.spatial import ConvexHull, QhullError
 
 from mft_wbc.errors import InputError
 from mft_wbc.feasibility._convex_set import ConvexSet, checked_vector
+from mft_wbc.feasibility._double_description import cone_faces
 from mft_wbc.feasibility._lifting import Lifting
 from mft_wbc.feasibility._simplex import start
 from mft_wbc.feasibility._stance import Stance, generators
@@ -46,11 +48,11 @@ class WrenchCone(ConvexSet):
             InputError: The cone has more than 200 extreme rays.
         """
         rays = (self._local / np.linalg.norm(self._local, axis=0)).T
-        _, spectrum, basis = np.linalg.svd(np.r_[rays, np.zeros((6, 6))], full_matrices=False)
+        _, spectrum, basis = np.linalg.svd(np.concatenate((rays, np.zeros((6, 6)))), full_matrices=False)
         rank = int((spectrum > 1e-9 * spectrum[0]).sum())
         whiten = basis[:rank] / spectrum[:rank, None]
         inequalities, equalities = _solid_faces(rays @ whiten.T) @ whiten, basis[rank:]
-        faces = np.r_[inequalities, equalities, -equalities] @ np.linalg.inv(self._to_world)
+        faces = np.concatenate((inequalities, equalities, -equalities)) @ np.linalg.inv(self._to_world)
         return faces / np.linalg.norm(faces, axis=1, keepdims=True)
 
 
@@ -71,23 +73,41 @@ def contact_wrench_cone(stance: Stance, about: ArrayLike = (0.0, 0.0, 0.0)) -> W
 
 
 def _solid_faces(rays: Array) -> Array:
-    """Of a cone that spans its space: the faces through the origin of the hull of the origin and the rays."""
+    """Of a cone that spans its space."""
     size = rays.shape[1]
     if size == 0:
         return np.zeros((0, 0))
     rays = rays / np.linalg.norm(rays, axis=1, keepdims=True)
-    if start(np.ascontiguousarray(rays.T), -rays.mean(axis=0))[2]:  # it holds a line through its interior
-        return np.zeros((0, size))
-    if size == 1:
-        return -rays[:1]
+    if len(rays) > MAX_EXTREME_RAYS:
+        if _fills_its_space(rays):
+            return np.zeros((0, size))
+        rays = _extreme(rays)
+    first = dgeqp3(rays.T)[1][:size].astype(np.int64) - 1  # the rays that are farthest from depending on each other
+    normals = -np.linalg.inv(rays[first]).T
+    normals = np.ascontiguousarray(normals / np.linalg.norm(normals, axis=1, keepdims=True))
+    faces, are_sure = cone_faces(np.ascontiguousarray(rays), first, normals)
+    if are_sure:
+        return faces
+    return np.zeros((0, size)) if _fills_its_space(rays) else _hull_faces(_extreme(rays))
+
+
+def _fills_its_space(rays: Array) -> bool:
+    return start(np.ascontiguousarray(rays.T), -rays.mean(axis=0))[2]
+
+
+def _extreme(rays: Array) -> Array:
     needed = np.ones(len(rays), dtype=bool)
     for index, ray in enumerate(rays):
         needed[index] = False
         needed[index] = not start(np.ascontiguousarray(rays[needed].T), ray.copy())[2]
         if needed[: index + 1].sum() > MAX_EXTREME_RAYS:
             raise InputError(f"the cone has over {MAX_EXTREME_RAYS} extreme rays, the limit for its face form")
-    rays = rays[needed]
-    points = np.r_[np.zeros((1, size)), rays]
+    return rays[needed]
+
+
+def _hull_faces(rays: Array) -> Array:
+    """The faces through the origin of the hull of the origin and the rays. Qhull is slow, but bears rounding."""
+    points = np.r_[np.zeros((1, rays.shape[1])), rays]
     try:
         hull = ConvexHull(points)
     except QhullError:

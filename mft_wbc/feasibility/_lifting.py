@@ -8,7 +8,7 @@ from scipy.linalg import block_diag
 
 from mft_wbc.feasibility._queries import support
 from mft_wbc.feasibility._simplex import start
-from mft_wbc.kernels import Array
+from mft_wbc.kernels import Array, Indices
 
 _FLAT = 1e-7
 """A set thinner than this along some direction is flat."""
@@ -62,6 +62,10 @@ class Lifting(NamedTuple):
         matrix, bound, output, offset = zip(cls.cone(np.zeros((0, 0))), *parts, strict=True)
         return cls(block_diag(*matrix), np.concatenate(bound), block_diag(*output), np.concatenate(offset))
 
+    def chosen(self, axes: Indices) -> "Lifting":
+        """The image in some of its components."""
+        return Lifting(self.matrix, self.bound, self.output.take(axes, 0), self.offset.take(axes))
+
     def mapped(self, matrix: Array, offset: Array | float = 0.0) -> "Lifting":
         """The image under y → matrix y + offset."""
         return Lifting(self.matrix, self.bound, matrix @ self.output, matrix @ self.offset + offset)
@@ -79,7 +83,7 @@ class Lifting(NamedTuple):
 
     def through(self, point: Array) -> tuple[Array, Array]:
         """The system whose solutions give ``point``."""
-        return self.where(np.eye(len(point)), point)[:2]
+        return np.concatenate((self.matrix, self.output)), np.concatenate((self.bound, point - self.offset))
 
     def oracle(self) -> Oracle | None:
         """None if the set is empty. Each call starts from where the last one ended."""

@@ -1,28 +1,30 @@
 """The wrench sets of a robot in one state, by three methods."""
 
+import functools
 import itertools
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, get_args
 
 import numpy as np
-import pinocchio as pin
 from numpy.typing import ArrayLike
-from scipy.linalg import block_diag, null_space
+from scipy.linalg import null_space
 
 from mft_wbc.errors import InputError, unknown_name
-from mft_wbc.feasibility._contact_points import ContactPoint, contact_points
+from mft_wbc.feasibility._contact_points import ContactPoint, pyramid_rays
 from mft_wbc.feasibility._convex_set import ConvexSet, checked_vector
-from mft_wbc.feasibility._coupled import RANK_TOLERANCE, respond
+from mft_wbc.feasibility._coupled import RANK_TOLERANCE
 from mft_wbc.feasibility._lifting import Lifting
 from mft_wbc.feasibility._limb_forces import balancing
 from mft_wbc.feasibility._stance import MAX_SIDES
+from mft_wbc.feasibility._workbench import Workbench, workbench_of
 from mft_wbc.feasibility._wrench_set import PLANAR, SPATIAL, WrenchSet
-from mft_wbc.kernels import Array
-from mft_wbc.model import FIRST_CONTACT, GRAVITY, Dynamics, Robot, torque_range
+from mft_wbc.kernels import Array, Indices
+from mft_wbc.model import FIRST_CONTACT, GRAVITY, Robot
 
 Method = Literal["orsolino", "vallinas", "exact"]
 MAX_OPENING_POINTS = 10
+_NO_RAYS = np.zeros((3, 0))
 
 
 @dataclass(frozen=True)
@@ -111,35 +113,29 @@ class RobotStance:
             raise InputError(
                 f"friction must be from 0 to 100 and sides from 3 to {MAX_SIDES} (got {friction}, {sides})"
             )
-        self.robot = robot
-        ground = np.array([np.eye(3)] * len(robot.contact_names) if ground_rotation is None else ground_rotation, float)
-        self._dynamics = dynamics = Dynamics(robot, ground)
-        q = robot.home if q is None else checked_vector("q", q, robot.nq)
-        dynamics.update(
-            pin.normalize(robot.model, q), np.zeros(robot.nv) if v is None else checked_vector("v", v, robot.nv)
-        )
-        if (gap := np.abs(dynamics.loops.gap).max(initial=0.0)) > 1e-3:
-            raise InputError(f"q leaves a loop open by {gap:.3g}")
-        self._touching = [
-            robot.contact_index(name) for name in dict.fromkeys(robot.contact_names if contacts is None else contacts)
-        ]
+        self.robot, workbench = robot, workbench_of(robot)
+        ground = workbench.level if ground_rotation is None else np.array(ground_rotation, float)
+        if ground.shape != workbench.level.shape:
+            raise InputError(f"ground_rotation has shape {ground.shape}; expected {workbench.level.shape}")
+        q = (robot.home if q is None else checked_vector("q", q, robot.nq)).copy()
+        v = np.zeros(robot.nv) if v is None else checked_vector("v", v, robot.nv).copy()
+        names = tuple(robot.contact_names if contacts is None else contacts)
+        self._touching, self._chosen, self.points = workbench.points_on(names)
         if not self._touching:
             raise InputError("a stance needs at least one contact")
-        self._points = [p for k in self._touching for p in contact_points(dynamics, k, ground[k], friction, sides)]
-        self.points = tuple(point.name for point in self._points)
-        self.com: Array = dynamics.data.com[0].copy()
-        self._weight = robot.mass * GRAVITY
-        self._length = max(max(float(np.abs(point.position - self.com).max()) for point in self._points), 1e-3)
-        bounds = np.array(
-            [torque_range(*pair) for pair in zip(robot.motors, dynamics.v[robot.layout.driven_v], strict=True)]
-        )
+        self._state = q, v, ground, self._chosen
+        gap, farthest = workbench.place(*self._state)
+        if gap > 1e-3:
+            raise InputError(f"q leaves a loop open by {gap:.3g}")
+        self.com: Array = workbench.dynamics.centroid.position.copy()
+        self._weight, self._length = robot.mass * GRAVITY, max(farthest, 1e-3)
+        self._rays, self._torques = pyramid_rays(float(friction), sides, robot.layout.planar), workbench.torques.copy()
         for name, limit in (torque_limits or {}).items():
             if name not in robot.actuator_names:
                 raise unknown_name("driven joint", name, robot.actuator_names)
             if not 0 <= limit < np.inf:
                 raise InputError(f"the torque limit of '{name}' must be finite and not negative (got {limit})")
-            bounds[robot.actuator_names.index(name)] = -limit, limit
-        self._torque_bounds = bounds.T / (self._weight * self._length)
+            self._torques[:, robot.actuator_names.index(name)] = -limit, limit
 
     def limb_forces(self, contact: str, *, friction: bool = False, pseudo_inverse: bool = False) -> ConvexSet:
         """Compute the force polytope of one limb.
@@ -223,39 +219,46 @@ class RobotStance:
     def _wrenches(self, method: str, opening: Collection[str], friction: bool) -> Lifting:
         if method not in get_args(Method):
             raise unknown_name("method", method, get_args(Method))
-        names = self.robot.contact_names
-        opening = [opening] if isinstance(opening, str) else opening
-        for name in opening:
-            if name not in (valid := dict.fromkeys([*self.points, *(names[k] for k in self._touching)])):
-                raise unknown_name("contact point", name, valid)
-        lifted = [point for point in self._points if point.name in opening or names[point.contact] in opening]
-        sticking = [point for point in self._points if not any(point is other for other in lifted)]
-        if not sticking:
+        lifted = self._lifted([opening] if isinstance(opening, str) else opening)
+        sticking = np.setdiff1d(self._chosen, lifted) if len(lifted) else self._chosen
+        if not len(sticking):
             raise InputError("at least one point must stick: in flight the only contact wrench is zero")
         if method != "orsolino":
-            wrenches = self._coupled(sticking, lifted, same_forces=friction and method == "exact")
-        elif lifted:
+            rays = self._rays if friction and method == "exact" else _NO_RAYS
+            wrenches = Lifting(*self._placed().wrenches(sticking, lifted, self._torques, rays, self._length))
+        elif len(lifted):
             raise InputError("the method 'orsolino' has no accelerations, so it cannot open a contact")
         else:
             wrenches = self._limb_sum()
         if friction and method != "exact":
-            return wrenches.within(np.eye(6), self._cone(sticking, self.com))
+            points = [point for point, index in zip(self._points, self._chosen, strict=True) if index in sticking]
+            return wrenches.within(np.eye(6), self._cone(points, self.com))
         return wrenches
 
-    def _coupled(self, sticking: list[ContactPoint], lifted: list[ContactPoint], same_forces: bool) -> Lifting:
-        response, torques = respond(self._dynamics, sticking, lifted), Lifting.box(*self._torque_bounds)
-        to_newtons = np.r_[np.full(len(torques.offset), self._weight * self._length), 1.0]
-        if lifted:
-            lift = response.lift * to_newtons / GRAVITY
-            lift /= np.maximum(np.abs(lift).max(axis=1, keepdims=True), 1.0)
-            torques = torques.within(lift[:, :-1], Lifting.box(-lift[:, -1], np.full(len(lift), np.inf)))
-        forces = response.forces * to_newtons / self._weight
-        felt = torques.mapped(forces[:, :-1], forces[:, -1])
-        grasp = np.concatenate([self._shift(point.position - self.com)[:, :3] for point in sticking], axis=1)
-        if same_forces:
-            friction_forces = Lifting.cone(block_diag(*(point.rays for point in sticking)))
-            return friction_forces.within(response.felt, felt).mapped(grasp)
-        return felt.mapped(grasp @ response.felt.T)
+    def _lifted(self, opening: Collection[str]) -> Indices:
+        """The indices of the points with these names, and of those on the contacts with these names."""
+        if not len(opening):
+            return self._chosen[:0]
+        names = self.robot.contact_names
+        for name in opening:
+            if name not in (valid := dict.fromkeys([*self.points, *(names[k] for k in self._touching)])):
+                raise unknown_name("contact point", name, valid)
+        return self._chosen[[point.name in opening or names[point.contact] in opening for point in self._points]]
+
+    def _placed(self) -> Workbench:
+        """The workbench in this stance's state. Another stance may have used it since."""
+        workbench = workbench_of(self.robot)
+        if not workbench.holds(self._state[0]):
+            workbench.place(*self._state)
+        return workbench
+
+    @functools.cached_property
+    def _points(self) -> list[ContactPoint]:
+        points = self._placed().points
+        return [
+            ContactPoint(name, int(points.contact[k]), points.position[k].copy(), points.ground[k] @ self._rays)
+            for name, k in zip(self.points, self._chosen, strict=True)
+        ]
 
     def _limb_sum(self) -> Lifting:
         branches = [frozenset(self._branch(index).tolist()) for index in self._touching]
@@ -266,7 +269,7 @@ class RobotStance:
 
     def _limb(self, index: int, pseudo_inverse: bool) -> Lifting:
         """The wrench at a contact's centre that its limb balances, over the motions that the limb's loops allow."""
-        robot, dynamics, joints = self.robot, self._dynamics, self._branch(index)
+        robot, dynamics, joints = self.robot, self._placed().dynamics, self._branch(index)
         loops = dynamics.loops.jacobian[:, joints]
         motions = np.zeros((robot.nv, 0))
         if len(joints):
@@ -276,7 +279,8 @@ class RobotStance:
         jacobian = to_frame.T @ (dynamics.frames.jacobian[frame] / np.repeat([self._length, 1.0], 3)[:, None]) @ motions
         own = motions.T @ dynamics.bias / (self._weight * self._length)
         mine = np.isin(robot.layout.driven_v, joints)
-        torques = Lifting.box(*self._torque_bounds[:, mine]).mapped(-motions[robot.layout.driven_v[mine]].T, own)
+        bounds = self._torques[:, mine] / (self._weight * self._length)
+        torques = Lifting.box(*bounds).mapped(-motions[robot.layout.driven_v[mine]].T, own)
         return balancing(jacobian, torques, pseudo_inverse).mapped(np.eye(6)[:, axes])
 
     def _branch(self, index: int) -> np.ndarray:

@@ -41,10 +41,10 @@ class WrenchSet(ConvexSet):
     def __init__(self, spatial: Lifting, weight: float, length: float, com: Array, axes: Indices = SPATIAL) -> None:
         """Internal: ``spatial`` has all six components, in units of ``weight`` and of ``weight * length``."""
         units = np.array([weight] * 3 + [weight * length] * 3)
-        super().__init__(spatial if len(axes) == 6 else spatial.mapped(_ROWS[axes]), units[axes])
+        super().__init__(spatial.chosen(axes), units.take(axes))
         self._spatial, self._length, self._com = spatial, length, com
         self.axes = tuple(_NAMES[axis] for axis in axes.tolist())
-        self.at_rest: Array = weight * _ROWS[2, axes]
+        self.at_rest: Array = weight * _ROWS[2].take(axes)
 
     def support_area(self, kind: Kind = "pendular", plane_height: float = 0.0) -> SupportArea:
         """Compute the support area that these wrenches allow, in a level plane.

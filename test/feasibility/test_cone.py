@@ -6,7 +6,14 @@ from scipy.spatial import ConvexHull
 from support.raw_forces import RawForces, moved, random_stance
 
 from mft_wbc.errors import InputError
-from mft_wbc.feasibility import Stance, contact_wrench_cone, moment_point, moment_volume, polygonal_normal
+from mft_wbc.feasibility import (
+    Stance,
+    StanceContact,
+    contact_wrench_cone,
+    moment_point,
+    moment_volume,
+    polygonal_normal,
+)
 
 COUNT = int(os.environ.get("MFT_WBC_STANCES", 25))
 
@@ -75,3 +82,26 @@ def test_the_moment_point_gives_the_moment_back_and_its_volume_holds_just_the_va
                 ConvexHull(np.repeat(corners, 2, axis=0), qhull_options="QJ").volume, rel=1e-5, abs=1e-7
             )
     assert bounded == {True, False}
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 5])
+def test_the_faces_are_qhulls(count):
+    random = np.random.default_rng(count)
+    for tilt in (0.0, 1e-9, 1e-5, 0.3):  # level feet share faces, and nearly level ones are a test of rounding
+        feet = [
+            StanceContact(
+                position=(*random.uniform(-0.5, 0.5, 2), 0),
+                rpy=random.normal(0, tilt, 3),
+                half_size=(0.1, 0.05),
+                friction=0.5,
+            )
+            for _ in range(count)
+        ]
+        cone = contact_wrench_cone(Stance(mass=1, com=(0, 0, 1), contacts=feet))
+        faces, rays = cone.faces(), cone.rays / np.linalg.norm(cone.rays, axis=1, keepdims=True)
+        hull = ConvexHull(np.r_[np.zeros((1, 6)), rays], qhull_options="QJ").equations
+        theirs = hull[np.abs(hull[:, -1]) < 1e-7, :-1]
+        points = rays.mean(axis=0) + random.normal(0, 0.1, (3000, 6))
+        ours_beyond, theirs_beyond = (points @ faces.T).max(axis=1), (points @ theirs.T).max(axis=1)
+        assert (faces @ rays.T).max() < 1e-7 and 0 < np.mean(theirs_beyond > 0) < 1
+        assert np.array_equal(ours_beyond > 0, theirs_beyond > 0)

@@ -13,6 +13,7 @@ from support.robots import biped, changed, random_state, strider
 from mft_wbc.errors import InputError
 from mft_wbc.feasibility import RobotStance, force_polytope
 from mft_wbc.model import Robot
+from mft_wbc.model._limb import posture_with_feet
 
 
 class RawDynamics:
@@ -266,3 +267,15 @@ def test_exponential_work_and_bad_names_are_refused():
         force_polytope(
             np.random.default_rng(0).normal(size=(6, 14)), [-1] * 14, [1] * 14, pseudo_inverse=True
         ).polytope()
+
+
+def test_a_stance_keeps_its_state_while_others_are_made(biped):
+    postures = [posture_with_feet(biped, [np.array([x, 0, -z]) for x in (0.1, -0.1)]) for z in (0.3, 0.42)]
+    wrench = (10.0, 230.0, 1.0)
+    for method in ("exact", "orsolino"):
+        alone = [RobotStance(biped, q).feasible_wrenches(method).margin(wrench) for q in postures]
+        q = postures[0].copy()
+        stances = [RobotStance(biped, q), RobotStance(biped, postures[1]), RobotStance(Robot(biped.description))]
+        q[:] = 0.0
+        assert [stance.feasible_wrenches(method).margin(wrench) for stance in stances[:2]] == alone
+        assert alone[0] != alone[1]

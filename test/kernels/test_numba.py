@@ -1,18 +1,22 @@
-"""What kernels/_compile.py relies on inside Numba. A failure here means that a new version has moved it."""
+"""What mft_wbc.kernels relies on inside Numba. A failure here means that a new version has moved it."""
 
+import gc
 import re
+import sys
+import weakref
 from pathlib import Path
+from typing import NamedTuple
 
 import numba
 import numpy as np
 import pytest
 
 import mft_wbc
-from mft_wbc.kernels import allocating_kernel, bind, cache_folder, dot, kernel, memory_fence
+from mft_wbc.kernels import allocating_kernel, bind, cache_folder, copier, dot, fields_of, kernel, memory_fence
 
 
 def moved(what):
-    return f"Numba {numba.__version__}: {what}. Adapt mft_wbc/kernels/_compile.py."
+    return f"Numba {numba.__version__}: {what}. Adapt mft_wbc/kernels."
 
 
 def compiled_afresh(decorator, body):
@@ -21,10 +25,10 @@ def compiled_afresh(decorator, body):
     return decorator(scope["function"])
 
 
-def test_only_one_module_imports_numba():
+def test_only_two_modules_import_numba():
     pattern = re.compile(r"^\s*(from|import) (numba|llvmlite)", re.MULTILINE)
     importers = [path.name for path in Path(mft_wbc.__file__).parent.rglob("*.py") if pattern.search(path.read_text())]
-    assert importers == ["_compile.py"]
+    assert sorted(importers) == ["_compile.py", "_entry.py"]
 
 
 def test_a_kernel_cannot_allocate():
@@ -49,10 +53,80 @@ def test_kernels_are_cached_in_our_folder():
 def test_a_bound_kernel_skips_the_dispatcher():
     function = compiled_afresh(kernel, "2 * x")
     bound = bind(function, then=(1.0,))
-    assert (bound(3), len(function.signatures)) == (6.0, 1), moved("compile() no longer returns the compiled function")
+    assert (bound(3), function.signatures) == (6.0, []), moved("a kernel can no longer be compiled without an entry")
+    returns_an_array = compiled_afresh(allocating_kernel, "np.ones(x)")
+    assert bind(returns_an_array, 2)().tolist() == [1, 1], moved("compile() no longer returns the compiled function")
 
 
 def test_the_memory_fence_is_an_instruction():
     function = compiled_afresh(kernel, "memory_fence()")
     function(0)
     assert "fence seq_cst" in function.inspect_llvm(function.signatures[0]), moved("the intrinsic emits no fence")
+
+
+class Fields:
+    count: int
+    place: complex
+
+
+class Everything(NamedTuple):
+    strided: np.ndarray
+    fields: Fields
+    flag: bool
+    small: np.float32
+    numbers: tuple
+    nothing: None
+
+
+def use_everything(things, scale, flag, later):
+    things.fields.count += things.numbers[0]
+    things.strided[1, 2] = things.small * scale + later[1]
+    return things.strided[2, 1] + things.strided.size, things.flag and not flag, things.numbers[1]
+
+
+def test_a_bound_kernel_gets_its_arguments_as_python_would():
+    results = []
+    for function in (use_everything, kernel(use_everything)):
+        whole, fields = np.arange(42.0).reshape(6, 7), fields_of(Fields)
+        things = Everything(whole[::-2, 1::2], fields, True, np.float32(1.5), (-3, 1 - 2j), None)
+        returned = bind(function, things, then=(0.0, True, whole[0]))(2, False, np.array([0.0, 0.25]))
+        results.append((returned, whole.tolist(), int(fields.count)))
+    assert results[0] == results[1], moved("compiled functions take their arguments in another way")
+
+
+def test_a_bound_kernel_keeps_its_arrays_alive_and_leaks_nothing():
+    values, later = np.ones(3), np.ones(3)
+    alive, bound = weakref.ref(values), bind(compiled_afresh(kernel, "x[0]"), values)
+    del values
+    gc.collect()
+    assert alive() is not None and bound() == 1.0
+    del bound
+    assert alive() is None
+    bound, count = bind(compiled_afresh(kernel, "x[0]"), then=(later,)), sys.getrefcount(later)
+    assert [bound(later) for _ in range(9)] == [1.0] * 9 and sys.getrefcount(later) == count
+
+
+def refuse(x):
+    if x < 0:
+        raise ValueError("negative")
+
+
+def test_a_bound_kernel_raises_what_the_kernel_raises_and_refuses_wrong_calls():
+    bound = bind(kernel(refuse), then=(0.0,))
+    assert bound(1.0) is None
+    with pytest.raises(ValueError, match="negative"):
+        bound(-1.0)
+    for arguments in ((), (1.0, 2.0), (None,)):
+        with pytest.raises(TypeError):
+            bound(*arguments)
+
+
+def test_a_copier_follows_its_sources_and_refuses_arrays_that_differ():
+    sources, targets = (np.zeros((2, 3)), np.zeros(2, dtype=bool)), (np.ones((2, 3)), np.ones(2, dtype=bool))
+    copy_all = copier(targets, sources)
+    sources[0][1, 2], sources[1][0] = 5.0, True
+    copy_all()
+    assert all(np.array_equal(*pair) for pair in zip(targets, sources, strict=True))
+    for source in (np.zeros(4), np.zeros(3, dtype=int), np.zeros(6)[::2]):
+        with pytest.raises(ValueError, match="same shape and type"):
+            copier([np.zeros(3)], [source])

@@ -166,3 +166,38 @@ def test_the_state_that_the_qp_gets_is_nearer_the_truth_than_the_late_sample():
         errors.append([np.abs(q - block["q"][0])[driven].max() for q in postures])
     predicted, sampled = np.mean(errors[500:], axis=0)
     assert predicted < 0.4 * sampled
+
+
+def losses_learnt(config, seconds, speed=0.0):
+    """Each motor's friction (N·m) and extra inertia (kg·m²), as the estimator uses them after a walk."""
+    simulation = Simulation(Scenario(seconds, Command(speed)), config)
+    assert simulation.run().cause is None
+    wear = simulation.loop.estimator._wear
+    return wear.used[:, 0], wear.used[:, 1] / wear.scales[:, 1]
+
+
+def test_it_learns_the_friction_and_the_armature_that_the_simulator_adds():
+    friction, inertia = losses_learnt(Config(simulation={"motor_friction": 0.04, "armature_factor": 3.0}), 3.0)
+    assert_allclose(friction, 0.04 * 40, rtol=0.1)
+    assert_allclose(inertia, 0.02, rtol=0.15)
+
+
+def test_it_learns_nothing_of_a_robot_that_is_as_its_model_says():
+    assert not np.any(losses_learnt(Config(), 1.5, 0.5))
+
+
+def test_it_learns_the_armature_of_a_knee_on_springs(example):
+    _, inertia = losses_learnt(load_config(example("cassie")).worn(), 6.0, 1.0)
+    assert_allclose(inertia[[3, 8]], 0.09344, rtol=0.25)
+
+
+def test_a_blow_in_mid_swing_is_not_taken_for_a_stumble():
+    for time in (2.22, 2.26, 2.3):
+        simulation = Simulation(Scenario(time + 0.05, Command(height=0.38), [Push(25.0, time)]), Config().worn())
+        simulation.run()
+        assert simulation.loop.planner._progress.wary_steps == 0
+
+
+def test_the_tail_of_a_recovery_does_not_wind_up_the_speeds_correction():
+    simulation = Simulation(Scenario(3.0, Command(height=0.4), [Push(-25.0, 0.9)]), Config())
+    assert max(abs(simulation.loop.planner._progress.trim) for _ in simulation.blocks(100)) < 0.02

@@ -32,7 +32,7 @@ def interpreted(**options):
     return decorate
 
 
-numba.njit = interpreted
+numba.njit, numba.config.DISABLE_JIT = interpreted, True
 
 from mft_wbc.config import Config
 from mft_wbc.control import ComAcceleration, FootPosition, PreferableSpace, WholeBodyController

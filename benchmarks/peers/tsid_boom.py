@@ -8,6 +8,8 @@ import pinocchio as pin
 from tsid import tsid_pywrap as tsid
 from worker import serve
 
+LEVEL = np.eye(3)
+
 
 class Tsid:
     def __init__(self, urdf: Path, setup: dict[str, Any], walk: dict[str, np.ndarray]) -> None:
@@ -45,8 +47,8 @@ class Tsid:
         self.standing: list[bool | None] = [None] * len(self.contacts)
         self.solver = tsid.SolverHQuadProgFast("solver")
 
-    def _tracking(self, frame: str, mask: list[int], kp: float, kd: float) -> Any:
-        task = tsid.TaskSE3Equality(frame, self.robot, frame)
+    def _tracking(self, frame: str, mask: list[int], kp: float, kd: float, name: str = "") -> Any:
+        task = tsid.TaskSE3Equality(name or frame, self.robot, frame)
         task.setKp(np.full(6, kp))
         task.setKd(np.full(6, kd))
         task.setMask(np.array(mask, dtype=float))
@@ -76,13 +78,16 @@ class Tsid:
         solution = self.solver.solve(self.problem.computeProblemData(0.0, *self.state))
         return self.problem.getActuatorForces(solution) if solution.status == 0 else None
 
+    def size(self) -> str:
+        return f"{self.robot.nv} / {self.problem.nVar} / {self.problem.nEq + self.problem.nIn}"
+
     def torques(self, solution: Any) -> np.ndarray:
         return np.full(len(self.driven), np.nan) if solution is None else solution[self.driven]
 
 
-def _sample(motion: np.ndarray) -> Any:
+def _sample(motion: np.ndarray, rotation: np.ndarray = LEVEL) -> Any:
     sample = tsid.TrajectorySample(12, 6)
-    sample.value(np.r_[motion[0], np.eye(3).ravel()])
+    sample.value(np.r_[motion[0], rotation.T.ravel()])
     sample.derivative(np.r_[motion[1], 0, 0, 0])
     sample.second_derivative(np.r_[motion[2], 0, 0, 0])
     return sample

@@ -55,8 +55,11 @@ class Placo:
         return task
 
     def prepare(self, tick: int) -> None:
+        self.state = np.r_[FLOATING_Q, self.walk["q"][tick]], np.r_[FLOATING_V, self.walk["v"][tick]]
+        self._prepare_tasks(tick)
+
+    def _prepare_tasks(self, tick: int) -> None:
         walk, gains = self.walk, self.gains
-        self.state = np.r_[FLOATING_Q, walk["q"][tick]], np.r_[FLOATING_V, walk["v"][tick]]
         self.targets = [(self.height, *np.outer(walk["base_height"][tick], [0, 0, 1]))]
         for index, (foot, contact) in enumerate(zip(self.feet, self.contacts, strict=True)):
             contact.active = standing = bool(walk["support"][tick, index] > 0)
@@ -75,6 +78,10 @@ class Placo:
             task.target_world, task.dtarget_world, task.ddtarget_world = position, velocity, acceleration
         result = self.solver.solve(False)
         return result.tau if result.success else None
+
+    def size(self) -> str:
+        problem = self.solver.problem
+        return f"{self.robot.model.nv} / {problem.n_variables} / {problem.n_equalities + problem.n_inequalities}"
 
     def torques(self, solution: Any) -> np.ndarray:
         return np.full(len(self.driven), np.nan) if solution is None else solution[self.driven]
