@@ -159,7 +159,10 @@ def _robot_summary(settings: "RobotSettings") -> tuple[dict[str, Any], dict[str,
         facts[f"motor {motor.joint}"] = f"torque {motor.max_torque:g}, speed {motor.max_speed:g}, home {position:.4g}"
     dynamics = Dynamics(robot)
     names = (f"foot {name}" for name in robot.contact_names)
-    places = {"CoM": dynamics.data.com[0], **dict(zip(names, dynamics.frames.position[FIRST_CONTACT:], strict=False))}
+    places = {
+        "CoM": dynamics.centroid.position,
+        **dict(zip(names, dynamics.frames.position[FIRST_CONTACT:], strict=False)),
+    }
     facts |= {
         name: "at home at x {:.3f}, y {:.3f}, z {:.3f}".format(*place.round(3) + 0.0) for name, place in places.items()
     }

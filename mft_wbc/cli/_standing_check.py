@@ -21,7 +21,7 @@ def standing_problems(robot: Robot) -> Iterator[str]:
     for frame, foot in enumerate(robot.description.contacts, start=FIRST_CONTACT):
         sole = _CORNERS * (foot.half_size or 0.0) @ dynamics.frames.rotation[frame, :2, :2].T
         corners += list(dynamics.frames.position[frame, :2] + sole)
-    points, com = np.array(corners), dynamics.data.com[0][:2]
+    points, com = np.array(corners), dynamics.centroid.position[:2]
     if robot.layout.planar:  # the boom holds it sideways
         points = np.array([(x, com[1] + side) for x in points[:, 0] for side in (-1, 1)])
     area = ConvexRegion.spanned_by(points)

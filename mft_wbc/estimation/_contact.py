@@ -7,7 +7,7 @@ The base's rows are left out, so a push on the torso is not mistaken for a conta
 import math
 from typing import NamedTuple
 
-from mft_wbc.kernels import Array, Flags, Indices, Vector, copy, inner, kernel, solve_definite
+from mft_wbc.kernels import Array, Flags, Indices, Vector, accumulate, clear, copy, inner, kernel, solve_definite
 
 _REGULARISATION = 1e-7
 """Picks the smallest forces where redundant loop rows or a straight leg leave a choice."""
@@ -27,6 +27,8 @@ class ForceObserver(NamedTuple):
     """The torque that each drive loses, filtered like the residual. To be filled in before each update."""
     unexplained: Array
     """The residual with those losses."""
+    columns: Array
+    """The joints' rows of [J_cᵀ J_hᵀ]."""
     system: Array
     loaded_for: Array
     blow: Array
@@ -58,8 +60,13 @@ def update_forces(
         observer.unexplained[observer.driven[k] - base] += observer.losses[k]
     for i in range(system.shape[0]):
         row = contact_jacobian[i, base:] if i < count else loop_jacobian[i - count, base:]
-        for k in range(i, system.shape[0]):
-            system[i, k] = inner(row, contact_jacobian[k, base:] if k < count else loop_jacobian[k - count, base:])
+        copy(observer.columns[:, i], row)
+    for i in range(system.shape[0]):
+        row = contact_jacobian[i, base:] if i < count else loop_jacobian[i - count, base:]
+        clear(system[i, i:])
+        for j in range(row.shape[0]):
+            if row[j] != 0.0:  # a loop has few joints
+                accumulate(system[i, i:], observer.columns[j, i:], row[j])
         system[i, i] += _REGULARISATION
         system[i, -1] = inner(row, observer.unexplained)
     solve_definite(system)

@@ -151,6 +151,7 @@ class StateEstimator:
             np.zeros(robot.nv - robot.layout.base_nv),
             np.zeros(driven),
             np.zeros(robot.nv - robot.layout.base_nv),
+            np.zeros((robot.nv - robot.layout.base_nv, unknown)),
             np.zeros((unknown, unknown + 1)),
             np.zeros(feet),
             np.zeros(1),

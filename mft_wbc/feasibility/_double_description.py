@@ -10,7 +10,7 @@ import numpy as np
 
 from mft_wbc.kernels import Array, Indices, accumulate, allocating_kernel, copy, inner, kernel
 
-_ON_FACE, _OFF_FACE = 1e-12, 1e-7
+_ON_FACE, _OFF_FACE = 1e-10, 1e-8
 """A ray between these two distances from a face could be on either side of it, as rounding has it."""
 _BITS = 62
 """How many rays a word of a face's set stands for."""

@@ -7,6 +7,9 @@ With Λ = (J_h M⁻¹ J_hᵀ)⁻¹ and Nᵀ = I − J_hᵀ Λ J_h M⁻¹, over i
 Its driven rows (20) give τ as an affine function of x = (q̈, f). Its projection on the motions
 that no actuator or loop resists gives the equality (12). Those motions are the base's, and any that
 the passive joints keep when the actuators are locked, such as a spring or a rod that can spin.
+
+Λ is never formed. With Z a basis of the motions that the loops allow, Nᵀ = M Z (Zᵀ M Z)⁻¹ Zᵀ. And with any y for which
+J_h y = J̇_h v, the term J_hᵀ Λ J̇_h v is (I − Nᵀ) M y. Z has few columns, however many loops there are.
 """
 
 from typing import NamedTuple
@@ -19,13 +22,14 @@ from mft_wbc.model._kinematics import Loops
 
 
 class _Work(NamedTuple):
-    passive_system: Array  # J_h's passive columns
+    passive_system: Array  # [J_h's passive columns | its driven ones | J̇_h v]
     loop_rows: Indices
     loop_columns: Indices
-    mass_system: Array  # [M | J_hᵀ]
-    responses: Array  # [J_h M⁻¹ | J̇_h v]
-    loop_system: Array  # [J_h M⁻¹ J_hᵀ | J_h Sₐᵀ]
-    projector: Array  # one row of Nᵀ, then the same row of J_hᵀ Λ J̇_h v
+    motions: Array  # Zᵀ: first those that no motor drives, and then each motor's
+    closing: Array  # y
+    momenta: Array  # Zᵀ M, and then M y
+    mobility_system: Array  # [Zᵀ M Z | Zᵀ M Sₐᵀ]
+    projector: Array  # one row of Sₐ Nᵀ
     torque_system: Array  # [Sₐ Nᵀ Sₐᵀ | the rest of (20)]
     torque_rows: Indices
     torque_columns: Indices
@@ -48,13 +52,14 @@ class ClosedChain:
         self.torque = np.zeros((driven, width))
         rows = len(dynamics.loops.gap)
         work = _Work(
-            np.zeros((rows, len(robot.layout.passive_v))),
+            np.zeros((rows, len(robot.layout.passive_v) + driven + 1)),
             np.zeros(rows, dtype=np.int64),
             np.zeros(rank, dtype=np.int64),
-            np.zeros((nv, nv + rank)),
-            np.zeros((rank, nv + 1)),
-            np.zeros((rank, rank + driven)),
-            np.zeros(nv + 1),
+            np.zeros((robot.mobility, nv)),
+            np.zeros(nv),
+            np.zeros((robot.mobility + 1, nv)),
+            np.zeros((robot.mobility, robot.mobility + driven)),
+            np.zeros(nv),
             np.zeros((driven, driven + width)),
             np.zeros(driven, dtype=np.int64),
             np.zeros(driven, dtype=np.int64),
@@ -78,27 +83,44 @@ def _update(
     unactuated: Array,
     torque: Array,
 ) -> None:
-    for i in range(loops.jacobian.shape[0]):
-        for k in range(passive.shape[0]):
-            work.passive_system[i, k] = loops.jacobian[i, passive[k]]
-    row_reduce(work.passive_system, passive.shape[0], work.loop_rows, work.loop_columns, work.largest)
-
-    base = mass.shape[0] - driven.shape[0] - passive.shape[0]
+    _find_motions(loops, driven, passive, work)
     for row in range(unactuated.shape[0]):
         clear(unactuated[row])
-    for row in range(base):
-        _add_equation(unactuated[row], mass, bias, contact_jacobian, row, 1.0)
-    row = base
-    for k in range(passive.shape[0]):
-        if row < unactuated.shape[0] and k not in work.loop_columns:
-            _add_equation(unactuated[row], mass, bias, contact_jacobian, passive[k], 1.0)
-            for i in range(work.loop_columns.shape[0]):
-                follower = passive[work.loop_columns[i]]
-                _add_equation(unactuated[row], mass, bias, contact_jacobian, follower, -work.passive_system[i, k])
-            row += 1
+        for j in range(mass.shape[0]):
+            if work.motions[row, j] != 0.0:
+                _add_equation(unactuated[row], mass, bias, contact_jacobian, j, work.motions[row, j])
+    if work.loop_columns.shape[0]:
+        _weigh_motions(mass, driven, work)
+        _solve_torques(mass, bias, contact_jacobian, driven, work, torque)
+    else:  # without loops, N is the identity
+        for a in range(driven.shape[0]):
+            clear(torque[a])
+            _add_equation(torque[a], mass, bias, contact_jacobian, driven[a], 1.0)
 
-    _solve_loop_forces(mass, loops, driven, work)
-    _solve_torques(mass, bias, contact_jacobian, loops, driven, work, torque)
+
+@kernel
+def _find_motions(loops: Loops, driven: Indices, passive: Indices, work: _Work) -> None:
+    """Fill ``work.motions`` and ``work.closing``."""
+    system, count = work.passive_system, passive.shape[0]
+    for i in range(system.shape[0]):
+        for k in range(count + driven.shape[0]):
+            system[i, k] = loops.jacobian[i, passive[k] if k < count else driven[k - count]]
+        system[i, -1] = loops.drift[i]
+    row_reduce(system, count, work.loop_rows, work.loop_columns, work.largest)
+
+    row = work.closing.shape[0] - driven.shape[0] - count
+    for j in range(row):  # the base's
+        work.motions[j, j] = 1.0
+    for k in range(count + driven.shape[0]):
+        if row < work.motions.shape[0] and k not in work.loop_columns:
+            clear(work.motions[row])
+            work.motions[row, passive[k] if k < count else driven[k - count]] = 1.0
+            for i in range(work.loop_columns.shape[0]):
+                work.motions[row, passive[work.loop_columns[i]]] = -system[i, k]
+            row += 1
+    clear(work.closing)
+    for i in range(work.loop_columns.shape[0]):
+        work.closing[passive[work.loop_columns[i]]] = system[i, -1]
 
 
 @kernel
@@ -111,46 +133,40 @@ def _add_equation(row: Array, mass: Array, bias: Array, contact_jacobian: Array,
 
 
 @kernel
-def _solve_loop_forces(mass: Array, loops: Loops, driven: Indices, work: _Work) -> None:
-    """Fill ``work.responses``, and leave Λ J_h Sₐᵀ in the right part of ``work.loop_system``.
-
-    M is taken in reverse order: eliminated from the leaves of the tree, it keeps its zeros.
-    """
-    nv, rank = mass.shape[0], work.loop_columns.shape[0]
-    for j in range(nv):
-        copy(work.mass_system[nv - 1 - j], mass[j, ::-1])
-        for i in range(rank):
-            work.mass_system[nv - 1 - j, nv + i] = loops.jacobian[work.loop_rows[i], j]
-    solve_definite(work.mass_system)
-    for i in range(rank):
-        response, row = work.responses[i], work.loop_system[i]
-        copy(response, work.mass_system[::-1, nv + i])
-        response[nv] = loops.drift[work.loop_rows[i]]
-        for k in range(i, rank):
-            row[k] = inner(loops.jacobian[work.loop_rows[k]], response)
+def _weigh_motions(mass: Array, driven: Indices, work: _Work) -> None:
+    """Fill ``work.momenta``, and leave (Zᵀ M Z)⁻¹ Zᵀ M Sₐᵀ in the right part of ``work.mobility_system``."""
+    count = work.motions.shape[0]
+    for i in range(count + 1):
+        motion = work.motions[i] if i < count else work.closing
+        clear(work.momenta[i])
+        for j in range(mass.shape[0]):
+            if motion[j] != 0.0:
+                accumulate(work.momenta[i], mass[j], motion[j])
+    for i in range(count):
+        for k in range(i, count):
+            work.mobility_system[i, k] = inner(work.momenta[i], work.motions[k])
         for a in range(driven.shape[0]):
-            row[rank + a] = loops.jacobian[work.loop_rows[i], driven[a]]
-    solve_definite(work.loop_system)
+            work.mobility_system[i, count + a] = work.momenta[i, driven[a]]
+    solve_definite(work.mobility_system)
 
 
 @kernel
 def _solve_torques(
-    mass: Array, bias: Array, contact_jacobian: Array, loops: Loops, driven: Indices, work: _Work, torque: Array
+    mass: Array, bias: Array, contact_jacobian: Array, driven: Indices, work: _Work, torque: Array
 ) -> None:
-    nv, rank, count = mass.shape[0], work.loop_columns.shape[0], driven.shape[0]
-    projector = work.projector
+    nv, mobility, count = mass.shape[0], work.motions.shape[0], driven.shape[0]
+    projector, closing = work.projector, work.momenta[mobility]
     for a in range(count):
         clear(projector)
-        projector[driven[a]] = 1.0
-        for i in range(rank):
-            accumulate(projector, work.responses[i], -work.loop_system[i, rank + a])
+        for i in range(mobility):
+            accumulate(projector, work.motions[i], work.mobility_system[i, mobility + a])
         row = work.torque_system[a]
         for k in range(count):
             row[k] = projector[driven[k]]
         copy(row[count:], mass[driven[a]])
         for k in range(contact_jacobian.shape[0]):
             row[count + nv + k] = -inner(contact_jacobian[k], projector)
-        row[-1] = inner(bias, projector) - projector[nv]
+        row[-1] = inner(bias, projector) + closing[driven[a]] - inner(closing, projector)
     row_reduce(work.torque_system, count, work.torque_rows, work.torque_columns, work.largest)
     for a in range(count):
         copy(torque[work.torque_columns[a]], work.torque_system[a, count:])

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-import pinocchio as pin
 
-from mft_wbc.kernels import Array, Indices, accumulate, bind, clear, copy, indices, inner, kernel, row_reduce
+from mft_wbc.kernels import Array, Indices, bind, clear, copy, indices, inner, kernel, row_reduce
 from mft_wbc.model._kinematics import FIRST_CONTACT, Frames, Kinematics, Loops
+from mft_wbc.model._rigid_bodies import move_joints
 from mft_wbc.model._robot import Robot
 
 _TOLERANCE = 1e-9
@@ -48,10 +48,9 @@ class Closure:
         rank: int | None = None,
         inputs: Sequence[int] = (),
     ) -> None:
-        self._model, self._kinematics = robot.model, kinematics
+        self._kinematics = kinematics
         self.target = np.zeros(len(axes))
         self._step = np.zeros(robot.nv)
-        self._flat = robot.nq == robot.nv  # with no quaternion in q, the kernel can add a step to it directly
         rows = len(kinematics.loops.gap) + len(axes)
         self.gaps = np.zeros(len(kinematics.loops.gap))
         """How far each row of the loops is left open."""
@@ -76,8 +75,8 @@ class Closure:
             self.motions,
         )
         goal = frame, indices(axes), self.target
-        moved = kinematics.q if self._flat else np.zeros(robot.nv)
-        self._newton = bind(_newton, kinematics.frames, kinematics.loops, *goal, moved, kinematics.v, work)
+        self._move = bind(move_joints, robot.tree.bodies, kinematics.q, self._step)
+        self._newton = bind(_newton, kinematics.frames, kinematics.loops, *goal, kinematics.v, work)
 
     def solve(self, last_step_from: float = 0.0) -> bool:
         """Update q and v in place. False where no nearby posture closes the loops.
@@ -91,18 +90,15 @@ class Closure:
             error = self._newton()
             if error < _TOLERANCE:
                 return True
-            if not self._flat:
-                kinematics.q[:] = pin.integrate(self._model, kinematics.q, self._step)
+            self._move()
             if error < last_step_from:
                 return True
         return False
 
 
 @kernel
-def _newton(
-    frames: Frames, loops: Loops, frame: int, axes: Indices, target: Array, moved: Array, v: Array, work: _Work
-) -> float:
-    """Solve the unknown velocities, add the next step to ``moved`` if one is needed, and return the present error."""
+def _newton(frames: Frames, loops: Loops, frame: int, axes: Indices, target: Array, v: Array, work: _Work) -> float:
+    """Solve the unknown velocities, find the next step, and return the present error."""
     count, loop_rows = work.unknown.shape[0], loops.gap.shape[0]
     for k in range(count):
         v[work.unknown[k]] = work.step[work.unknown[k]] = work.give[work.unknown[k]] = 0.0
@@ -131,6 +127,4 @@ def _newton(
         v[work.unknown[work.columns[i]]] = work.system[i, count + 1]
         work.give[work.unknown[work.columns[i]]] = work.system[i, count + 2]
         copy(work.motions[:, work.unknown[work.columns[i]]], work.system[i, count + 3 :])
-    if not error < _TOLERANCE:
-        accumulate(moved, work.step, 1.0)
     return error

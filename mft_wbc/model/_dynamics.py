@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from mft_wbc.errors import InputError
 from mft_wbc.kernels import Array, Flags, Indices, bind, column, cross, dot, kernel, scaled
 from mft_wbc.model._kinematics import ANGULAR, FIRST_CONTACT, Frames, Kinematics, Loops
+from mft_wbc.model._rigid_bodies import blank_dynamics, find_dynamics
 from mft_wbc.model._robot import Robot
-from mft_wbc.model._views import dynamics_views
 
 
 class _Passive(NamedTuple):
@@ -66,7 +66,6 @@ class Dynamics:
         frames: The motion of the base and of each contact.
         loops: The rows of the loops.
         centroid: The CoM and the momentum.
-        data: Pinocchio's data after ``computeAllTerms``, for anything else.
 
     Raises:
         InputError: ``ground_rotation`` has the wrong shape.
@@ -80,12 +79,13 @@ class Dynamics:
         """Internal: what fills ``frames`` and ``loops``."""
         self.q: Array = kinematics.q
         self.v: Array = kinematics.v
-        self.data: pin.Data = kinematics.data
+        self._data: pin.Data | None = None
         self.frames: Frames = kinematics.frames
         self.loops: Loops = kinematics.loops
-        views = dynamics_views(self.data)
-        self.centroid = Centroid(float(robot.mass), views.com, views.momentum_matrix, views.momentum_matrix_rate)
-        self.mass_matrix: Array = views.mass_matrix
+        self._tree = terms = blank_dynamics(tree.bodies)
+        self._find = bind(find_dynamics, tree.bodies, self.v, kinematics.joints, terms)
+        self.centroid = Centroid(float(robot.mass), terms.com, terms.momentum_matrix, terms.momentum_matrix_rate)
+        self.mass_matrix: Array = terms.mass_matrix
         self.bias = np.zeros(robot.nv)
         self.contact_jacobian = np.zeros((len(robot.force_axis), robot.nv))
         shape = (len(description.contacts), 3, 3)
@@ -109,9 +109,20 @@ class Dynamics:
             ground_rotation,
         )
         self._fill = bind(
-            _fill, self.q, self.v, views.rigid_bias, passive, self.frames, contacts, self.bias, self.contact_jacobian
+            _fill, self.q, self.v, terms.bias, passive, self.frames, contacts, self.bias, self.contact_jacobian
         )
         self.update(robot.home, self.v)
+
+    @property
+    def data(self) -> pin.Data:
+        """Pinocchio's data after ``computeAllTerms``, for anything else.
+
+        Once it has been asked for, every update fills it too, which takes some more time.
+        """
+        if self._data is None:
+            self._data = self.robot.model.createData()
+            pin.computeAllTerms(self.robot.model, self._data, self.q, self.v)
+        return self._data
 
     def update(self, q: ArrayLike, v: ArrayLike) -> None:
         """Compute every term at a state.
@@ -129,9 +140,12 @@ class Dynamics:
 
     def compute(self) -> None:
         """Internal: compute every term at the state that is already in ``q`` and ``v``."""
-        pin.computeAllTerms(self.robot.model, self.data, self.q, self.v)
+        self.kinematics.place_joints()
+        self._find()
         self.kinematics.refresh()
         self._fill()
+        if self._data is not None:
+            pin.computeAllTerms(self.robot.model, self._data, self.q, self.v)
 
 
 @kernel

@@ -22,8 +22,8 @@ from mft_wbc.kernels import (
     vector,
 )
 from mft_wbc.model._description import Placement
+from mft_wbc.model._rigid_bodies import ORIGIN, JointMotions, blank_motions, place_joints
 from mft_wbc.model._tree import Tree
-from mft_wbc.model._views import ORIGIN, JointViews, joint_views
 
 BASE = 0
 """The base's index in ``Frames``."""
@@ -86,13 +86,11 @@ class _LoopTable(NamedTuple):
 
 
 class Kinematics:
-    """Preallocated arrays, refreshed in place from Pinocchio's joint data."""
+    """Preallocated arrays, refreshed in place."""
 
     def __init__(self, tree: Tree) -> None:
         description, nv = tree.description, tree.model.nv
-        self._model = tree.model
-        self.data = tree.model.createData()
-        self.joints = joint_views(self.data)
+        self.joints = blank_motions(tree.bodies)
         self.q: Array = pin.neutral(tree.model)
         self.v: Array = np.zeros(nv)
         places = [(description.links[0].name, Placement())]
@@ -124,12 +122,17 @@ class Kinematics:
             tree.velocity_indices(coupled),
             np.array([coupling.offset for coupling in couplings], dtype=float),
         )
+        self.place_joints = bind(place_joints, tree.bodies, self.q, self.joints)
         self.refresh = bind(_refresh, self.joints, self.q, self.v, attachments, self.frames, table, self.loops)
 
     def place(self) -> None:
         """Refresh positions and Jacobians for ``self.q``. The drifts are left stale."""
-        pin.computeJointJacobians(self._model, self.data, self.q)
+        self.place_joints()
         self.refresh()
+
+    def placement(self, joint: int) -> pin.SE3:
+        """Of a joint in the world, as it was last placed."""
+        return pin.SE3(self.joints.placements[joint, :ORIGIN].T.copy(), self.joints.placements[joint, ORIGIN].copy())
 
 
 def blank_frames(count: int, nv: int) -> Frames:
@@ -144,12 +147,12 @@ def blank_frames(count: int, nv: int) -> Frames:
 
 @kernel
 def _refresh(
-    joints: JointViews, q: Array, v: Array, attachments: Attachments, frames: Frames, table: _LoopTable, loops: Loops
+    joints: JointMotions, q: Array, v: Array, attachments: Attachments, frames: Frames, table: _LoopTable, loops: Loops
 ) -> None:
     place_frames(joints, v, attachments, frames)
     row = 0
     for loop in range(table.rows.shape[0]):
-        _fill_loop(frames, table.frame_a[loop], loops, row, table.rows[loop] == 6)
+        _fill_loop(frames, attachments.moved_by, table.frame_a[loop], loops, row, table.rows[loop] == 6)
         row += table.rows[loop]
     for coupling in range(table.offsets.shape[0]):
         gap = -table.offsets[coupling]
@@ -159,7 +162,7 @@ def _refresh(
 
 
 @kernel
-def place_frames(joints: JointViews, v: Array, attachments: Attachments, frames: Frames) -> None:
+def place_frames(joints: JointMotions, v: Array, attachments: Attachments, frames: Frames) -> None:
     for frame in range(attachments.joint.shape[0]):
         joint, offset = joints.placements[attachments.joint[frame]], attachments.offset[frame]
         point = add(vector(joint[ORIGIN]), unrotate(joint, vector(offset[ORIGIN])))
@@ -184,7 +187,7 @@ def place_frames(joints: JointViews, v: Array, attachments: Attachments, frames:
 
 
 @kernel
-def _fill_loop(frames: Frames, a: int, loops: Loops, row: int, welded: bool) -> None:
+def _fill_loop(frames: Frames, moved_by: Flags, a: int, loops: Loops, row: int, welded: bool) -> None:
     b = a + 1
     gap = subtract(vector(frames.position[b]), vector(frames.position[a]))
     spin, spin_drift = vector(frames.velocity[a], ANGULAR), vector(frames.drift[a], ANGULAR)
@@ -195,6 +198,8 @@ def _fill_loop(frames: Frames, a: int, loops: Loops, row: int, welded: bool) -> 
     store(loops.gap, gap, row)
     store(loops.drift, subtract(vector(frames.drift[b]), add(carried_drift, centripetal_and_coriolis)), row)
     for j in range(loops.jacobian.shape[1]):
+        if moved_by[a, j] == moved_by[b, j]:  # it moves both frames as one, or neither
+            continue
         axis = column(frames.jacobian[a], j, ANGULAR)
         carried = add(column(frames.jacobian[a], j), cross(axis, gap))
         store(loops.jacobian[:, j], subtract(column(frames.jacobian[b], j), carried), row)

@@ -10,7 +10,7 @@ from mft_wbc.kernels import Array, Indices, add, bind, column, copy, cross, indi
 from mft_wbc.model._dynamics import Dynamics
 from mft_wbc.model._kinematics import ANGULAR, Attachments, Frames, blank_frames, place_frames
 from mft_wbc.model._limb import LimbModel
-from mft_wbc.model._views import JointViews, joint_views
+from mft_wbc.model._rigid_bodies import JointMotions
 
 
 class FootMotion(NamedTuple):
@@ -71,7 +71,7 @@ class LimbFeet:
         )
         mounts = _Mounts(attachments, blank_frames(count, robot.nv), indices([model.frame for model in models]))
         self.update: Callable[[], None] = bind(
-            _update, joint_views(dynamics.data), dynamics.v, dynamics.frames, mounts, self.motion
+            _update, dynamics.kinematics.joints, dynamics.v, dynamics.frames, mounts, self.motion
         )
         self.update()
 
@@ -89,7 +89,7 @@ def _inverse(placement: Array) -> Array:
 
 
 @kernel
-def _update(joints: JointViews, v: Array, frames: Frames, mounts: _Mounts, motion: FootMotion) -> None:
+def _update(joints: JointMotions, v: Array, frames: Frames, mounts: _Mounts, motion: FootMotion) -> None:
     place_frames(joints, v, mounts.attachments, mounts.frames)
     for limb in range(mounts.foot_frame.shape[0]):
         foot, mount = mounts.foot_frame[limb], mounts.frames

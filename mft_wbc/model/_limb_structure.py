@@ -15,10 +15,10 @@ from mft_wbc.model._closure import Closure
 from mft_wbc.model._description import Limb, RobotDescription
 from mft_wbc.model._kinematics import FIRST_CONTACT, Kinematics
 from mft_wbc.model._mechanism import Mechanism, joints_above, mechanisms
+from mft_wbc.model._rigid_bodies import ORIGIN
 from mft_wbc.model._robot import RANK_TOLERANCE, Robot, idle_coordinates
 from mft_wbc.model._screws import Transmission, follow, transmit
 from mft_wbc.model._tree import Tree
-from mft_wbc.model._views import ORIGIN
 
 _PROBE = 0.08
 """How far from home the structure is looked at, in rad or as a share of the size. Home is often a special posture."""

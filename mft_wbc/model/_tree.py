@@ -5,6 +5,7 @@ import pinocchio as pin
 
 from mft_wbc.kernels import Array, Flags, Indices, indices
 from mft_wbc.model._description import Joint, Placement, RobotDescription
+from mft_wbc.model._rigid_bodies import bodies_of
 
 GRAVITY = 9.81
 """The acceleration of gravity, which acts along the world's −z (m/s²)."""
@@ -36,6 +37,7 @@ class Tree:
             inertia = pin.Inertia(link.mass, np.array(link.com), link.inertia_matrix)
             model.appendBodyToJoint(self.link_ids[link.name], inertia, pin.SE3.Identity())
         model.armature = self.per_velocity("armature")
+        self.bodies = bodies_of(model)
 
     def _add_children(self, link: str) -> None:
         """Pinocchio's algorithms need the joints in depth-first order."""

@@ -43,7 +43,7 @@ def assemble(draft: Draft, description: RobotDescription) -> dict[str, pin.SE3]:
         if ((values < solver.lower[at] - _SLACK) | (values > solver.upper[at] + _SLACK)).any():
             draft.warn("the home posture is outside the joint's limits", joint.name)
     solver.place(home)
-    return {link: solver.kinematics.data.oMi[index].copy() for link, index in tree.link_ids.items()}
+    return {link: solver.kinematics.placement(index) for link, index in tree.link_ids.items()}
 
 
 class _Solver:

@@ -216,4 +216,4 @@ class _Legs:
         return share * self._data.com[0] + (1 - share) * np.array(self.tree.description.links[0].com)
 
     def _origin(self, joint: str) -> Array:
-        return self.kinematics.data.oMi[self.tree.joint_ids[joint]].translation
+        return self.kinematics.placement(self.tree.joint_ids[joint]).translation
