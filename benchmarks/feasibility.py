@@ -131,14 +131,14 @@ def main() -> None:
         "solve": lambda: loop.controller.step(state, reference),
         "margin, inside": lambda: wrenches.margin(wrenches.at_rest),
         "margin, outside": lambda: wrenches.margin((300.0, 100.0, 0.0)),
-        "building the set from a state": lambda: RobotStance(loop.robot, state.q).feasible_wrenches(),
+        "margin at a new state": lambda: RobotStance(loop.robot, state.q).feasible_wrenches().margin(wrenches.at_rest),
     }
     times = dict(
         zip(calls, np.median([[timed(call, 30) for call in calls.values()] for _ in range(10)], axis=0), strict=True)
     )
     for name in list(calls)[1:]:
         print(f"the biped, {name}: {times[name] / times['solve']:.2f} solves ({1e6 * times[name]:.0f} µs)")
-    sys.exit(not (met and max(times["margin, inside"], times["margin, outside"]) <= 2 * times["solve"]))
+    sys.exit(not (met and times["margin at a new state"] <= 10 * times["solve"]))
 
 
 if __name__ == "__main__":

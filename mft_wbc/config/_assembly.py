@@ -36,10 +36,10 @@ def configured_planner(robot: Robot, config: Config, polyhedra: Sequence[Polyhed
 
 
 def configured_controller(robot: Robot, config: Config) -> WholeBodyController:
-    settings = fitted(config, robot).controller
+    config = fitted(config, robot)
+    settings, mft = config.controller, config.mft
     limits = settings.limits()
     if polyhedra := configured_polyhedra(robot, config):
-        mft = configured_mft(config, robot)
         floor_lti = mft.floor_lti or _FLOOR_SHARE * mft.min_lti
         floors = [polyhedron.widened(mft.min_lti, floor_lti) for polyhedron in polyhedra]
         limits.append(PreferableSpace(polyhedra, mft.weight, mft.horizon, floors))

@@ -39,7 +39,7 @@ from mft_wbc.control import ComAcceleration, FootPosition, PreferableSpace, Whol
 from mft_wbc.drives import LinkDrive
 from mft_wbc.drives._link_file import COMMAND, SAMPLE
 from mft_wbc.estimation import State
-from mft_wbc.feasibility import RobotStance, Stance, StanceContact, support_area
+from mft_wbc.feasibility import RobotStance, Stance, StanceContact, contact_wrench_cone, support_area
 from mft_wbc.mft import Polyhedron
 from mft_wbc.model import Robot, load_robot
 from mft_wbc.planning import Command, Reference
@@ -97,6 +97,7 @@ def query_feasible_sets():
     wrenches.extent(inside, np.ones(3))
     walls = [StanceContact(name=str(x), position=(x, 0, 1), rpy=(0, -x * np.pi / 2, 0), friction=0.5) for x in (1, -1)]
     support_area(Stance(mass=10.0, com=(0, 0, 0.8), contacts=walls))  # it is unbounded
+    contact_wrench_cone(Stance(mass=10.0, com=(0, 0, 0.8), contacts=walls)).faces()
 
 
 def copy_through_the_link():
