@@ -66,7 +66,7 @@ benchmark: .venv/installed-dev ros-build
 	for what in speeds pushes steps others; do $(BIN)/python benchmarks/space.py $$what --most-rises 0; done
 	$(BIN)/python benchmarks/robot_files.py
 	$(BIN)/python benchmarks/worn.py ideal phases walks
-	$(BIN)/python benchmarks/worn.py table flaws spatial --seeds 1
+	$(BIN)/python benchmarks/worn.py worn flaws spatial --seeds 1
 	$(BIN)/python benchmarks/experiments.py terrain pushes slippery
 	$(BIN)/python benchmarks/drivers.py alarms frozen gaps fields
 	tools/ros_wheels/run python benchmarks/ros_latency.py

@@ -1,7 +1,6 @@
 """When MFT helps: pushes on the ideal and the worn robot, with it and without. Some parts need MFT_WBC_ROBOTS.
 
-ideal: the paper's Table II, on the ideal robot with the default gait.
-table: its other rows: the worn robot, and the paper's gait.
+ideal, worn: the paper's Table II on each robot, for both gaits.
 flaws: the same at 0.46 m, with each flaw alone.
 spatial: the same for the spatial biped and Minitaur.
 phases: 25 N·s on the worn biped at every phase, watched for 8 s.
@@ -109,12 +108,11 @@ def variants(name: str, config: Config, scans: dict[bool, tuple[float, float]]) 
 
 
 def ideal(seeds: int) -> None:
-    compare(variants("Ideal", Config(), {False: (35, 1)}), HEIGHTS, seeds)
+    compare(variants("Ideal", Config(), {False: (35, 1), True: (12, 1)}), HEIGHTS, seeds)
 
 
-def table(seeds: int) -> None:
-    rows = variants("Worn", Config().worn(), {False: (30, 1), True: (11, 1)})
-    compare(rows | variants("Ideal", Config(), {True: (12, 1)}), HEIGHTS, seeds)
+def worn(seeds: int) -> None:
+    compare(variants("Worn", Config().worn(), {False: (30, 1), True: (11, 1)}), HEIGHTS, seeds)
 
 
 def flaws(seeds: int) -> None:
@@ -173,7 +171,7 @@ def walks(seeds: int) -> None:
 
 
 if __name__ == "__main__":
-    parts = {function.__name__: function for function in (ideal, table, flaws, spatial, phases, walks)}
+    parts = {function.__name__: function for function in (ideal, worn, flaws, spatial, phases, walks)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("names", nargs="+", choices=parts)
     parser.add_argument("--seeds", type=int, default=3)
