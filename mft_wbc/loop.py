@@ -227,6 +227,12 @@ class ControlLoop:
         self.planner.retune(config.planner)
         self.config = config
 
+    def use_mft(self, enabled: bool) -> None:
+        """Internal: change ``mft.enabled`` between two ticks. It builds a new QP: too slow for a real robot."""
+        config = self.config.override({"mft": {"enabled": enabled}})
+        self.controller, self.config = configured_controller(self.robot, config), config
+        self.planner.keep_inside([space for limit in self.controller.limits for space in limit.planner_polyhedra()])
+
     def tick(self, now_ns: int, sensors: Sensors | None, command: Command) -> Tick:
         """Compute the drives' command for the newest sample. It never raises: whatever goes wrong latches a fault.
 

@@ -14,7 +14,7 @@ from mft_wbc.planning._area import Area
 from mft_wbc.planning._commands import COMMAND_SIZE
 from mft_wbc.planning._fitting import fitted_planner
 from mft_wbc.planning._gait import Gait, gait_of
-from mft_wbc.planning._preparation import forget_progress, new_memory, tune
+from mft_wbc.planning._preparation import copy_reach, forget_progress, new_memory, tune
 from mft_wbc.planning._reference import Command, Reference
 from mft_wbc.planning._schedule import TRANSFER, advance
 from mft_wbc.planning._settings import PlannerSettings
@@ -149,6 +149,11 @@ class Planner:
         settings = fitted_planner(settings, self._robot)
         tune(self._memory, self.gait, settings)
         self._area.retune(settings)
+
+    def keep_inside(self, polyhedra: Sequence[Polyhedron]) -> None:
+        """Internal: replace the polyhedra between two updates."""
+        copy_reach(self._memory, new_memory(self._robot, self._reference, polyhedra))
+        self.preferred_heights = float(self._memory.tuning.lowest_standing), float(self._memory.tuning.highest_standing)
 
     def update(self, state: State, command: Command, dt: float) -> Reference:
         """Plan one tick.

@@ -80,6 +80,13 @@ def tune(memory: Memory, gait: Gait, settings: PlannerSettings) -> None:
     now.foot_speed = gait.foot_speed
 
 
+def copy_reach(memory: Memory, source: Memory) -> None:
+    """Copy all that depends on the polyhedra."""
+    memory.tallest[:], memory.body.extent[:] = source.tallest, source.body.extent
+    for name in ("lowest_standing", "highest_standing", "longest_step"):
+        setattr(memory.tuning, name, getattr(source.tuning, name))
+
+
 def forget_progress(memory: Memory, reference: Reference) -> None:
     for name in inspect.get_annotations(Progress):
         setattr(memory.progress, name, 0)
