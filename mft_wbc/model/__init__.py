@@ -29,6 +29,7 @@ from mft_wbc.model._tree import GRAVITY, Tree, se3
 from mft_wbc.model.loading._keys import SHIPPED_ROBOTS, MotorChanges
 from mft_wbc.model.loading._load import load, own_mjcf
 from mft_wbc.model.loading._settings import RobotSettings, anchored, load_robot
+from mft_wbc.model.loading._visuals import Mesh, MeshFile, Visual
 
 __all__ = [
     "ANGULAR",
@@ -65,11 +66,14 @@ __internal__ = [
     "LimbModel",
     "LimbPosture",
     "MAX_TILT",
+    "Mesh",
+    "MeshFile",
     "MotorChanges",
     "RANK_TOLERANCE",
     "RobotSettings",
     "SHIPPED_ROBOTS",
     "Tree",
+    "Visual",
     "anchored",
     "base_motion",
     "count_saturated",

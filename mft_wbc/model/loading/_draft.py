@@ -13,6 +13,7 @@ from mft_wbc.kernels import Array
 from mft_wbc.model._description import MAX_JOINTS, Coupling, Loop, Placement
 from mft_wbc.model.loading._keys import Mount
 from mft_wbc.model.loading._solids import Primitive
+from mft_wbc.model.loading._visuals import Visual
 
 
 class Frame(NamedTuple):
@@ -33,6 +34,10 @@ class Part:
     com: Array
     inertia: Array
     solids: list[Primitive]
+
+    def stand_ins(self) -> list[Visual]:
+        """Its solids, to be shown if its own visuals are missing."""
+        return [Visual(self.frame.link, self.frame.pose * x.pose, x, is_stand_in=True) for x in self.solids]
 
 
 @dataclass
@@ -55,6 +60,8 @@ class Draft:
     couplings: list[Coupling] = field(default_factory=list)
     mesh_points: Callable[[], dict[str, Array]] = dict
     """Reads the vertices of each part's collision meshes, in its own frame. It is slow."""
+    visuals: Callable[[], list[Visual]] = list
+    """Reads how the parts look. It is slow."""
     runs_as_it_is: bool = True
     """False once the robot has a joint that its file lacks."""
     imu: Frame | None = None

@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -22,6 +23,7 @@ from mft_wbc.model.loading._links import build_links
 from mft_wbc.model.loading._loop_file import LoopFile, find_loop_file, read_loop_file
 from mft_wbc.model.loading._planar import flatten_loops
 from mft_wbc.model.loading._urdf import read_urdf
+from mft_wbc.model.loading._visuals import Visual
 from mft_wbc.model.loading._xacro import expand_xacro, is_xacro
 
 if TYPE_CHECKING:
@@ -46,6 +48,8 @@ class Loaded(NamedTuple):
     """Those that were assumed."""
     attitudes: dict[str, Vector3]
     """For each foot, the roll, pitch and yaw at home of the frame that it is given in."""
+    visuals: Callable[[], list[Visual]]
+    """Reads how the links look."""
 
 
 _cache: dict[tuple[Path, str], Loaded] = {}
@@ -150,7 +154,7 @@ def _load(path: Path, settings: RobotKeys) -> Loaded:
     description = describe(base, contacts=contacts, limbs=limbs, imu=_imu(draft))
     stamps = {file: _stamp(file) for file in draft.files}
     turns = {name: _attitude(draft, foot, poses) for name, foot in feet.items()}
-    return Loaded(description, draft.warnings(), mjcf, stamps, assumed, feet, armatures, turns)
+    return Loaded(description, draft.warnings(), mjcf, stamps, assumed, feet, armatures, turns, draft.visuals)
 
 
 def _contacts(draft: Draft, feet: dict[str, Foot], poses: dict[str, pin.SE3]) -> list[Contact]:

@@ -18,6 +18,7 @@ from mft_wbc.kernels import Array
 from mft_wbc.model.loading._draft import Draft, Frame, Part, pose
 from mft_wbc.model.loading._loop_file import LoopFile
 from mft_wbc.model.loading._solids import Primitive
+from mft_wbc.model.loading._visuals import MeshFile, Visual
 
 _KINDS = {"revolute": "revolute", "continuous": "revolute", "prismatic": "prismatic", "spherical": "ball"}
 _BOOM = [("prismatic", [1, 0, 0]), ("prismatic", [0, 0, 1]), ("revolute", [0, 1, 0])]
@@ -59,6 +60,7 @@ def read_urdf(robot: Element, files: list[Path], declared: LoopFile, packages: M
             ratio, offset = _numbers(joint, mimic, "multiplier", (1.0,)).item(), _number(joint, mimic, "offset")
             draft.add_coupling(name, [(name, 1.0), (mimic.get("joint", ""), -ratio)], offset)
     draft.mesh_points = functools.partial(_mesh_points, links, files[0], packages)
+    draft.visuals = functools.partial(_visuals, robot, draft.parts, files[0], packages)
     declared.apply(draft)
     _add_motors(draft, robot)
     for joint in (
@@ -190,6 +192,27 @@ def _mesh_points(links: dict[str, Element], urdf: Path, packages: Mapping[str, s
                         points = coal.MeshLoader().load(str(path)).vertices() * scale
                         points = points @ frame.rotation.T + frame.translation
                         found[name] = np.r_[found.get(name, np.zeros((0, 3))), points]
+    return found
+
+
+def _visuals(robot: Element, parts: list[Part], urdf: Path, packages: Mapping[str, str]) -> list[Visual]:
+    """A visual that is not valid, or whose package is not found, is left out."""
+    links, found = _by_name(robot, "link"), [solid for part in parts for solid in part.stand_ins()]
+    colours = {material.get("name"): material.find("color") for material in robot.iterfind(".//material[color]")}
+    for part in parts:
+        link = links[part.name]
+        for visual in link.iterfind("visual"):
+            with contextlib.suppress(InputError):
+                colour, material = visual.find("material/color"), visual.find("material")
+                if colour is None and material is not None:
+                    colour = colours.get(material.get("name"))
+                rgb = None if colour is None else _numbers(link, colour, "rgba", (0.5, 0.5, 0.5, 1.0))[:3]
+                if solid := _primitive(link, visual):
+                    found.append(Visual(part.frame.link, part.frame.pose * solid.pose, solid, rgb))
+                for mesh in visual.iterfind("geometry/mesh"):
+                    path = resolve_path(mesh.get("filename", ""), urdf, packages)
+                    file = MeshFile(path, _numbers(link, mesh, "scale", (1.0, 1.0, 1.0)))
+                    found.append(Visual(part.frame.link, part.frame.pose * _origin(link, visual), file, rgb))
     return found
 
 

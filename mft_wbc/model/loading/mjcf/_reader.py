@@ -14,12 +14,15 @@ from mft_wbc.kernels import Array
 from mft_wbc.model._tree import GRAVITY
 from mft_wbc.model.loading._draft import Draft, Frame, Part, pose
 from mft_wbc.model.loading._solids import Primitive
+from mft_wbc.model.loading._visuals import Mesh, Visual
 from mft_wbc.model.loading.mjcf._couplings import LEFT_OUT, add_couplings
 from mft_wbc.model.loading.mjcf._file import MjcfFile, refusals
 from mft_wbc.model.loading.mjcf._motors import add_motors
+from mft_wbc.model.loading.mjcf._paint import colour_of
 
 _FREE, _BALL, _SLIDE, _HINGE = (int(getattr(mujoco.mjtJoint, f"mjJNT_{n}")) for n in ("FREE", "BALL", "SLIDE", "HINGE"))
 _KINDS = {_BALL: "ball", _SLIDE: "prismatic", _HINGE: "revolute"}
+_SHOWN_GROUPS = (0, 1, 2)  # as in MuJoCo's viewer
 _BOOM = [(_SLIDE, [1, 0, 0]), (_SLIDE, [0, 0, 1]), (_HINGE, [0, 1, 0])]
 _PRIMITIVES = {  # each with the entries of geom_size that are its half extents
     int(mujoco.mjtGeom.mjGEOM_SPHERE): ("ellipsoid", [0, 0, 0]),
@@ -68,6 +71,7 @@ def read_mjcf(file: MjcfFile, files: list[Path]) -> Draft:
     add_couplings(draft, model)
     add_motors(draft, model)
     draft.mesh_points = functools.partial(_mesh_points, file)
+    draft.visuals = functools.partial(_visuals, file, draft.parts)
     _warn_of_the_rest(draft, model, root, home)
     return draft
 
@@ -141,6 +145,27 @@ def _mesh_points(file: MjcfFile) -> dict[str, Array]:
             points = model.mesh_vert[model.mesh_vertadr[mesh] :][: model.mesh_vertnum[mesh]]
             name = model.body(model.geom_bodyid[geom]).name
             found[name] = np.r_[found.get(name, np.zeros((0, 3))), points @ frame.rotation.T + frame.translation]
+    return found
+
+
+def _visuals(file: MjcfFile, parts: list[Part]) -> list[Visual]:
+    with refusals(), warnings.catch_warnings(action="ignore"):
+        model = file.spec().compile()
+    frames = {part.name: part.frame for part in parts}
+    found = [solid for part in parts for solid in part.stand_ins()]
+    for geom in map(model.geom, range(model.ngeom)):
+        frame, kind = frames.get(model.body(geom.bodyid[0]).name), int(geom.type[0])
+        if frame is None or geom.group[0] not in _SHOWN_GROUPS or not geom.rgba[3]:
+            continue
+        place, colour = frame.pose * _pose(geom.pos, geom.quat), colour_of(model, geom.id)
+        if kind in _PRIMITIVES:
+            name, entries = _PRIMITIVES[kind]
+            found.append(Visual(frame.link, place, Primitive(name, place, geom.size[entries]), colour))
+        elif kind == int(mujoco.mjtGeom.mjGEOM_MESH):
+            mesh = geom.dataid[0]
+            vertices = model.mesh_vert[model.mesh_vertadr[mesh] :][: model.mesh_vertnum[mesh]]
+            faces = model.mesh_face[model.mesh_faceadr[mesh] :][: model.mesh_facenum[mesh]]
+            found.append(Visual(frame.link, place, Mesh(vertices.copy(), faces.copy()), colour))
     return found
 
 
