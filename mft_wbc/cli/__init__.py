@@ -8,6 +8,7 @@ import typer
 
 from mft_wbc import __version__
 from mft_wbc.cli._check import check
+from mft_wbc.cli._drive import drive
 from mft_wbc.cli._export import export
 from mft_wbc.cli._init import init
 from mft_wbc.cli._mft_space import mft_space
@@ -27,6 +28,7 @@ _app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions
 for _command in (
     walk,
     stand,
+    drive,
     push_test,
     sweep,
     mft_space,

@@ -18,6 +18,8 @@ from mft_wbc.errors import InputError
 
 if TYPE_CHECKING:
     from mft_wbc.config import Config
+    from mft_wbc.mft import Polyhedron
+    from mft_wbc.model import Robot
     from mft_wbc.reports import History
     from mft_wbc.simulation import Scenario, Simulation
 
@@ -52,8 +54,6 @@ def run(
 ) -> None:
     from mft_wbc._io import new_run_folder
     from mft_wbc.cli import _refusals
-    from mft_wbc.cli._standing_check import standing_problems
-    from mft_wbc.config import configured_robot
     from mft_wbc.reports import facts, verdict, write_walk_report
     from mft_wbc.simulation import Simulation, external_simulator, require_display
 
@@ -63,16 +63,7 @@ def run(
         require_display()
     with _progress.progress_bars() as bars:
         with blame(config):
-            robot = configured_robot(settings)
-            problems = list(standing_problems(robot)) if settings.robot.file else []
-            for problem in problems:
-                typer.echo(f"warning: {problem}", err=True)
-            try:
-                polyhedra = _progress.find_polyhedra(robot, settings, bars)
-            except InputError:
-                if settings.mft.enabled:
-                    raise
-                polyhedra = ()  # only the report would have drawn them
+            robot, problems, polyhedra = prepare(settings, bars)
             with stage(bars, "Compiling (slow only once)"):
                 simulation = Simulation(scenario, settings, gui=view)
         _common.warn_of_polyhedra(robot, polyhedra if settings.robot.file else ())
@@ -83,7 +74,7 @@ def run(
             _refusals.check_command(simulation.loop, scenario.command)
         folder = new_run_folder(out, name)
         bag, report = folder / "bag", folder / "report.html"
-        with _stop_requests() as stop:
+        with stop_requests() as stop:
             with contextlib.closing(simulation.plant):
                 history = _record(simulation, bag, view, stop, bars)
             with stage(bars, "Writing the report"):
@@ -104,8 +95,25 @@ def run(
     raise typer.Exit(130 if stop.is_set() else 0 if went_well else 1)
 
 
+def prepare(settings: "Config", bars: Progress) -> tuple["Robot", list[str], tuple["Polyhedron", ...]]:
+    """Load the robot, warn of what may keep it from standing, and find its polyhedra."""
+    from mft_wbc.cli._standing_check import standing_problems
+    from mft_wbc.config import configured_robot
+
+    robot = configured_robot(settings)
+    problems = list(standing_problems(robot)) if settings.robot.file else []
+    for problem in problems:
+        typer.echo(f"warning: {problem}", err=True)
+    try:
+        return robot, problems, _progress.find_polyhedra(robot, settings, bars)
+    except InputError:
+        if settings.mft.enabled:
+            raise
+        return robot, problems, ()  # the controller does not need them
+
+
 @contextlib.contextmanager
-def _stop_requests() -> Iterator[threading.Event]:
+def stop_requests() -> Iterator[threading.Event]:
     """Turn signals into an event, so that an interrupted run keeps its bag and report. Under nohup, it goes on."""
     stop = threading.Event()
     numbers = signal.SIGINT, signal.SIGTERM, signal.SIGHUP

@@ -9,7 +9,7 @@ from mft_wbc.simulation._scenario import MAX_DURATION, MAX_IMPULSE, Push, Scenar
 from mft_wbc.simulation._summary import Summary
 from mft_wbc.simulation._tally import Tally
 from mft_wbc.simulation._trace import BLOCK_TICKS, Block, trace_type
-from mft_wbc.simulation._viewer import FRAME_TICKS, require_display, viewer
+from mft_wbc.simulation._viewer import FRAME_TICKS, Pace, require_display, viewer
 from mft_wbc.simulation._world import World
 
 __all__ = ["Push", "Scenario", "SimulatedDrive", "Summary", "Terrain", "load_terrain", "simulate"]
@@ -19,6 +19,7 @@ __internal__ = [
     "FRAME_TICKS",
     "MAX_DURATION",
     "MAX_IMPULSE",
+    "Pace",
     "START_NS",
     "Simulation",
     "Tally",

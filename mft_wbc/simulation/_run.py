@@ -9,6 +9,7 @@ import numpy as np
 from mft_wbc.bags import command_row
 from mft_wbc.config import Config
 from mft_wbc.control import FaultKind, WholeBodyController
+from mft_wbc.estimation import State
 from mft_wbc.loop import ControlLoop, paused_gc
 from mft_wbc.planning import Command, SupportProvider
 from mft_wbc.scene import TICK, TICK_NS
@@ -66,6 +67,11 @@ class Simulation:
     @property
     def finished(self) -> bool:
         return self.ticks >= self.total_ticks or self.referee.fall is not None or self.loop.fault is not None
+
+    @property
+    def estimate(self) -> State | None:
+        """The controller's state at the last tick."""
+        return self._last_tick.state
 
     def run(self, until: Callable[[], bool] | None = None) -> Summary:
         """To the end, or ``until`` that holds. It is asked every 0.1 s."""

@@ -12,6 +12,21 @@ from mft_wbc.simulation._mujoco_plant import MujocoPlant
 from mft_wbc.simulation._run import Simulation
 
 FRAME_TICKS = 16
+_MOST_LAG = 0.1
+"""Lost time beyond this is not made up for, since the robot would then rush (s)."""
+
+
+class Pace:
+    """Holds a run to the wall clock."""
+
+    def __init__(self) -> None:
+        self._started = time.monotonic()
+
+    def wait(self, ticks: int) -> None:
+        """Sleep until this many ticks are due."""
+        early = self._started + ticks * TICK - time.monotonic()
+        self._started += max(-early - _MOST_LAG, 0.0)
+        time.sleep(max(early, 0.0))
 
 
 def require_display() -> None:
@@ -29,11 +44,11 @@ def viewer(simulation: Simulation) -> Iterator[Callable[[], bool]]:
     """Gives a function that shows the plant, waits for the wall clock, and says whether the window is still open."""
     plant = simulation.plant
     with _mujoco_window(plant) if isinstance(plant, MujocoPlant) else contextlib.nullcontext(lambda: True) as redraw:
-        started = time.monotonic()
+        pace = Pace()
 
         def show() -> bool:
             still_open = redraw()
-            time.sleep(max(simulation.ticks * TICK - (time.monotonic() - started), 0.0))
+            pace.wait(simulation.ticks)
             return still_open
 
         yield show
