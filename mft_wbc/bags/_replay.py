@@ -14,6 +14,7 @@ from mft_wbc.loop import ControlLoop
 from mft_wbc.planning import SupportProvider
 
 _MOST_SAMPLES = 3000
+_MOST_FAULTS = 50
 
 
 class Difference:
@@ -21,12 +22,14 @@ class Difference:
 
     Attributes:
         samples: Rows of the time, the recorded torques and the replayed: in each stretch, the worst tick.
+        faults: The time and the name of each fault that latched, up to a limit.
     """
 
     def __init__(self) -> None:
         self.ticks = self.compared = 0
         self._largest = self._squares = 0.0
         self.samples: list[Array] = []
+        self.faults: list[tuple[float, str]] = []
         self._errors: list[float] = []
         self._every, self._start_ns = 1, 0
 
@@ -55,6 +58,10 @@ class Difference:
             self.samples[place], self._errors[place] = [row], [error]
         self.ticks += 1
 
+    def add_fault(self, now_ns: int, name: str) -> None:
+        if len(self.faults) < _MOST_FAULTS:
+            self.faults.append(((now_ns - self._start_ns) * 1e-9, name))
+
     @property
     def largest(self) -> float | None:
         """None if the bag holds no torques, like ``rms``, which is over each tick's worst joint."""
@@ -75,6 +82,7 @@ def replay_bag(
     loop, difference = ControlLoop(config), Difference()
     provider, computed = SupportProvider(loop.robot, config.controller.friction), True
     same = inputs.config is not None and config.self_contained().model_dump() == inputs.config.model_dump()
+    had_fault = False
     for item in inputs.play(loop.config, loop.robot):
         if not isinstance(item, RecordedTick):
             if item.get("event") == "start":
@@ -89,5 +97,8 @@ def replay_bag(
         if tick.query is not None and computed:
             loop.answer(provider(tick.query))
         difference.add(item.now_ns, item.torques, tick.torques)
+        if tick.fault and not had_fault:
+            difference.add_fault(item.now_ns, tick.fault.kind)
+        had_fault = tick.fault is not None
         progress()
     return loop, difference

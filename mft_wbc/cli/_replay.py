@@ -46,7 +46,9 @@ def replay(
     for warning in warnings:
         typer.echo(f"warning: {warning}", err=True)
     verdict = f"Replayed {bag}" + (f"; it ends in the fault {loop.fault}." if loop.fault else ".")
-    figures = {"Recorded and replayed torques": data_url(replay_figure(loop.robot, difference.samples))}
+    figures = {
+        "Recorded and replayed torques": data_url(replay_figure(loop.robot, difference.samples, difference.faults))
+    }
     shown = {**facts, "Warnings": "; ".join(warnings)} if warnings else facts
     write_page(report, "Replay", (loop.fault is None, verdict), shown, figures, settings)
     result = {

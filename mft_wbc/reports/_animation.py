@@ -1,26 +1,26 @@
 """What ``animation.js`` needs to play a run."""
 
-import math
 from typing import Any
 
 import numpy as np
 
+from mft_wbc.reports._events import Event, events_of
 from mft_wbc.reports._footholds import footholds
-from mft_wbc.reports._history import FRAME_TICKS, History
-from mft_wbc.reports._run_plots import seconds
+from mft_wbc.reports._history import FRAME_TICKS, History, seconds
 from mft_wbc.reports._skeleton import Skeleton
 from mft_wbc.scene import TICK
 from mft_wbc.simulation import Simulation
 
 _PUSH_SHOWN_S = 0.3
 _CAMERA_IN_SPACE = 0.5, 0.35
-"""From the robot's right at the start, how far the camera is turned toward its front, and raised (rad)."""
+"""From the robot's right at the start, how far the first view is turned toward its front, and raised (rad)."""
 
 
 def animation(simulation: Simulation, history: History) -> dict[str, Any]:
     """Everything is in the world's axes. The page projects it, with the camera on the base."""
     robot, terrain = simulation.loop.robot, simulation.scenario.terrain
     skeleton, trace = Skeleton(robot), np.concatenate([history.frames, history.ending[-1:]])
+    events = events_of(simulation, history.whole)
     frames, window = [], np.linspace(-1, 1, 1 if terrain.is_level else 41)
     for row, time in zip(trace, seconds(trace).tolist(), strict=True):
         ground = np.mean([terrain.height(near) for near in row["base_position"][0] + window])
@@ -29,7 +29,7 @@ def animation(simulation: Simulation, history: History) -> dict[str, Any]:
                 "time": round(time, 3),
                 "base": row["base_position"].round(4).tolist(),
                 "ground": round(ground, 4),
-                "push": _push_direction(simulation, time, row["travel"][2]),
+                "push": _push_direction(events, time),
                 "capsules": skeleton.in_world(row["q"]).reshape(-1, 6).round(3).tolist(),
             }
         )
@@ -43,14 +43,14 @@ def animation(simulation: Simulation, history: History) -> dict[str, Any]:
         "colours": skeleton.colours,
         "terrain": terrain.points.tolist(),
         "footholds": [] if planar else np.c_[times, places].round(3).tolist(),
+        "events": [(round(event.time, 3), event.label, event.colour) for event in events],
         "frames": frames,
     }
 
 
-def _push_direction(simulation: Simulation, time: float, heading: float) -> tuple[float, float] | None:
-    """The world's x and y of a unit vector along the push to show, if there is one."""
-    for start, push in reversed(simulation.referee.pushes):
-        if push.impulse and 0 <= time - start < max(push.duration, _PUSH_SHOWN_S):
-            sign, angle = math.copysign(1.0, push.impulse), heading + push.heading
-            return round(sign * math.cos(angle), 3), round(sign * math.sin(angle), 3)
+def _push_direction(events: list[Event], time: float) -> list[float] | None:
+    """Of the push to show, if there is one."""
+    for event in reversed(events):
+        if event.direction and 0 <= time - event.time < max(event.duration, _PUSH_SHOWN_S):
+            return [round(part, 3) for part in event.direction]
     return None

@@ -10,10 +10,11 @@ from matplotlib.figure import Figure
 from mft_wbc.experiments import DIRECTIONS, HEIGHTS, LABELS, PAPER
 from mft_wbc.mft import Polyhedron
 from mft_wbc.model import Robot
+from mft_wbc.reports._events import Event, mark
 from mft_wbc.reports._figures import new_figure, styled
-from mft_wbc.reports._run_plots import seconds
+from mft_wbc.reports._history import seconds
 from mft_wbc.reports._space_plot import draw_space, limb_path
-from mft_wbc.simulation import Block, Push
+from mft_wbc.simulation import Block
 
 _STRAIN = {
     "min_lti": "lowest LTI",
@@ -73,7 +74,9 @@ def directions_figure(trials: Mapping[str, _Rows]) -> Figure:
 
 
 @styled
-def recovery_figure(robot: Robot, polyhedra: Sequence[Polyhedron], traces: Mapping[str, Block]) -> Figure:
+def recovery_figure(
+    robot: Robot, polyhedra: Sequence[Polyhedron], traces: Mapping[str, Block], events: Sequence[Event]
+) -> Figure:
     """The paper's Fig. 4: the legs over their polyhedra, and the base, through the same push."""
     figure = Figure(figsize=(11, 6.5), layout="constrained")
     legs = [polyhedron.limb for polyhedron in polyhedra] or ["."]
@@ -90,12 +93,14 @@ def recovery_figure(robot: Robot, polyhedra: Sequence[Polyhedron], traces: Mappi
         for key, label in series.items():
             axes[key].plot(seconds(trace), trace[key], color=colour, label=name)
             axes[key].set(xlabel="time (s)", ylabel=label)
+    for key in series:
+        mark([axes[key]], events)
     figure.legend(*axes["height"].get_legend_handles_labels(), loc="outside lower center", ncols=2)
     return figure
 
 
 @styled
-def pushes_figure(trace: Block, pushes: Sequence[Push]) -> Figure:
+def pushes_figure(trace: Block, events: Sequence[Event]) -> Figure:
     """The paper's Fig. 6: the base through a series of pushes."""
     figure, axes = new_figure(3, 1, row_height=1.6, sharex=True)
     for (axis,), key, label in zip(
@@ -103,8 +108,7 @@ def pushes_figure(trace: Block, pushes: Sequence[Push]) -> Figure:
     ):
         axis.plot(seconds(trace), trace[key])
         axis.set_ylabel(label)
-        for push in pushes:
-            axis.axvline(push.time, color="#c0392b", linewidth=0.5)
+    mark(axes[:, 0], events)
     axis.set_xlabel("time (s); red lines are pushes")
     return figure
 

@@ -2,13 +2,18 @@
 
 import numpy as np
 
-from mft_wbc.simulation import Block
+from mft_wbc.kernels import Array
+from mft_wbc.simulation import START_NS, Block
 
 FRAME_TICKS = 20
 _MOST_FRAMES = 3000
 _MOST_SAMPLES = 3000
 _ENDING_TICKS = 1500
 _MOST_LANDINGS = 1000
+
+
+def seconds(trace: Block) -> Array:
+    return (trace["now_ns"] - START_NS) * 1e-9
 
 
 class History:

@@ -21,6 +21,7 @@ from mft_wbc.mft import preferable_polyhedra
 from mft_wbc.model import Robot
 from mft_wbc.planning import Command
 from mft_wbc.reports._animation import animation
+from mft_wbc.reports._events import Event, events_of
 from mft_wbc.reports._experiment_plots import (
     directions_figure,
     pushes_figure,
@@ -29,9 +30,9 @@ from mft_wbc.reports._experiment_plots import (
     variant_name,
 )
 from mft_wbc.reports._figures import data_url
-from mft_wbc.reports._history import History
+from mft_wbc.reports._history import History, seconds
 from mft_wbc.reports._page import write_page
-from mft_wbc.reports._run_plots import seconds, series_figure
+from mft_wbc.reports._run_plots import series_figure
 from mft_wbc.simulation import Block, Push, Scenario, Simulation, trace_type
 
 _REPEATED_IMPULSE = 15.0
@@ -57,16 +58,18 @@ def _write_comparison_with_paper(path: Path, config: Config, robot: Robot, rows:
     push = Push(row["direction"] * row["max_impulse_n_s"])
     with contextlib.suppress(InputError):  # a robot with no preferable space has nothing to compare
         scenario, traces = Scenario(4.5, Command(0.0, row["height_m"]), [push], seed=row["seed"]), {}
+        marks: list[Event] = []
         for name, enabled in (("with MFT", True), ("no MFT", False)):
-            trace, fell = _trace(scenario, config.override({"mft": {"enabled": enabled}}), 1)
+            trace, events, fell = _trace(scenario, config.override({"mft": {"enabled": enabled}}), 1)
+            marks += [event for event in events if not (marks and event.direction)]  # the push comes once
             label = f"{name}, fell" if fell else name
             traces[label] = trace[seconds(trace) > min(1.8, seconds(trace)[-1] / 2)]
-        figure = recovery_figure(robot, preferable_polyhedra(robot, configured_mft(config, robot)), traces)
+        figure = recovery_figure(robot, preferable_polyhedra(robot, configured_mft(config, robot)), traces, marks)
         figures[f"A push of {push.impulse:g} N·s at {row['height_m']:g} m"] = data_url(figure)
     impulse = min(_REPEATED_IMPULSE, round(0.7 * min(row["max_impulse_n_s"] for row in own), 1))
     series = repeated_pushes(impulse, row["seed"])
-    trace, fell = _trace(series, config, 5)
-    figures[f"Twelve pushes of {impulse:g} N·s{': it fell' * fell}"] = data_url(pushes_figure(trace, series.pushes))
+    trace, events, fell = _trace(series, config, 5)
+    figures[f"Twelve pushes of {impulse:g} N·s{': it fell' * fell}"] = data_url(pushes_figure(trace, events))
     verdict = True, f"Each figure is the worst of {len(rows[0]['trials'])} trials."
     write_page(path, "Push test", verdict, {_row_name(row): _outcome(row) for row in rows}, figures, config)
 
@@ -92,7 +95,9 @@ def _write_trials(path: Path, config: Config, robot: Robot, rows: _Rows) -> None
     by_direction = directions_figure({_row_name(row): row["trials"] for row in rows})
     figures = {
         "The largest push in each direction": data_url(by_direction),
-        f"A push of {_size(row)}, {names[row['direction']]}": data_url(series_figure(robot, history)),
+        f"A push of {_size(row)}, {names[row['direction']]}": data_url(
+            series_figure(robot, history, events_of(simulation, history.whole))
+        ),
     }
     title, verdict = f"{robot.description.name}: push test", (True, _MEANINGS[protocol])
     write_page(path, title, verdict, facts, figures, config, animation(simulation, history))
@@ -127,7 +132,8 @@ def _with_gait_of(config: Config, rows: _Rows) -> _Rows:
     return [row for row in rows if (row["mft"], row["fixed_timing"]) == gait]
 
 
-def _trace(scenario: Scenario, config: Config, every: int) -> tuple[Block, bool]:
+def _trace(scenario: Scenario, config: Config, every: int) -> tuple[Block, list[Event], bool]:
+    """Every so many ticks of a run, its events, and whether it fell."""
     simulation = Simulation(scenario, config)
     trace = np.concatenate([block[::every].copy() for block in simulation.blocks()])
-    return trace, simulation.summary().cause is not None
+    return trace, events_of(simulation, trace), simulation.summary().cause is not None

@@ -1,6 +1,7 @@
 """A run's time series and timings."""
 
-from collections.abc import Callable
+import functools
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,16 +13,13 @@ from scipy.spatial.transform import Rotation
 from mft_wbc.bags import command_of_row
 from mft_wbc.kernels import Array
 from mft_wbc.model import BASE, FIRST_CONTACT, Dynamics, Robot
-from mft_wbc.reports._figures import new_figure, styled
-from mft_wbc.reports._history import History
-from mft_wbc.simulation import START_NS, Block, Tally
+from mft_wbc.reports._events import Event, mark
+from mft_wbc.reports._figures import add_legends, new_figure, stacked_figure, styled
+from mft_wbc.reports._history import History, seconds
+from mft_wbc.reports._motor_groups import motors_by_limb
+from mft_wbc.simulation import Block, Tally
 
 _COMMAND: dict[str, Any] = {"color": "black", "linestyle": "--", "label": "command"}
-_MOST_IN_LEGEND = 12
-
-
-def seconds(trace: Block) -> Array:
-    return (trace["now_ns"] - START_NS) * 1e-9
 
 
 def mostly_stood(history: History) -> bool:
@@ -35,19 +33,19 @@ def commanded_speeds(trace: Block) -> Array:
 
 
 @styled
-def series_figure(robot: Robot, history: History) -> Figure:
+def series_figure(robot: Robot, history: History, events: Sequence[Event]) -> Figure:
     """The whole run on the left, and every tick of its end on the right. What the run did decides the rows."""
     panels = _Panels(robot, history)
     rows = panels.rows()
-    figure, axes = new_figure(len(rows), 2, row_height=1.9, sharex="col", width_ratios=(2, 1))
+    figure, axes = stacked_figure(len(rows), widths=(2, 1))
     for (left, right), (label, draw) in zip(axes, rows.items(), strict=True):
         draw(left, history.whole)
         draw(right, history.ending)
         left.set_ylabel(label)
-        if len(right.lines) <= _MOST_IN_LEGEND:
-            right.legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize=7 if len(right.lines) > 6 else None)
+    add_legends(figure, axes[:, 1])
     for column, title in zip(axes.T, ("The run", "Its end"), strict=True):
-        column[0].set_title(title)
+        mark(column, events)
+        column[0].set_title(title, pad=24)
         column[-1].set_xlabel("time (s)")
     return figure
 
@@ -68,22 +66,21 @@ class _Panels:
             rows |= {"sideways (m/s)": self._sideways, "turning (rad/s)": self._turning}
         if self._stood:
             rows["CoM from the\nfeet's middle (m)"] = self._shift
-        return rows | {
-            "torque (N·m)": self._torques,
-            "normal force (N)": self._forces,
-            "support margin (m)": self._margin,
-        }
+        for limb, motors in motors_by_limb(self._robot).items():
+            rows[_torque_label(self._robot, limb, motors)] = functools.partial(self._torques, motors)
+        return rows | {"normal force (N)": self._forces, "support margin (m)": self._margin}
 
     def _height(self, axis: Axes, trace: Block) -> None:
         axis.plot(seconds(trace), trace["height"], label="true")
         axis.plot(seconds(trace), trace["command"][:, 1], **_COMMAND)
 
     def _attitude(self, axis: Axes, trace: Block) -> None:
+        wanted = np.array([command_of_row(row).rpy for row in trace["command"].tolist()])
         if self._planar:
-            axis.plot(seconds(trace), trace["base_pitch"], label="pitch")
+            _beside_command(axis, trace, ["pitch"], trace["base_pitch"][:, None], wanted[:, 1:])
             return
         names = ["roll", "pitch", "yaw"] if self._stood else ["roll", "pitch"]  # a turn would dwarf the other two
-        axis.plot(seconds(trace), Rotation.from_quat(trace["q"][:, 3:7]).as_euler("xyz")[:, : len(names)], label=names)
+        _beside_command(axis, trace, names, Rotation.from_quat(trace["q"][:, 3:7]).as_euler("xyz"), wanted)
 
     def _forward(self, axis: Axes, trace: Block) -> None:
         self._speed(axis, trace, 0, trace["base_speed"])
@@ -103,21 +100,23 @@ class _Panels:
                 trace["estimated_velocity"].copy()
             )
             axis.plot(time, estimated[:, index], label="estimated", linewidth=0.6)
-        if len(self._strides) > 1:
-            ends = seconds(self._strides)
-            means = np.diff(self._strides["travel"][:, index]) / np.diff(ends)
+        strides = self._strides[max(np.searchsorted(seconds(self._strides), time[0]) - 1, 0) :]
+        if len(strides) > 1:
+            ends = seconds(strides)
+            means = np.diff(strides["travel"][:, index]) / np.diff(ends)
             span = axis.get_xlim()
-            axis.stairs(means, ends, baseline=None, color="#c0392b", linewidth=1.4, zorder=3, label="mean of a stride")
+            axis.stairs(means, ends, baseline=None, color="#1e8e3e", linewidth=1.4, zorder=3, label="mean of a stride")
             axis.set_xlim(span)
         axis.plot(time, commanded_speeds(trace)[:, index], **_COMMAND)
 
     def _shift(self, axis: Axes, trace: Block) -> None:
-        shift = standing_posture(self._robot, trace["q"])[1]
-        for index, name in enumerate(["forward"] if self._planar else ["forward", "left"]):
-            axis.plot(seconds(trace), shift[:, index], label=name)
+        wanted = np.array([command_of_row(row).shift for row in trace["command"].tolist()])
+        names = ["forward"] if self._planar else ["forward", "left"]
+        _beside_command(axis, trace, names, standing_posture(self._robot, trace["q"])[1], wanted)
 
-    def _torques(self, axis: Axes, trace: Block) -> None:
-        axis.plot(seconds(trace), trace["torques"], label=self._robot.actuator_names)
+    def _torques(self, motors: list[int], axis: Axes, trace: Block) -> None:
+        for motor in motors:
+            axis.plot(seconds(trace), trace["torques"][:, motor], label=self._robot.actuator_names[motor])
 
     def _forces(self, axis: Axes, trace: Block) -> None:
         robot, time = self._robot, seconds(trace)
@@ -131,6 +130,19 @@ class _Panels:
         axis.plot(seconds(trace), trace["support_margin"], label=whose)
 
 
+def _beside_command(axis: Axes, trace: Block, names: list[str], true: Array, wanted: Array) -> None:
+    """The first columns of each, with a column's command dashed in the same colour."""
+    for index, name in enumerate(names):
+        axis.plot(seconds(trace), true[:, index], color=f"C{index}", label=name)
+        axis.plot(seconds(trace), wanted[:, index], "--", color=f"C{index}")
+    axis.plot([], [], **_COMMAND)
+
+
+def _torque_label(robot: Robot, limb: str, motors: list[int]) -> str:
+    units = {"N" if robot.layout.driven_joints[motor].kind == "prismatic" else "N·m" for motor in motors}
+    return f"{limb}:\ntorque ({' or '.join(sorted(units, reverse=True))})"
+
+
 def standing_posture(robot: Robot, postures: Array) -> tuple[Array, Array]:
     """For each row of q: the base's roll, pitch and yaw, and the CoM's x and y from the middle of the feet."""
     dynamics, rows = Dynamics(robot), []
@@ -142,18 +154,22 @@ def standing_posture(robot: Robot, postures: Array) -> tuple[Array, Array]:
 
 
 @styled
-def replay_figure(robot: Robot, samples: list[Array]) -> Figure:
-    """From rows of the time, the recorded torques and the replayed."""
-    table, count = np.array(samples), len(robot.actuator_names)
+def replay_figure(robot: Robot, samples: list[Array], faults: Sequence[tuple[float, str]]) -> Figure:
+    """From rows of the time, the recorded torques and the replayed, and from each fault's time and name."""
+    table, count, limbs = np.array(samples), len(robot.actuator_names), motors_by_limb(robot)
     time, recorded, replayed = table[:, 0], table[:, 1 : 1 + count], table[:, 1 + count :]
-    figure, axes = new_figure(count + 1, 1, row_height=1.6, sharex=True)
-    for joint, (name, (axis,)) in enumerate(zip(robot.actuator_names, axes, strict=False)):
-        axis.plot(time, recorded[:, joint], label="recorded")
-        axis.plot(time, replayed[:, joint], "--", label="replayed")
-        axis.set_ylabel(f"{name}\n(N·m)")
-    axes[0, 0].legend(loc="center left", bbox_to_anchor=(1, 0.5))
-    axes[-1, 0].plot(time, np.abs(replayed - recorded).max(axis=1), color="#c0392b")
-    axes[-1, 0].set(xlabel="time (s)", ylabel="largest difference\n(N·m)")
+    figure, axes = stacked_figure(len(limbs) + 1)
+    *torques, difference = column = axes[:, 0]
+    for axis, (limb, motors) in zip(torques, limbs.items(), strict=True):
+        for index, motor in enumerate(motors):
+            axis.plot(time, recorded[:, motor], color=f"C{index}", linewidth=3, alpha=0.25)
+            axis.plot(time, replayed[:, motor], color=f"C{index}", label=robot.actuator_names[motor])
+        axis.set_ylabel(_torque_label(robot, limb, motors))
+    difference.plot(time, np.abs(replayed - recorded).max(axis=1), color="black")
+    difference.set(xlabel="time (s)", ylabel="largest difference\n(N·m)")
+    torques[0].set_title("Wide pale lines are recorded, and thin ones are replayed", pad=24)
+    add_legends(figure, torques)
+    mark(column, [Event(when, f"fault: {name}") for when, name in faults])
     return figure
 
 

@@ -5,7 +5,7 @@
   const width = canvas.width / 2, height = (canvas.height = 760), last = frames.length - 1, [low, high] = run.bounds;
   const top = frames.reduce((z, f) => Math.max(z, f.near_zmp[2], ...f.capsules.map((c) => c[1][2])), high[2]);
   const bottom = frames.reduce((z, f) => Math.min(z, f.near_zmp[2]), low[2]);
-  let [azimuth, elevation] = run.view;
+  const view = { azimuth: run.view[0], elevation: run.view[1] };
   canvas.setAttribute("aria-label", "The robot with its pendular area, in space and from above");
 
   function shape(points, to, colour, thickness, fill) {
@@ -47,6 +47,7 @@
   }
 
   function inSpace(frame) {
+    const { azimuth, elevation } = view;
     const scale = height / (top - bottom + 0.8 * run.size), [ca, sa] = [Math.cos(azimuth), Math.sin(azimuth)];
     const centre = [frame.com[0], frame.com[1], (top + bottom) / 2], toward = (p) => sa * p[0] - ca * p[1];
     const to = (point) => {
@@ -93,10 +94,6 @@
     element("clock").textContent = `${(index * run.period).toFixed(2)} s`;
   }
 
-  canvas.onpointermove = (event) => {
-    if (!event.buttons) return;
-    azimuth -= event.movementX / 150;
-    elevation = Math.min(Math.max(elevation + event.movementY / 150, 0), 1.2);
-  };
-  playFrames(last, run.period, draw);
+  letTurn(canvas, view, 0, 1.2);
+  playFrames(last, run.period, view, draw);
 })();
