@@ -51,10 +51,11 @@ docs: .venv/installed-docs
 site: .venv/installed-docs
 	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
 
-pictures: .venv/installed
+pictures: .venv/installed-dev
 	$(BIN)/python docs/tools/pictures.py
 	$(BIN)/python docs/tools/feasibility_pictures.py
 	$(BIN)/python docs/tools/multi_contact_picture.py
+	$(BIN)/python docs/tools/drive_picture.py
 
 benchmark: .venv/installed-dev ros-build
 	$(BIN)/python benchmarks/speed.py

@@ -18,6 +18,8 @@ _KEY_STEP = 0.1
 """What a key adds to a speed (m/s or rad/s)."""
 _USUAL_PUSH, _LARGEST_PUSH = 0.3, 3.0
 """Impulses over the robot's mass (m/s)."""
+_Slider = Any
+"""viser's ``GuiSliderHandle``, whose value mypy takes to be read-only."""
 
 
 class Controls:
@@ -32,7 +34,7 @@ class Controls:
     def __init__(self, gui: viser.GuiApi, session: Session) -> None:
         self._gui, self._session = gui, session
         self._actions: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
-        self._speeds: dict[str, viser.GuiSliderHandle[float]] = {}
+        self._speeds: dict[str, _Slider] = {}
         self._stand: viser.GuiButtonHandle | None = None
         self._mft: viser.GuiButtonHandle | None = None
         self.refusal: str | None = None
@@ -76,9 +78,7 @@ class Controls:
         self._heading = self._slider("Heading", "degrees: 0 is forward and 90 is left", -180.0, 180.0, step, 0.0)
         self._button(f"Push for {PUSH_TIME:g} s", "P", self._push)
 
-    def _slider(
-        self, label: str, unit: str, low: float, high: float, step: float, start: float
-    ) -> viser.GuiSliderHandle[float]:
+    def _slider(self, label: str, unit: str, low: float, high: float, step: float, start: float) -> _Slider:
         return self._gui.add_slider(label, float(low), float(high), step, float(start), marks=(), hint=f"In {unit}")
 
     def _button(self, label: str, key: Any, action: Callable[[], None]) -> viser.GuiButtonHandle:
@@ -130,10 +130,10 @@ class Controls:
         self._session.reset()
 
 
-def _value(slider: viser.GuiSliderHandle[float]) -> float:
+def _value(slider: _Slider) -> float:
     """A number that is typed beside a slider may be outside its range."""
     return float(np.clip(np.nan_to_num(slider.value), slider.min, slider.max))
 
 
-def _nudge(slider: viser.GuiSliderHandle[float], change: float) -> None:
+def _nudge(slider: _Slider, change: float) -> None:
     slider.value = float(np.clip(round(_value(slider) + change, 2), slider.min, slider.max))

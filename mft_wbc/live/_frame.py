@@ -30,7 +30,7 @@ class Frame(NamedTuple):
     targets: Array
     """The footholds that the feet in the air aim for."""
     footprints: Array
-    """The last landings, as rows of x, y, z and the foot's number."""
+    """Where the feet landed last."""
     area: Array
     """The corners (x, y) of the planner's support area. It may have none."""
     push: Array | None
@@ -47,7 +47,7 @@ class Observer:
     def __init__(self, simulation: Simulation) -> None:
         self.simulation, self._robot = simulation, simulation.loop.robot
         self._radii = np.array([(0.0, 0.0, foot.radius) for foot in self._robot.description.contacts])
-        self._footprints: deque[tuple[float, ...]] = deque(maxlen=_MOST_FOOTPRINTS)
+        self._footprints: deque[Array] = deque(maxlen=_MOST_FOOTPRINTS)
         self._travels = deque([(0, np.zeros(3))])
         self._pushes, self._push_direction = 0, np.zeros(3)
 
@@ -55,7 +55,7 @@ class Observer:
         simulation, last = self.simulation, block[-1]
         feet = np.array([simulation.plant.foot_position(foot) for foot in range(len(self._radii))])
         soles, touching = feet - self._radii, np.isin(np.arange(len(feet)), list(simulation.plant.touching()))
-        self._footprints.extend((*soles[foot], foot) for foot in np.flatnonzero(block["landed"].any(axis=0)))
+        self._footprints.extend(soles[block["landed"].any(axis=0)])
         to_world = self._estimate_to_world(feet)
         forces = np.nan_to_num(block["estimated_force"]).mean(axis=0) @ to_world.rotation.T
         targets = simulation.loop.planner.footholds @ to_world.rotation.T + to_world.translation
@@ -66,7 +66,7 @@ class Observer:
             soles=soles,
             forces=forces * touching[:, None],
             targets=targets[~touching & (not simulation.loop.planner.standing)],
-            footprints=np.reshape(self._footprints, (-1, 4)),
+            footprints=np.reshape(self._footprints, (-1, 3)),
             area=self._area() @ to_world.rotation[:2, :2].T + to_world.translation[:2],
             push=self._push(last["travel"][2]),
             speeds=self._speeds(last["travel"].copy()),

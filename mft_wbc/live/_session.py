@@ -61,5 +61,6 @@ class Session:
 
     def reset(self) -> None:
         """Put the robot back at the start, with a new controller."""
-        self.simulation.plant.close()
-        self._start()
+        if self.simulation.ticks or self.ending:  # a key that is held down asks many times between two frames
+            self.simulation.plant.close()
+            self._start()

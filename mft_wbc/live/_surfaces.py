@@ -54,14 +54,15 @@ def robot_surfaces(robot: Robot, settings: RobotSettings) -> list[Surface]:
                     room -= len(pieces[-1].triangles)
             except InputError as error:
                 problems.setdefault(link.name, str(error))
-        pieces = pieces or [_piece(visual, plain, math.inf) for visual in own if visual.is_stand_in]
+        if link.name in problems or not pieces:
+            pieces += [_piece(visual, plain, math.inf) for visual in own if visual.is_stand_in]
         if is_round := not pieces:
             pieces = [_placed(_capsule(shape), pin.SE3.Identity(), plain) for shape in link.shapes]
             pieces += [_foot(foot) for foot in robot.description.contacts if foot.link == link.name]
         surfaces += _by_colour(link.name, pieces, is_round)
     if problems:
         first = next(iter(problems.values()))
-        logging.getLogger("mft_wbc").warning("warning: %d links are drawn without a mesh. %s", len(problems), first)
+        logging.getLogger("mft_wbc").warning("warning: %s. Links that lack a mesh: %d", first, len(problems))
     return surfaces
 
 
@@ -69,7 +70,7 @@ def _visuals(settings: RobotSettings) -> list[Visual]:
     try:
         return load(settings).visuals() if settings.file else []
     except InputError as error:  # a bag's config works without the robot's files
-        logging.getLogger("mft_wbc").warning("warning: the robot is drawn without its meshes. %s", error)
+        logging.getLogger("mft_wbc").warning("warning: the robot is drawn without its meshes: %s", error)
         return []
 
 
@@ -83,27 +84,29 @@ def _piece(visual: Visual, plain: Array, room: float) -> _Piece:
     else:
         triangles = _solid(shape.kind, shape.half)
     if len(triangles) > room:
-        raise InputError(f"The meshes have more than the limit of {MAX_TRIANGLES:,} triangles")
+        raise InputError(f"the meshes have more than the limit of {MAX_TRIANGLES:,} triangles")
     return _placed(triangles, visual.pose, plain if colour is None else colour)
 
 
 def _read(file: MeshFile) -> tuple[Array, Array | None]:
     """The triangles (m), and their colours if the file has any."""
-    if not file.path.is_file():
-        raise InputError(f"{file.path} is missing")
-    if file.path.suffix.lower() not in _FORMATS:
-        raise InputError(f"{file.path} is not one of {', '.join(_FORMATS)}")
-    if file.path.stat().st_size > MAX_MESH_BYTES:
-        raise InputError(f"{file.path} is over the limit of {MAX_MESH_BYTES >> 20} MiB")
+    path = file.locate()
+    if not path.is_file():
+        raise InputError(f"{path} is missing")
+    if path.suffix.lower() not in _FORMATS:
+        raise InputError(f"{path} is not one of {', '.join(_FORMATS)}")
+    if path.stat().st_size > MAX_MESH_BYTES:
+        raise InputError(f"{path} is over the limit of {MAX_MESH_BYTES >> 20} MiB")
     try:
-        parts = [part for part in trimesh.load_scene(file.path, process=False).dump() if hasattr(part, "faces")]
+        scene = trimesh.load_scene(path, process=False)
+        parts = [part for part in scene.dump() if isinstance(part, trimesh.Trimesh)]
         meshes = [part.convert_units("meters") if part.units else part for part in parts]
         triangles = np.concatenate([mesh.triangles for mesh in meshes]) * file.scale
         colours = [_face_colours(mesh) for mesh in meshes]
     except Exception as error:  # each format's parser raises its own kinds
-        raise InputError(f"{file.path} cannot be read: {error}") from None
+        raise InputError(f"{path} cannot be read: {error}") from None
     if not (len(triangles) and np.isfinite(triangles).all()):
-        raise InputError(f"{file.path} has no valid triangles")
+        raise InputError(f"{path} has no valid triangles")
     if np.prod(file.scale) < 0:  # a mirror turns the faces inside out
         triangles = triangles[:, ::-1]
     known = [colour for colour in colours if colour is not None]

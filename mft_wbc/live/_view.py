@@ -100,7 +100,7 @@ class View:
         if len(frame.area):  # the count of corners stays the same, so that the faces need not change
             corners = frame.area[np.linspace(0, len(frame.area) - 1, _AREA_CORNERS).round().astype(int)]
             level = self._on_ground(frame.soles)[:, 2].max() + 2 * _LIFT[2]
-            self._area.vertices = np.insert(corners, 2, level, axis=1)
+            self._area.vertices = np.insert(corners, 2, level, axis=1).astype(np.float32)
 
     def _on_ground(self, points: ArrayLike) -> Array:
         return np.reshape([(x, y, self._terrain.height(x)) for x, y, *_ in np.asarray(points).tolist()], (-1, 3))
@@ -134,5 +134,5 @@ def _linear(colour: tuple[int, int, int]) -> Array:
 
 
 def _place(marks: viser.BatchedMeshHandle, positions: Array) -> None:
-    marks.batched_positions = positions
-    marks.batched_wxyzs = np.tile((1.0, 0.0, 0.0, 0.0), (len(positions), 1))
+    marks.batched_positions = positions.astype(np.float32)
+    marks.batched_wxyzs = np.tile((1.0, 0.0, 0.0, 0.0), (len(positions), 1)).astype(np.float32)

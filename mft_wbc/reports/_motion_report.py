@@ -24,6 +24,7 @@ def motion_facts(motion: Motion, check: MotionCheck) -> dict[str, str]:
     changes = [f"stance {index}'s point moved {1000 * far:.0f} mm" for index, far in motion.moved.items()]
     changes += [f"CoM raised {settings.com_raise:g} m"] if settings.com_raise else []
     changes += [f"durations times {settings.time_scale:g}"] if settings.time_scale != 1 else []
+    lowest, highest = f"{min(heights):.2f}", f"{max(heights):.2f}"
     table = {
         "Duration": f"{motion.times[-1]:g} s",
         "Least margin of the ZMP": f"{1000 * check.margin.min():.1f} mm",
@@ -31,7 +32,7 @@ def motion_facts(motion: Motion, check: MotionCheck) -> dict[str, str]:
         "Contacts held within": f"{1000 * check.contact_error.max():.2f} mm",
         "CoM followed within": f"{1000 * np.linalg.norm(check.com - motion.reference_com, axis=1).max():.1f} mm",
         "Free targets met within": f"{1000 * check.free_miss:.1f} mm",
-        "Virtual plane": f"z from {min(heights):.2f} to {max(heights):.2f} m",
+        "Virtual plane": f"z = {lowest} m" if lowest == highest else f"z from {lowest} to {highest} m",
         "Friction": f"{motion.plan.friction:g}, in inner pyramids of {settings.pyramid_sides} sides",
         "Changes to the plan": "; ".join(changes) or "none",
     }

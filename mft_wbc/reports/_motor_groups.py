@@ -19,7 +19,7 @@ def motors_by_limb(robot: Robot) -> dict[str, list[int]]:
         motors = np.flatnonzero(np.isin(robot.layout.driven_v, robot.tree.branch(foot.link)))
         if len(motors) and foot.link != robot.description.links[0].name:
             legs.setdefault(tuple(motors.tolist()), []).append(foot.name)
-    named = [(_shared_name(feet), list(motors)) for motors, feet in legs.items()]
+    named = [(f"{_shared_name(feet)} leg", list(motors)) for motors, feet in legs.items()]
     others = [motor for motor in range(len(robot.actuator_names)) if not any(motor in leg for leg in legs)]
     named += [(_shared_name([robot.actuator_names[k] for k in chain]), chain) for chain in _chains(robot, others)]
     if len(named) > _MOST_GROUPS:
@@ -41,8 +41,6 @@ def _chains(robot: Robot, motors: list[int]) -> list[list[int]]:
 
 
 def _shared_name(names: list[str]) -> str:
-    """Such as "waist" for waist_yaw and waist_roll, or "left_shoulder to left_wrist"."""
-    shared = os.path.commonprefix(names).rstrip("_-. /")  # noqa: RUF071
-    if len(names) == 1 or (len(shared) > 2 and shared.lower() not in ("left", "right", "joint")):
-        return shared or names[0]
-    return f"{names[0]}\nto {names[-1]}"
+    """A pattern that fits them all, such as waist_* for waist_yaw and waist_roll. Or else the first."""
+    shared = os.path.commonprefix(names)  # noqa: RUF071 (they are not paths)
+    return f"{shared}*" if len(names) > 1 and shared else names[0]

@@ -140,7 +140,7 @@ def _beside_command(axis: Axes, trace: Block, names: list[str], true: Array, wan
 
 def _torque_label(robot: Robot, limb: str, motors: list[int]) -> str:
     units = {"N" if robot.layout.driven_joints[motor].kind == "prismatic" else "N·m" for motor in motors}
-    return f"{limb}:\ntorque ({' or '.join(sorted(units, reverse=True))})"
+    return f"{limb}\ntorque ({' or '.join(sorted(units, reverse=True))})"
 
 
 def standing_posture(robot: Robot, postures: Array) -> tuple[Array, Array]:
@@ -166,7 +166,7 @@ def replay_figure(robot: Robot, samples: list[Array], faults: Sequence[tuple[flo
             axis.plot(time, replayed[:, motor], color=f"C{index}", label=robot.actuator_names[motor])
         axis.set_ylabel(_torque_label(robot, limb, motors))
     difference.plot(time, np.abs(replayed - recorded).max(axis=1), color="black")
-    difference.set(xlabel="time (s)", ylabel="largest difference\n(N·m)")
+    difference.set(xlabel="time (s)", ylabel="largest difference\n(N·m)", ylim=(0, None))
     torques[0].set_title("Wide pale lines are recorded, and thin ones are replayed", pad=24)
     add_legends(figure, torques)
     mark(column, [Event(when, f"fault: {name}") for when, name in faults])

@@ -43,7 +43,7 @@ def facts(simulation: Simulation, history: History) -> dict[str, str]:
     table |= {
         "Mean height, second half": f"{summary.mean_height_m:.3f} m (command {height:.3g})",
         "Lowest LTI": "no limb is declared" if summary.min_lti is None else f"{summary.min_lti:.2f}",
-        "Energy": f"{summary.energy_j:.0f} J",
+        "Energy": f"{summary.energy_j:.1f} J",
         "Widest loop gap": f"{1000 * summary.max_loop_gap_m:.3f} mm",
         "Footholds moved by the area": str(summary.moved_footholds),
         "QP failures": str(summary.qp_failures),
@@ -54,6 +54,8 @@ def facts(simulation: Simulation, history: History) -> dict[str, str]:
         table["Foot placement error (RMS)"] = f"{1000 * summary.foot_placement_error_m:.1f} mm"
     if others := _without_lti(simulation):
         table["Manipulability stands in for the LTI of"] = ", ".join(others)
+    if not simulation.loop.robot.description.loops:
+        del table["Widest loop gap"]
     if not summary.steps:
         del table["Distance"], table["Footholds moved by the area"]
     for name, times in (("QP", summary.wbc_us), ("Tick", summary.tick_us)):

@@ -7,9 +7,11 @@ from rosbags import rosbag1
 from support.bags import SAMPLES, START_NS, at_rest, write_ros1, write_ros2
 from support.runs import cli
 
+from mft_wbc.bags import replay_bag
 from mft_wbc.bags._bag_clock import RecordedTick
 from mft_wbc.bags._bag_inputs import BagInputs
 from mft_wbc.config import Config
+from mft_wbc.reports import replay_figure
 
 MS = 10**6
 
@@ -37,6 +39,14 @@ def test_a_silent_sensor_is_a_fault_and_the_dropped_messages_are_counted(tmp_pat
     warning = f"{result['dropped_messages']} messages on {other} were dropped"
     assert warning in outcome.err
     assert warning in Path(result["report"]).read_text()
+
+
+def test_the_report_marks_a_fault_once_at_its_time(tmp_path):
+    path = write_ros2(tmp_path / "bag", at_rest(keep=lambda name, k: name != "/imu" or k < 250))
+    loop, difference = replay_bag(BagInputs(path), Config())
+    marks = replay_figure(loop.robot, difference.samples, difference.faults).axes[0].texts
+    assert [mark.get_text() for mark in marks] == ["fault: stale_sensors"]
+    assert marks[0].xy[0] == pytest.approx(0.25 + Config().supervisor.sensor_timeout, abs=0.003)
 
 
 @pytest.mark.parametrize(

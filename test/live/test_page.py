@@ -1,11 +1,14 @@
 """The command in its own process, and its page in a real browser."""
 
 import contextlib
+import functools
+import http.server
 import io
 import re
 import signal
 import subprocess
 import sys
+import threading
 
 import numpy as np
 from PIL import Image
@@ -29,12 +32,24 @@ def driving(*options):
     assert "Traceback" not in err
 
 
+@contextlib.contextmanager
+def another_site(folder):
+    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=folder)
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever).start()
+        try:
+            yield f"http://localhost:{server.server_port}"
+        finally:
+            server.shutdown()
+
+
 def until(page, condition):
     """``row(label)`` is the command and the result in that row of the status, and ``text(id)`` an element's text."""
     page.wait_for_function(
         """() => {
             const text = (id) => document.getElementById(id)?.textContent;
-            const rows = [...document.querySelectorAll("#status tr")].map((tr) => [...tr.cells].map((x) => x.textContent));
+            const cells = (tr) => [...tr.cells].map((cell) => cell.textContent);
+            const rows = [...document.querySelectorAll("#status tr")].map(cells);
             const row = (label) => rows.find(([first]) => first.startsWith(label))?.slice(1).map(Number) ?? [];
             return CONDITION;
         }""".replace("CONDITION", condition),
@@ -87,21 +102,20 @@ def test_the_sliders_and_keys_steer_a_robot_in_space_and_make_it_stand():
     assert errors == []
 
 
-def test_another_page_cannot_connect_to_it_frame_it_or_point_it_at_another_server():
-    """The other page is the same server under its other name, which is another origin."""
+def test_another_page_cannot_connect_to_it_frame_it_or_point_it_at_another_server(tmp_path):
     connect = """(url) => new Promise((done) => {
         const socket = new WebSocket(url);
         socket.onopen = () => done("open");
         socket.onerror = () => done("refused");
     })"""
-    with browser_tab(400, 300) as (page, _, _), driving() as url:
-        own, other = url.replace("http", "ws"), url.replace("localhost", "127.0.0.1")
-        page.route(f"{other}/other", lambda route: route.fulfill(content_type="text/html", body="another page"))
-        page.goto(f"{other}/other")
-        assert page.evaluate(connect, own) == "refused"
-        assert page.evaluate(connect, other.replace("http", "ws")) == "open"
+    with browser_tab(400, 300) as (page, _, _), driving() as url, another_site(tmp_path) as other:
+        own = url.replace("http", "ws")
+        page.goto(other)
+        with page.expect_console_message(lambda message: "403" in message.text):
+            assert page.evaluate(connect, own) == "refused"
         with page.expect_console_message(lambda message: "frame-ancestors" in message.text):
             page.evaluate("(url) => { document.body.innerHTML = `<iframe src=${url}></iframe>` }", url)
         page.goto(f"{url}/?fixedDpr=0.2")
+        assert page.evaluate(connect, own) == "open"
         with page.expect_console_message(lambda message: "Content Security Policy" in message.text):
             assert page.evaluate(connect, other.replace("http", "ws")) == "refused"

@@ -1,5 +1,6 @@
 """The run behind the page, and what is drawn of it."""
 
+import itertools
 import math
 
 import numpy as np
@@ -62,7 +63,7 @@ def test_what_is_drawn_lies_on_the_true_robot_when_the_controllers_world_has_dri
     )
     assert len(frames[-1].footprints) == session.simulation.referee.steps > 3
     assert frames[-1].footprints[:, 2] == pytest.approx(0.5, abs=0.01)
-    for before, after in zip(frames[20:], frames[21:], strict=False):
+    for before, after in itertools.pairwise(frames[20:]):
         if len(after.footprints) > len(before.footprints):
             landed = after.footprints[-1, :2]
             assert np.linalg.norm(before.targets[:, :2] - landed, axis=1).min() < 0.03

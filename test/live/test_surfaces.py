@@ -81,6 +81,7 @@ def test_a_urdfs_mesh_is_where_mujoco_puts_it(tmp_path, suffix):
     ("name", "limit", "cause"),
     [
         ("gone.stl", None, "gone.stl is missing"),
+        ("package://gone/wedge.stl", None, "package 'gone' was not found"),
         ("broken.dae", None, "broken.dae cannot be read"),
         ("broken.step", None, "broken.step is not one of"),
         ("wedge.stl", "MAX_MESH_BYTES", "wedge.stl is over the limit"),
@@ -98,6 +99,15 @@ def test_the_collision_shape_stands_in_for_a_mesh_that_cannot_be_used(
     _, points = drawn(arm(tmp_path, name))
     assert np.ptp(points, axis=0) == pytest.approx((0.1, 0.2, 0.3))
     assert cause in caplog.text
+
+
+def test_an_mjcfs_missing_mesh_is_named(tmp_path, caplog):
+    (tmp_path / "arm.xml").write_text("""<mujoco><asset><mesh file="gone.stl"/></asset><worldbody><body><joint/>
+        <geom type="mesh" mesh="gone" mass="0"/><geom type="box" size="0.05 0.1 0.15" group="3"/>
+    </body></worldbody></mujoco>""")
+    _, points = drawn(RobotSettings(file=str(tmp_path / "arm.xml")))
+    assert np.ptp(points, axis=0) == pytest.approx((0.1, 0.2, 0.3))
+    assert "gone.stl is missing" in caplog.text
 
 
 def test_cassies_meshes_are_where_mujoco_puts_them(example):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pytest
 from playwright.sync_api import Page, sync_playwright
 
-PATIENCE = 60
+PATIENCE = 240
 """For any one wait (s). Without a graphics card, a busy machine draws slowly."""
 
 

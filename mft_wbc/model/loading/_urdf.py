@@ -196,7 +196,7 @@ def _mesh_points(links: dict[str, Element], urdf: Path, packages: Mapping[str, s
 
 
 def _visuals(robot: Element, parts: list[Part], urdf: Path, packages: Mapping[str, str]) -> list[Visual]:
-    """A visual that is not valid, or whose package is not found, is left out."""
+    """A visual that is not valid is left out."""
     links, found = _by_name(robot, "link"), [solid for part in parts for solid in part.stand_ins()]
     colours = {material.get("name"): material.find("color") for material in robot.iterfind(".//material[color]")}
     for part in parts:
@@ -210,8 +210,8 @@ def _visuals(robot: Element, parts: list[Part], urdf: Path, packages: Mapping[st
                 if solid := _primitive(link, visual):
                     found.append(Visual(part.frame.link, part.frame.pose * solid.pose, solid, rgb))
                 for mesh in visual.iterfind("geometry/mesh"):
-                    path = resolve_path(mesh.get("filename", ""), urdf, packages)
-                    file = MeshFile(path, _numbers(link, mesh, "scale", (1.0, 1.0, 1.0)))
+                    locate = functools.partial(resolve_path, mesh.get("filename", ""), urdf, packages)
+                    file = MeshFile(locate, _numbers(link, mesh, "scale", (1.0, 1.0, 1.0)))
                     found.append(Visual(part.frame.link, part.frame.pose * _origin(link, visual), file, rgb))
     return found
 

@@ -1,5 +1,6 @@
 """How a file says that its robot looks. Only the live page reads this."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,9 +16,8 @@ class Mesh(NamedTuple):
 
 
 class MeshFile(NamedTuple):
-    """It may be missing."""
-
-    path: Path
+    locate: Callable[[], Path]
+    """The file may be missing. It raises ``InputError`` if the file's package is."""
     scale: Array
 
 

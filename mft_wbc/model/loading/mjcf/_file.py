@@ -30,7 +30,7 @@ class MjcfFile:
         """Without the meshes that are missing; if ``lean``, without any that no inertia depends on."""
         with refusals():
             spec = mujoco.MjSpec.from_string(self.text)
-        absent = {_mesh_name(mesh): mesh.file for mesh in spec.meshes if mesh.file and not Path(mesh.file).is_file()}
+        absent = _absent_meshes(spec)
         unwanted = {_mesh_name(mesh): mesh for mesh in spec.meshes if lean or _mesh_name(mesh) in absent}
         source, dropped, needed = int(spec.compiler.inertiafromgeom), set(), set()
         for body in spec.bodies:
@@ -51,6 +51,12 @@ class MjcfFile:
         ):
             spec.delete(item)
         return spec
+
+    def missing_meshes(self) -> list[tuple[str, str]]:
+        """The body and the file of each geom that ``spec`` leaves out."""
+        spec = mujoco.MjSpec.from_string(self.text)
+        absent = _absent_meshes(spec)
+        return [(body.name, absent[x.meshname]) for body in spec.bodies for x in body.geoms if x.meshname in absent]
 
 
 @contextlib.contextmanager
@@ -160,6 +166,10 @@ def _find_assets(root: Element, main: Path, origins: dict[Element, Path], packag
         material[:] = [layer for layer in material if layer.get("texture") not in lost]
         if material.get("texture") in lost:
             del material.attrib["texture"]
+
+
+def _absent_meshes(spec: mujoco.MjSpec) -> dict[str, str]:
+    return {_mesh_name(mesh): mesh.file for mesh in spec.meshes if mesh.file and not Path(mesh.file).is_file()}
 
 
 def _mesh_name(mesh: mujoco.MjsMesh) -> str:

@@ -14,7 +14,7 @@ from mft_wbc.kernels import Array
 from mft_wbc.model._tree import GRAVITY
 from mft_wbc.model.loading._draft import Draft, Frame, Part, pose
 from mft_wbc.model.loading._solids import Primitive
-from mft_wbc.model.loading._visuals import Mesh, Visual
+from mft_wbc.model.loading._visuals import Mesh, MeshFile, Visual
 from mft_wbc.model.loading.mjcf._couplings import LEFT_OUT, add_couplings
 from mft_wbc.model.loading.mjcf._file import MjcfFile, refusals
 from mft_wbc.model.loading.mjcf._motors import add_motors
@@ -153,6 +153,9 @@ def _visuals(file: MjcfFile, parts: list[Part]) -> list[Visual]:
         model = file.spec().compile()
     frames = {part.name: part.frame for part in parts}
     found = [solid for part in parts for solid in part.stand_ins()]
+    for body, path in file.missing_meshes():
+        if body in frames:
+            found.append(Visual(*frames[body], MeshFile(functools.partial(Path, path), np.ones(3))))
     for geom in map(model.geom, range(model.ngeom)):
         frame, kind = frames.get(model.body(geom.bodyid[0]).name), int(geom.type[0])
         if frame is None or geom.group[0] not in _SHOWN_GROUPS or not geom.rgba[3]:
