@@ -51,7 +51,8 @@ def mark(column: Sequence[Axes] | np.ndarray, events: Sequence[Event]) -> None:
             axis.axvline(event.time, color=event.colour, linewidth=1.0, zorder=1.5)
             axis.axvspan(event.time, event.time + event.duration, color=event.colour, alpha=0.15, linewidth=0)
         axis.set_xlim(start, end)
-    for index, event in enumerate(shown if len(shown) <= _MOST_LABELS else shown[-1:]):
+    named = list({event.label: event for event in shown}.values())  # the last of each name
+    for index, event in enumerate(named[-_MOST_LABELS:]):
         column[0].annotate(
             event.label,
             (event.time, 1.0),

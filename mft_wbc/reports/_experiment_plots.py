@@ -87,7 +87,7 @@ def recovery_figure(
     )
     for limb, polyhedron in zip(robot.description.limbs, polyhedra, strict=False):
         draw_space(axes[f"leg {limb.name}"], limb, polyhedron, polyhedron.space)
-    for colour, (name, trace) in zip(("#1f4fb5", "#c0392b"), traces.items(), strict=True):
+    for colour, (name, trace) in zip(("#1f4fb5", "#e07b1a"), traces.items(), strict=True):
         for limb, polyhedron in zip(robot.description.limbs, polyhedra, strict=False):
             axes[f"leg {limb.name}"].plot(*limb_path(robot, limb, polyhedron, trace["q"][::3]).T, color=colour)
         for key, label in series.items():
@@ -126,7 +126,11 @@ def success_figure(rows: _Rows, names: Sequence[str]) -> Figure:
         if i == j:
             total, edges = np.histogram(values[i], min(5, len(set(values[i]))))
             share = np.histogram(values[i][finished], edges)[0] / np.where(total, total, np.nan)
-            axis.bar(edges[:-1], 100 * share, 0.92 * np.diff(edges), align="edge", color="#9fd0a8")
+            for part, colour in (
+                (np.where(total, 1.0, 0.0), "#f0c9c4"),
+                (share, "#9fd0a8"),
+            ):  # a bin with no run is blank
+                axis.bar(edges[:-1], 100 * part, 0.92 * np.diff(edges), align="edge", color=colour)
             axis.set(ylim=(0, 105), title="finished (%)")
         else:
             axis.plot(values[j][finished], values[i][finished], ".", color="#3d9a50", markersize=3, label="finished")

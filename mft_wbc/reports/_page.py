@@ -1,5 +1,6 @@
 """Self-contained HTML pages. Every value is escaped."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -22,14 +23,14 @@ def write_page(
     config: Config,
     animation: dict[str, Any] | None = None,
     script: str = "animation.js",
+    table: Sequence[dict[str, str]] = (),
     **shown: Any,
 ) -> None:
     """``verdict`` is whether all went well and a sentence; ``figures`` maps headings to image URLs.
 
-    ``shown`` picks from the config, as for ``model_dump``.
+    Each row of ``table`` maps the same headings to its cells. ``shown`` picks from the config, as for ``model_dump``.
     """
     text = to_yaml(config.model_dump(mode="json", **shown))
-    page = _TEMPLATES.get_template("page.html").render(
-        title=title, verdict=verdict, facts=facts, figures=figures, config=text, animation=animation, script=script
-    )
+    parts = {"title": title, "verdict": verdict, "facts": facts, "table": table, "figures": figures, "config": text}
+    page = _TEMPLATES.get_template("page.html").render(parts, animation=animation, script=script)
     path.write_text(page, encoding="utf-8", errors="replace")

@@ -37,6 +37,11 @@ from mft_wbc.simulation import Block, Push, Scenario, Simulation, trace_type
 
 _REPEATED_IMPULSE = 15.0
 _Rows = Sequence[Mapping[str, Any]]
+_STRAIN = (
+    ("Peak bearing load", "peak_bearing_load_n", 1, "{:.0f} N"),
+    ("Foot placement error (RMS)", "foot_placement_error_m", 1000, "{:.1f} mm"),
+    ("Energy", "energy_j", 1, "{:.1f} J"),
+)
 _MEANINGS = {
     PushProtocol.PLANAR: "The largest impulse that it takes while it steps in place.",
     PushProtocol.SPATIAL: "The largest push of 0.1 s that it takes while it steps in place, at four phases.",
@@ -61,7 +66,7 @@ def _write_comparison_with_paper(path: Path, config: Config, robot: Robot, rows:
         marks: list[Event] = []
         for name, enabled in (("with MFT", True), ("no MFT", False)):
             trace, events, fell = _trace(scenario, config.override({"mft": {"enabled": enabled}}), 1)
-            marks += [event for event in events if not (marks and event.direction)]  # the push comes once
+            marks += events
             label = f"{name}, fell" if fell else name
             traces[label] = trace[seconds(trace) > min(1.8, seconds(trace)[-1] / 2)]
         figure = recovery_figure(robot, preferable_polyhedra(robot, configured_mft(config, robot)), traces, marks)
@@ -70,20 +75,21 @@ def _write_comparison_with_paper(path: Path, config: Config, robot: Robot, rows:
     series = repeated_pushes(impulse, row["seed"])
     trace, events, fell = _trace(series, config, 5)
     figures[f"Twelve pushes of {impulse:g} N·s{': it fell' * fell}"] = data_url(pushes_figure(trace, events))
-    verdict = True, f"Each figure is the worst of {len(rows[0]['trials'])} trials."
-    write_page(path, "Push test", verdict, {_row_name(row): _outcome(row) for row in rows}, figures, config)
+    count, table = len(rows[0]["trials"]), [{"Test": _row_name(row)} | _outcome(row) for row in rows]
+    verdict = True, f"Each row is the worst of {count} trials." if count > 1 else "Each row is one trial."
+    write_page(path, "Push test", verdict, {}, figures, config, table=table)
 
 
 def _write_trials(path: Path, config: Config, robot: Robot, rows: _Rows) -> None:
     """The paper has no such robot to compare with, so it lists each trial and draws the worst."""
     names = {number: name for name, number in DIRECTIONS.items()}
-    facts = {
-        f"{_row_name(row)}, {names[trial['direction']]}, seed {trial['seed']}": (
-            f"{_outcome(trial)}; then {trial['failure'] or 'the scan ended'}"
-        )
+    table = [
+        {"Test": _row_name(row), "Trial": f"{names[trial['direction']]}, seed {trial['seed']}"}
+        | _outcome(trial)
+        | {"With a larger push": (trial["failure"] or "the scan ended").partition("; limits in force")[0]}
         for row in rows
         for trial in row["trials"]
-    }
+    ]
     row = _with_gait_of(config, rows)[0]
     protocol = PushProtocol(row["protocol"])
     duration = SPATIAL_PUSH_TIME if protocol is PushProtocol.SPATIAL else Push.duration
@@ -100,7 +106,7 @@ def _write_trials(path: Path, config: Config, robot: Robot, rows: _Rows) -> None
         ),
     }
     title, verdict = f"{robot.description.name}: push test", (True, _MEANINGS[protocol])
-    write_page(path, title, verdict, facts, figures, config, animation(simulation, history))
+    write_page(path, title, verdict, {}, figures, config, animation(simulation, history), table=table)
 
 
 def impulses(rows: _Rows) -> dict[str, str]:
@@ -115,16 +121,12 @@ def _size(trial: Mapping[str, Any]) -> str:
     return f"{trial['max_impulse_n_s']:.1f} N·s ({trial['max_push_m_s']:.2f} m/s)"
 
 
-def _outcome(trial: Mapping[str, Any]) -> str:
+def _outcome(trial: Mapping[str, Any]) -> dict[str, str]:
     """The largest push, and the strain of the run with that push."""
-    parts = [_size(trial)]
-    if trial.get("peak_bearing_load_n") is not None:
-        parts.append(f"peak bearing load {trial['peak_bearing_load_n']:.0f} N")
-    if trial.get("foot_placement_error_m") is not None:
-        parts.append(f"feet misplaced by {1000 * trial['foot_placement_error_m']:.1f} mm")
-    if trial.get("energy_j") is not None:
-        parts.append(f"energy {trial['energy_j']:.0f} J")
-    return ", ".join(parts)
+    cells = {"Largest push": _size(trial)}
+    for heading, key, factor, pattern in _STRAIN:
+        cells[heading] = "–" if trial.get(key) is None else pattern.format(factor * trial[key])
+    return cells
 
 
 def _with_gait_of(config: Config, rows: _Rows) -> _Rows:
