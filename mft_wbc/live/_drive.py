@@ -40,9 +40,10 @@ def drive_from_page(
                 observer = Observer(session.simulation)
             if (block := session.advance()) is not None:
                 frame = observer.frame(block)
+            if frame:  # also after a fall, so that the view catches up with the robot
                 with server.atomic():
                     view.draw(frame)
-            if frame and count % _FRAMES_PER_STATUS == 0:
-                text.content = status.html(session, frame, controls.refusal)
+                if count % _FRAMES_PER_STATUS == 0:
+                    text.content = status.html(session, frame, controls.refusal)
             if stop.wait(_IDLE_TIME if session.ending else 0.0):
                 break

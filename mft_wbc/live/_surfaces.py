@@ -116,8 +116,11 @@ def _read(file: MeshFile) -> tuple[Array, Array | None]:
 def _face_colours(mesh: trimesh.Trimesh) -> Array | None:
     if mesh.visual is None or not mesh.visual.defined:
         return None
-    paint = mesh.visual.to_color() if isinstance(mesh.visual, trimesh.visual.TextureVisuals) else mesh.visual
-    colours = np.broadcast_to(paint.vertex_colors, (len(mesh.vertices), 4))
+    if not isinstance(mesh.visual, trimesh.visual.TextureVisuals):
+        return mesh.visual.face_colors[:, :3] / 255
+    material, uv = mesh.visual.material, mesh.visual.uv
+    textured = None if uv is None else material.to_color(uv)
+    colours = np.broadcast_to(material.main_color if textured is None else textured, (len(mesh.vertices), 4))
     return colours[mesh.faces[:, 0], :3] / 255
 
 

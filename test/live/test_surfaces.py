@@ -5,6 +5,7 @@ import numpy as np
 import pinocchio as pin
 import pytest
 import trimesh
+from PIL import Image
 from scipy.spatial import KDTree
 
 from mft_wbc.config import load_config
@@ -99,6 +100,16 @@ def test_the_collision_shape_stands_in_for_a_mesh_that_cannot_be_used(
     _, points = drawn(arm(tmp_path, name))
     assert np.ptp(points, axis=0) == pytest.approx((0.1, 0.2, 0.3))
     assert cause in caplog.text
+
+
+@pytest.mark.parametrize(("has_texture", "colour"), [(True, (0, 0, 255)), (False, (0, 255, 0))])
+def test_an_objs_texture_gives_its_colour_or_else_its_material(tmp_path, has_texture, colour):
+    (tmp_path / "a.obj").write_text("mtllib a.mtl\nusemtl a\nv 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0.5 0.5\nf 1/1 2/1 3/1\n")
+    (tmp_path / "a.mtl").write_text("newmtl a\nKd 0 1 0\nmap_Kd a.png\n")
+    if has_texture:
+        Image.new("RGB", (4, 4), "blue").save(tmp_path / "a.png")
+    (surface,), _ = drawn(arm(tmp_path, "a.obj"))
+    assert surface.colour == colour
 
 
 def test_an_mjcfs_missing_mesh_is_named(tmp_path, caplog):
