@@ -11,6 +11,7 @@ import os
 import re
 import socket
 import threading
+import weakref
 from collections.abc import Callable, Iterator
 from http import HTTPStatus
 from typing import Any
@@ -28,8 +29,6 @@ _OWN_HOST = re.compile(r"(localhost|127\.0\.0\.1)(:\d+)?")
 """With any port, so that a port forwarded by SSH works."""
 _POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' blob: data:; frame-ancestors 'none'"
 """The page may talk only to this server, and no other page may hold it in a frame."""
-_CLOSING_TIME = 0.5
-"""How long a browser gets to answer as the server stops (s)."""
 
 
 class _PrivateServer(viser.ViserServer):
@@ -49,16 +48,22 @@ def listening_socket(port: int) -> socket.socket:
 @contextlib.contextmanager
 def page_server(listener: socket.socket) -> Iterator[viser.ViserServer]:
     serve, is_guarded = websockets.asyncio.server.serve, threading.Event()
+    connections = weakref.WeakSet[ServerConnection]()
+
+    def hang_up() -> None:
+        """A polite close would wait for a browser that has stopped reading."""
+        for connection in connections:
+            connection.transport.abort()
 
     def guarded_serve(handler: Any, *_: object, process_request: Callable[..., Any], **options: Any) -> Any:
         def check_first(connection: ServerConnection, request: Request) -> Response | None:
             if not _is_from_own_page(request):
                 return connection.respond(HTTPStatus.FORBIDDEN, "Only the page at localhost may connect.\n")
+            connections.add(connection)
             return process_request(connection, request)
 
         is_guarded.set()
-        options |= {"process_request": check_first, "process_response": _add_policy, "close_timeout": _CLOSING_TIME}
-        return serve(handler, sock=listener, **options)
+        return serve(handler, sock=listener, process_request=check_first, process_response=_add_policy, **options)
 
     with mock.patch.object(websockets.asyncio.server, "serve", guarded_serve), _silence():
         server = _PrivateServer(_LOOPBACK, listener.getsockname()[1], verbose=False)
@@ -67,6 +72,7 @@ def page_server(listener: socket.socket) -> Iterator[viser.ViserServer]:
             raise MftWbcError(f"viser {viser.__version__} cannot be closed to other web pages; install viser 1.1.1")
         yield server
     finally:
+        server.get_event_loop().call_soon_threadsafe(hang_up)
         with _silence():
             server.stop()
 

@@ -11,6 +11,7 @@ import sys
 import threading
 
 import numpy as np
+import viser
 from PIL import Image
 from support.browser import PATIENCE, browser_tab
 
@@ -104,10 +105,10 @@ def test_the_sliders_and_keys_steer_a_robot_in_space_and_make_it_stand():
 
 def test_another_page_cannot_connect_to_it_frame_it_or_point_it_at_another_server(tmp_path):
     connect = """(url) => new Promise((done) => {
-        const socket = new WebSocket(url);
+        const socket = new WebSocket(url, "viser-vVERSION");
         socket.onopen = () => done("open");
         socket.onerror = () => done("refused");
-    })"""
+    })""".replace("VERSION", viser.__version__)
     with browser_tab(400, 300) as (page, _, _), driving() as url, another_site(tmp_path) as other:
         own = url.replace("http", "ws")
         page.goto(other)
