@@ -74,9 +74,13 @@
   }
 
   function drawPush([x, y, z], [towardX, towardY]) {
-    const at = (back, up) => [x - back * run.size * towardX, y - back * run.size * towardY, z + (0.2 + up) * run.size];
-    line([at(0.8, 0), at(0.3, 0)], 8, "#c0392b");
-    line([at(0.4, 0.05), at(0.3, 0), at(0.4, -0.05)], 8, "#c0392b");
+    const at = (back, left, up) => [
+      x - run.size * (back * towardX + left * towardY),
+      y - run.size * (back * towardY - left * towardX),
+      z + run.size * (0.2 + up),
+    ];
+    for (const end of [at(0.8, 0, 0), at(0.4, 0, 0.05), at(0.4, 0, -0.05), at(0.4, 0.05, 0), at(0.4, -0.05, 0)])
+      line([end, at(0.3, 0, 0)], 8, "#c0392b"); // the shaft, and four barbs so that the head shows from any side
   }
 
   function drawLabels({ base: [x, y], time }) {
