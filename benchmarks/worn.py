@@ -118,7 +118,7 @@ def worn(seeds: int) -> None:
 def flaws(seeds: int) -> None:
     rows = {}
     for key, value in (WORN | MORE_FLAWS).items():
-        rows |= variants(key, Config(simulation={key: value}), {False: (32, 2), True: (12, 1)})
+        rows |= variants(key, Config(simulation={key: value}), {False: (38, 2), True: (13, 1)})
     compare(rows, [HEIGHTS[-1]], seeds)
 
 

@@ -191,6 +191,8 @@ class Planner:
         if stances != self._stances:
             self._stances, self._standing = stances, bool(self._progress.standing)
             area.link.forget()
+            if not self._standing:  # the swinging feet get their footholds on the next tick
+                return self._reference
         if stances != TRANSFER:
             area.ask(state, self._standing, com, foothold)
         return self._reference

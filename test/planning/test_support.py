@@ -79,3 +79,12 @@ def test_it_stops_from_a_walk_and_walks_on():
     speeds = np.concatenate([block["base_speed"].copy() for block in simulation.blocks()])
     assert np.abs(speeds[5500:6000]).max() < 0.02
     assert speeds[8600:].mean() == pytest.approx(0.5, abs=0.06)
+
+
+def test_every_question_of_a_walk_is_about_the_coming_stance():
+    simulation, misses = Simulation(Scenario(1.2, Command(0.5)), Config()), []
+    for _ in simulation.blocks(1):
+        query, planner = simulation.loop.planner.query, simulation.loop.planner
+        if query and not planner.standing:
+            misses.append(min(abs(x - planner.foothold) for x, _, _ in query.feet))
+    assert len(misses) >= 3 and max(misses) < 1e-9
