@@ -6,7 +6,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mft_wbc.kernels import Array, Flags, Indices, add, column, copy, cross, indices, kernel, rotate, store, vector
+from mft_wbc.kernels import (
+    Array,
+    Flags,
+    Indices,
+    Vector,
+    add,
+    column,
+    copy,
+    cross,
+    indices,
+    kernel,
+    rotate,
+    store,
+    vector,
+)
 from mft_wbc.model import ANGULAR, FIRST_CONTACT, Frames, Robot
 
 
@@ -38,7 +52,9 @@ def points_of(robot: Robot) -> tuple[list[str], Points]:
     """A point contact keeps its name. A rectangle gives ``NAME/toe`` and ``NAME/heel``, and in space
     ``NAME/toe_left`` and so on."""
     ends, edges = {"toe": 1, "heel": -1}, {"": 0} if robot.layout.planar else {"_left": 1, "_right": -1}
-    names, contacts, arms = [], [], []
+    names: list[str] = []
+    contacts: list[int] = []
+    arms: list[Vector] = []
     for index, contact in enumerate(robot.description.contacts):
         own = {contact.name: (0.0, 0.0, -contact.radius)}
         if contact.half_size is not None:
@@ -50,7 +66,9 @@ def points_of(robot: Robot) -> tuple[list[str], Points]:
         contacts += [index] * len(own)
     count, on_sole = len(names), [robot.description.contacts[k].half_size is not None for k in contacts]
     results = (np.zeros((count, *shape)) for shape in ((3,), (3, 3), (3, robot.nv), (3,)))
-    return names, Points(indices(contacts), np.array(on_sole, bool), np.array(arms, float).reshape(-1, 3), *results)
+    return names, Points(
+        indices(contacts), np.array(on_sole, bool), np.array(arms, dtype=np.float64).reshape(-1, 3), *results
+    )
 
 
 @functools.lru_cache(maxsize=16)

@@ -92,7 +92,7 @@ def _on_variables(affine: Array, lowest: Array, sizes: Array, scale: float, slop
     """Write an affine function of (u, 1) in the torques' variables. Returns its value at the lowest torques."""
     for k in range(sizes.shape[0]):
         slopes[k] = scale * affine[k] * sizes[k]
-    return scale * (inner(lowest, affine) + affine[sizes.shape[0]])
+    return scale * (inner(lowest, affine) + float(affine[sizes.shape[0]]))
 
 
 @kernel

@@ -152,7 +152,7 @@ def bind(function: Callable[..., Any], *arguments: Any, then: tuple[Any, ...] = 
         function.native.compile(signature)
         if can_enter((compiled := function.native.overloads[signature]).signature):
             return entry(compiled, arguments)
-    return functools.partial(function.compile(signature), *arguments)
+    return functools.partial(cast(Any, function).compile(signature), *arguments)
 
 
 def indices(values: Any) -> Indices:

@@ -112,7 +112,8 @@ def blank_motions(bodies: Bodies) -> JointMotions:
 def blank_dynamics(bodies: Bodies) -> TreeDynamics:
     count, nv = len(bodies.joints), len(bodies.armature)
     work = np.zeros((count, 12)), np.zeros((count, 2 * _INERTIA_SIZE + 6)), np.zeros(6)
-    return TreeDynamics(np.zeros((nv, nv)), np.zeros(nv), np.zeros(3), *np.zeros((2, 6, nv)), *work)
+    momentum = np.zeros((6, nv)), np.zeros((6, nv))
+    return TreeDynamics(np.zeros((nv, nv)), np.zeros(nv), np.zeros(3), *momentum, *work)
 
 
 @kernel
