@@ -41,7 +41,7 @@ class Simulator(enum.StrEnum):
     WEBOTS = "webots"
 
 
-SimulatorOption = Annotated[Simulator, typer.Option(help="What moves the robot; gazebo is Harmonic.")]
+SimulatorOption = Annotated[Simulator, typer.Option(help="What moves the robot; gazebo is Harmonic, Ionic or Jetty.")]
 
 
 def read_config(

@@ -6,7 +6,7 @@ import signal
 import threading
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from rich.progress import Progress
@@ -30,6 +30,28 @@ NoMftOption = Annotated[bool, typer.Option("--no-mft", help="Drop the MFT polyhe
 SolverOption = Annotated[str | None, typer.Option(metavar="NAME", help="daqp, proxqp, osqp, or one of qpsolvers'.")]
 SeedOption = Annotated[int, typer.Option(metavar="N", min=0, help="Of the sensors' noise and of the rubble.")]
 ViewOption = Annotated[bool, typer.Option("--view", help="Watch in the simulator's window, in real time.")]
+SimulatorOption = Annotated[
+    _common.Simulator | None,
+    typer.Option(help="What moves the robot; gazebo is Harmonic or later. By default mujoco, or the world's own."),
+]
+WorldOption = Annotated[Path | None, typer.Option(metavar="FILE", help="Your own MJCF, SDF or Webots world.")]
+StartOption = Annotated[
+    str | None, typer.Option(metavar="X,Y[,Z[,DEGREES]]", help="Where in that world to start, and facing which way.")
+]
+
+
+def surroundings(simulator: _common.Simulator | None, path: Path | None, start: str | None) -> dict[str, Any]:
+    """A scenario's ``simulator`` and ``world``. A world runs in the first of its simulators that is installed."""
+    from mft_wbc.scene import named_world
+    from mft_wbc.simulation import external_simulator
+
+    world = named_world(path, start)
+    names = (simulator.value,) if simulator else world.content.simulators if world else ("mujoco",)
+    for name in names if len(names) > 1 else ():
+        with contextlib.suppress(InputError):
+            external_simulator(name)
+            return {"simulator": name, "world": world}
+    return {"simulator": names[0], "world": world}
 
 
 def read_config(
@@ -73,8 +95,10 @@ def run(
                 if settings.mft.enabled:
                     raise
                 polyhedra = ()  # only the report would have drawn them
-            with stage(bars, "Compiling (slow only once)"):
-                simulation = Simulation(scenario, settings, gui=view)
+        with blame(None if scenario.world else config), stage(bars, "Compiling (slow only once)"):
+            simulation = Simulation(scenario, settings, gui=view)
+        for warning in simulation.warnings:
+            typer.echo(f"warning: {warning}", err=True)
         _common.warn_of_polyhedra(robot, polyhedra if settings.robot.file else ())
         _refusals.check_pushes(robot, scenario.pushes)
         if callable(scenario.command):
@@ -94,7 +118,7 @@ def run(
         typer.echo("warning: the push comes after about 2 s and is judged 5 s later; raise --duration", err=True)
     result = dataclasses.asdict(summary) | {
         "fault": summary.fault and summary.fault.kind,
-        "warnings": [*_common.notes_of(settings.robot)["warnings"], *problems],
+        "warnings": [*_common.notes_of(settings.robot)["warnings"], *problems, *simulation.warnings],
         "assumed": _common.notes_of(settings.robot)["assumed"],
         "bag": str(bag),
         "report": str(report),

@@ -12,8 +12,6 @@ from mft_wbc.cli._common import (
     JsonOption,
     OutOption,
     RobotOption,
-    Simulator,
-    SimulatorOption,
     blame,
 )
 from mft_wbc.cli._simulated import (
@@ -23,8 +21,11 @@ from mft_wbc.cli._simulated import (
     NoMftOption,
     PayloadOption,
     SeedOption,
+    SimulatorOption,
     SolverOption,
+    StartOption,
     ViewOption,
+    WorldOption,
 )
 from mft_wbc.errors import InputError
 
@@ -46,7 +47,9 @@ def stand(
     worn: _common.WornOption = False,
     no_mft: NoMftOption = False,
     solver: SolverOption = None,
-    simulator: SimulatorOption = Simulator.MUJOCO,
+    simulator: SimulatorOption = None,
+    world: WorldOption = None,
+    start: StartOption = None,
     seed: SeedOption = 0,
     out: OutOption = RUNS,
     view: ViewOption = False,
@@ -65,5 +68,5 @@ def stand(
     command = exercise_routine(robot.home_height) if exercise else Command(0.0, height, True, shift, rpy)
     pushes = [Push(push, heading=math.radians(heading))] if push else []
     duration = (30.0 if exercise else 10.0) if duration is None else duration
-    scenario = Scenario(duration, command, pushes, seed=seed, simulator=simulator.value)
+    scenario = Scenario(duration, command, pushes, seed=seed, **_simulated.surroundings(simulator, world, start))
     _simulated.run("stand", config, settings, scenario, out, view, as_json)

@@ -12,8 +12,6 @@ from mft_wbc.cli._common import (
     JsonOption,
     OutOption,
     RobotOption,
-    Simulator,
-    SimulatorOption,
     TerrainOption,
     WornOption,
 )
@@ -25,8 +23,11 @@ from mft_wbc.cli._simulated import (
     NoMftOption,
     PayloadOption,
     SeedOption,
+    SimulatorOption,
     SolverOption,
+    StartOption,
     ViewOption,
+    WorldOption,
 )
 from mft_wbc.errors import InputError
 
@@ -52,7 +53,9 @@ def walk(
     no_mft: NoMftOption = False,
     fixed_timing: Annotated[bool, typer.Option("--fixed-timing", help="The paper's gait.")] = False,
     solver: SolverOption = None,
-    simulator: SimulatorOption = Simulator.MUJOCO,
+    simulator: SimulatorOption = None,
+    world: WorldOption = None,
+    start: StartOption = None,
     seed: SeedOption = 0,
     out: OutOption = RUNS,
     view: ViewOption = False,
@@ -69,5 +72,6 @@ def walk(
             raise InputError(f"--stand and {flag} exclude each other")
     command = Command(speed, height, stand, sideways=sideways, turn=turn)
     pushes = [Push(push, None, math.radians(heading), push_duration)] if push else []
-    scenario = Scenario(duration, command, pushes, named_terrain(terrain, seed), seed, simulator.value)
+    surroundings = _simulated.surroundings(simulator, world, start)
+    scenario = Scenario(duration, command, pushes, named_terrain(terrain, seed), seed, **surroundings)
     _simulated.run("walk", config, settings, scenario, out, view, as_json)

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 
 from mft_wbc.export._mjcf import QPOS_ORDER, VIEW_EXTENT, mujoco_foot, to_mjcf
-from mft_wbc.export._parts import plain_foot
+from mft_wbc.export._parts import GUEST, plain_foot
 from mft_wbc.export._ros2_control import COMMANDING, controller_parameters, needed_controllers, to_parameter_file
 from mft_wbc.export._sdf_classic import classic_files, classic_world
 from mft_wbc.export._sdf_harmonic import harmonic_files, harmonic_world
 from mft_wbc.export._urdf import fixed_frames, to_urdf, urdf_files
+from mft_wbc.export._warnings import export_warnings
 from mft_wbc.export._webots import WORLD, webots_files
 from mft_wbc.scene import Scene
 
@@ -24,11 +25,13 @@ __all__: list[str] = []
 __internal__ = [
     "COMMANDING",
     "FORMATS",
+    "GUEST",
     "QPOS_ORDER",
     "VIEW_EXTENT",
     "WORLD",
     "classic_world",
     "controller_parameters",
+    "export_warnings",
     "fixed_frames",
     "harmonic_world",
     "mujoco_foot",

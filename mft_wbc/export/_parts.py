@@ -15,6 +15,8 @@ from mft_wbc.scene import Scene
 
 CARRIAGE_SHARE = 0.002
 """Of the base's mass, for each of the boom's two carriages. It is taken from the base."""
+GUEST = "mft_wbc_robot"
+"""The robot's name in a user's world, where its own name might be taken."""
 LINK_COLOUR, FOOT_COLOUR, GROUND_COLOUR = (0.25, 0.45, 0.7), (0.85, 0.4, 0.1), (0.75, 0.75, 0.72)
 _SOLE_THICKNESS, _SMALLEST = 0.01, 1e-4
 _LINE_RADIUS = 0.008

@@ -1,6 +1,5 @@
 """What the SDF of both Gazebos shares. Links are posed as the robot stands, so each joint's zero is its home."""
 
-from collections.abc import Iterable
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement
 
@@ -109,12 +108,10 @@ def _add_boom(model: Element, scene: Scene, mass: float) -> None:
     add_pose(add_joint(model, "base_pitch", "revolute", "boom_z", base.name, (0, 1, 0)), pivot)
 
 
-def world(scene: Scene, engine: str) -> Element:
-    """Gravity, a step of one tick with no pacing, a light, and the ground."""
+def world(scene: Scene) -> Element:
+    """Gravity, a light, and the ground."""
     root = Element("world", name="mft_wbc")
     add(root, "gravity", (0, 0, -GRAVITY))
-    physics = SubElement(root, "physics", name="lockstep", type=engine)
-    add(physics, "max_step_size", TICK)
     add(SubElement(root, "light", name="sun", type="directional"), "direction", (0.3, 0.6, -1))
     terrain = SubElement(root, "model", name="terrain")
     add(terrain, "static", "true")
@@ -124,17 +121,15 @@ def world(scene: Scene, engine: str) -> Element:
     return root
 
 
-def document(content: Element, version: str) -> str:
-    """Of a model or a world."""
-    for scope in (content, *content.iter("model")):
-        _check_names(child.get("name", "") for child in scope if child.tag in ("link", "joint", "model"))
+def document(model: Element, version: str) -> str:
+    check_names(model)
     root = Element("sdf", version=version)
-    root.append(content)
+    root.append(model)
     return to_text(root)
 
 
-def _check_names(names: Iterable[str]) -> None:
-    for name in names:
+def check_names(model: Element) -> None:
+    for name in (part.get("name", "") for part in (model, *model) if part.tag in ("link", "joint", "model")):
         if "::" in name or name in ("", "world") or name.startswith("__") or name != name.strip():
             raise InputError(f"SDF cannot take the name {name!r}")
 

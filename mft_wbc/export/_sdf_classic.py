@@ -3,7 +3,8 @@
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement
 
-from mft_wbc.export._sdf import add, add_joint, add_pose, document, robot_model, world
+from mft_wbc.export._sdf import add, add_joint, add_pose, document, robot_model
+from mft_wbc.export._sdf_in_world import SdfWorld
 from mft_wbc.model import se3
 from mft_wbc.scene import Scene
 
@@ -15,17 +16,16 @@ def classic_files(scene: Scene) -> dict[str, str]:
 
 
 def classic_world(scene: Scene, plugin: Path | None = None) -> str:
-    root, model = world(scene, "ode"), _model(scene)
-    physics = root.find("physics")
-    assert physics is not None
+    model = _model(scene)
+    sdf = SdfWorld(scene, model, "ode", _VERSION)
+    physics = sdf.physics
     add(physics, "real_time_update_rate", 0 if plugin else 1000)
     # The direct solver: the default one leaves the light links' joints soft under the heavy base.
     add(physics, "ode/solver/type", "world")
     add(physics, "ode/constraints/cfm", 1e-9)
     if plugin:
         SubElement(model, "plugin", name="mft_wbc_link", filename=str(plugin))
-    root.append(model)
-    return document(root, _VERSION)
+    return sdf.text()
 
 
 def _model(scene: Scene) -> Element:

@@ -1,4 +1,4 @@
-"""SDF for Gazebo Harmonic, whose engine builds only trees. Its ``DetachableJoint`` system welds each loop shut."""
+"""SDF for Gazebo Harmonic and later, whose engine builds only trees. A ``DetachableJoint`` welds each loop shut."""
 
 from collections import Counter
 from pathlib import Path
@@ -8,7 +8,8 @@ import numpy as np
 
 from mft_wbc.errors import InputError
 from mft_wbc.export._implicit_joints import with_true_springs_in_dart
-from mft_wbc.export._sdf import add, add_joint, add_link, document, robot_model, world
+from mft_wbc.export._sdf import add, add_joint, add_link, document, robot_model
+from mft_wbc.export._sdf_in_world import SdfWorld
 from mft_wbc.model import Loop, se3
 from mft_wbc.scene import Scene
 
@@ -29,21 +30,25 @@ def harmonic_files(scene: Scene) -> dict[str, str]:
 
 
 def harmonic_world(scene: Scene, plugin: Path | None = None) -> str:
-    root, model = world(scene, "dart"), _model(scene)
-    physics = root.find("physics")
-    assert physics is not None
+    model = _model(scene)
+    sdf = SdfWorld(scene, model, "dart", _VERSION)
+    root, physics = sdf.world, sdf.physics
     add(physics, "real_time_factor", 0 if plugin else 1)
     # A planar loop makes rows of its weld redundant, which the default solver cannot bear once the plane tilts.
     add(physics, "dart/solver/solver_type", "pgs")
     # Gazebo's default, but SDF's is another one.
-    add(physics, "dart/collision_detector", "ode")
+    add(physics, "dart/collision_detector", physics.findtext("dart/collision_detector") or "ode")
+    systems = {system.get("name", "").rpartition("::")[2]: system for system in root.findall("plugin")}
     for file, name in _WORLD_SYSTEMS.items():
-        _add_system(root, file, name)
+        if name not in systems:
+            _add_system(root, file, name)
+    for engine in systems["Physics"].findall("engine") if "Physics" in systems else ():
+        systems["Physics"].remove(engine)  # the default is DART
     if plugin:
         SubElement(model, "plugin", name="MftWbcLink", filename=str(plugin))
-    root.append(model)
-    _check_unique(root)
-    return document(root, _VERSION)
+    if scene.world is None:
+        _check_unique(root)
+    return sdf.text()
 
 
 def _model(scene: Scene) -> Element:

@@ -20,6 +20,7 @@ from mft_wbc.export._parts import (
     require_exportable,
 )
 from mft_wbc.export._vrml import HEADER, node, placed, proto
+from mft_wbc.export._webots_in_world import world_with_robot
 from mft_wbc.kernels import Array
 from mft_wbc.model import GRAVITY, Joint, Link, se3
 from mft_wbc.scene import TICK, Scene
@@ -30,6 +31,11 @@ _WELD_PINS = (0.0, 0.0, 0.0), (0.1, 0.0, 0.0), (0.0, 0.0, 0.1)
 """No fixed joint can close a loop, so a weld is three ball joints, at these points of its frame."""
 _SILENT = '""'
 """Webots would download its default sounds."""
+_WORLD_SETTINGS = {
+    "basicTimeStep": f"{1000 * TICK:g}",
+    "physicsDisableLinearThreshold": "0",  # or a robot that stands still is put to sleep
+    "physicsDisableAngularThreshold": "0",
+}
 
 
 def webots_files(scene: Scene) -> dict[str, str]:
@@ -41,10 +47,11 @@ def webots_files(scene: Scene) -> dict[str, str]:
     description = scene.description
     if not all(link.name for link in description.links) or not all(joint.name for joint in description.joints):
         raise InputError("Webots cannot take a link or a joint with an empty name")
-    return {
-        f"protos/{_PROTO}.proto": f"{HEADER}\n# Written by mft-wbc export.\n\n{_proto(scene)}\n",
-        WORLD: "\n\n".join([HEADER, f'EXTERNPROTO "../protos/{_PROTO}.proto"', *_world(scene)]) + "\n",
-    }
+    if scene.world:
+        world = world_with_robot(scene.world, _PROTO, scene.origin * _start(scene), _WORLD_SETTINGS)
+    else:
+        world = "\n\n".join([HEADER, f'EXTERNPROTO "../protos/{_PROTO}.proto"', *_world(scene)]) + "\n"
+    return {f"protos/{_PROTO}.proto": f"{HEADER}\n# Written by mft-wbc export.\n\n{_proto(scene)}\n", WORLD: world}
 
 
 def _name(name: str, role: str = "") -> str:
@@ -55,10 +62,15 @@ def _name(name: str, role: str = "") -> str:
     return '"' + " ".join(filter(None, (quote(name, safe=" "), role and f"({role})"))) + '"'
 
 
+def _start(scene: Scene) -> pin.SE3:
+    """Of the Robot node."""
+    return pin.SE3.Identity() if scene.robot.layout.planar else scene.poses[scene.description.links[0].name]
+
+
 def _proto(scene: Scene) -> str:
     description = scene.description
     base, planar = description.links[0], description.base == "planar"
-    start = placed(pin.SE3.Identity() if planar else scene.poses[base.name])
+    start = placed(_start(scene))
     fields = {
         "translation": ("SFVec3f", start["translation"]),
         "rotation": ("SFRotation", start["rotation"]),
@@ -184,10 +196,8 @@ def _world(scene: Scene) -> list[str]:
     info = node(
         "WorldInfo",
         gravity=GRAVITY,
-        basicTimeStep=1000 * TICK,
         coordinateSystem='"ENU"',
-        physicsDisableLinearThreshold=0,  # or a robot that stands still is put to sleep
-        physicsDisableAngularThreshold=0,
+        **_WORLD_SETTINGS,
         contactProperties=[contact],
     )
     followed = _name(scene.description.name, "robot")

@@ -92,7 +92,7 @@ def _typed(name: str, text: str, default: Any) -> Any:
         raise InputError(f"{name}: expected a value like {as_text(default)} (got '{text}')") from None
 
 
-_PATHS = ("config", "record", "bag")
+_PATHS = ("config", "record", "bag", "world")
 _CHOICES = {
     "discovery": ("LOCALHOST", "SUBNET"),
     "drive": ("topics", "link"),
@@ -142,7 +142,7 @@ def _simulation(arguments: _Arguments) -> list[Process]:
     if arguments["drive"] == "link":  # a name that no robot's drives, and no other simulation, have
         simulated["link"] = f"sim-{os.getpid()}-{secrets.token_hex(4)}"
     control = {**simulated, "use_sim_time": True, "same_stamps": True, "autostart": True, "await_support_area": True}
-    names = "terrain", "seed", "duration", "max_rate", "simulator", "gui", "drive"
+    names = "terrain", "world", "start", "seed", "duration", "max_rate", "simulator", "gui", "drive"
     world = {**common, **simulated, **{name: arguments[name] for name in names if name in arguments}}
     return [*_stack(arguments, common, control, namespace, {}), Process("simulator", world, namespace, ends_all=True)]
 
@@ -187,6 +187,8 @@ _SIMULATED = {
     "max_rate": (1.0, "In lockstep, the most simulated seconds per second; 0 is no bound."),
     "duration": (0.0, "End after this simulated time; 0 is never (s)."),
     "terrain": ("flat", "As for mft-wbc walk."),
+    "world": ("", "Your own world, in the simulator's format: MJCF, SDF or Webots."),
+    "start": ("", "Where in that world to start: X,Y or X,Y,Z or X,Y,Z,DEGREES."),
     "seed": (0, "Of the sensors' noise and of the rubble."),
     "listeners": ("", "Nodes, beyond the usual ROS tools, that may hear the commands: names, with commas between."),
 }
@@ -194,7 +196,7 @@ _WINDOWED = {**_SIMULATED, "gui": (False, "Open the simulator's own window.")}
 GRAPHS = {
     "sim": Graph({**_SIMULATED, "simulator": ("mujoco", "As for mft-wbc walk.")}, _simulation),
     "gazebo": Graph(
-        {**_WINDOWED, "classic": (False, "Gazebo Classic 11, not Harmonic.")},
+        {**_WINDOWED, "classic": (False, "Gazebo Classic 11, not Harmonic or later.")},
         lambda given: _simulation(given | {"simulator": "gazebo-classic" if given["classic"] else "gazebo"}),
     ),
     "webots": Graph(_WINDOWED, lambda given: _simulation(given | {"simulator": "webots"})),

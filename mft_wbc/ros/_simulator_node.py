@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
+import pinocchio as pin
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
@@ -24,7 +25,7 @@ from mft_wbc.ros._base import LATCHED, NodeBase
 from mft_wbc.ros._command_topics import JOINT_COMMANDS, TO_SIMULATOR, TORQUES, declare_link
 from mft_wbc.ros._conversions import to_odometry, to_stamp
 from mft_wbc.ros._drive_end import DriveEnd, installed_library
-from mft_wbc.scene import TICK, TICK_NS, named_terrain
+from mft_wbc.scene import TICK, TICK_NS, named_terrain, named_world
 from mft_wbc.simulation import MAX_DURATION, START_NS, Push, Scenario, World
 
 _SLOW_TOPICS_EVERY = 10
@@ -44,7 +45,8 @@ class SimulatorNode(Node, NodeBase):
         seed = self.declare("seed", 0, "Of the sensors' noise and of the rubble.", (0, 2**62))
         terrain = named_terrain(self.declare("terrain", "flat", "As for mft-wbc walk."), seed)
         simulator = self.declare("simulator", "mujoco", "As for mft-wbc walk.")
-        self._scenario = Scenario(terrain=terrain, seed=seed, simulator=simulator)
+        world = named_world(*(self.declare(name, "", "As for mft-wbc walk.") for name in ("world", "start")))
+        self._scenario = Scenario(terrain=terrain, seed=seed, simulator=simulator, world=world)
         self._gui = self.declare("gui", False, "Open Gazebo's or Webots' own window.")
         self._duration = self.declare(
             "duration", 0.0, "End the process after this simulated time; 0 is never (s).", (0.0, MAX_DURATION)
@@ -56,6 +58,8 @@ class SimulatorNode(Node, NodeBase):
             World(robot, self._config, self._scenario, self._gui),
             SampleWriter(robot.actuator_names),
         )
+        for warning in self._world.warnings:
+            self.get_logger().warning(warning)
         self._command = JointCommand(robot.actuator_names, 0, False, *np.zeros((6, len(robot.actuator_names))))
         self._tick = self._commanded_tick = self._held_run = self._run = self._offset_ns = 0
         self._held, self._due = not self.lockstep, 0.0
@@ -193,6 +197,7 @@ class SimulatorNode(Node, NodeBase):
             stamp, plant = to_stamp(now_ns), self._world.plant
             self._clock_publisher.publish(Clock(clock=stamp))
             motion = base_motion(self._robot, plant.q, plant.v)
+            motion[:7] = pin.SE3ToXYZQUAT(self._world.origin * pin.XYZQUATToSE3(motion[:7]))
             self._truth.publish(to_odometry(stamp, "world", self._robot.description.links[0].name, motion))
 
     def _publish_sample(self) -> None:

@@ -3,6 +3,7 @@
 import functools
 import itertools
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -11,8 +12,9 @@ import pinocchio as pin
 
 from mft_wbc.config import Config, SimulationSettings
 from mft_wbc.kernels import Array
-from mft_wbc.model import Joint, Robot, RobotDescription, own_mjcf
+from mft_wbc.model import GRAVITY, Joint, Robot, RobotDescription, own_mjcf
 from mft_wbc.scene._terrain import Terrain
+from mft_wbc.scene._world_file import WorldFile
 
 if TYPE_CHECKING:
     from mft_wbc.model.loading.mjcf import MjcfFile
@@ -45,6 +47,21 @@ class Scene:
     """The robot's own file, which MuJoCo runs in place of an export."""
     flaws: SimulationSettings = field(default_factory=SimulationSettings)
     """Only its flaws of the joints are read."""
+    world: WorldFile | None = None
+    """A user's, which takes the place of the terrain."""
+    origin: pin.SE3 = field(default_factory=pin.SE3.Identity)
+    """Where in that world the scene's own frame is: on the ground under the start, with x along the heading."""
+    stands_in_for: Robot | None = None
+    """The run's robot, if this scene's is only a probe."""
+
+    @property
+    def gravity(self) -> Array:
+        """In the scene's frame."""
+        return np.array(self.world.content.gravity if self.world else (0.0, 0.0, -GRAVITY)) @ self.origin.rotation
+
+    def is_the_robot(self, links: Iterable[str | None]) -> bool:
+        """Whether a model with these links, in a user's world, is a copy of the run's robot."""
+        return {link.name for link in (self.stands_in_for or self.robot).description.links} <= set(links)
 
     @functools.cached_property
     def description(self) -> RobotDescription:
@@ -63,6 +80,16 @@ class Scene:
                 armature = joint.armature * self.flaws.armature_factor
                 return joint.model_copy(update={"friction": friction, "armature": armature})
         return joint
+
+    def joints_in_loops(self) -> list[Joint]:
+        """The hinges and sliders between the two ends of any loop."""
+        carriers = {joint.child: joint for joint in self.description.joints}
+
+        def above(link: str) -> set[str]:
+            return {carriers[link].name} | above(carriers[link].parent) if link in carriers else set()
+
+        names = {name for loop in self.description.loops for name in above(loop.link_a) ^ above(loop.link_b)}
+        return [joint for joint in self.description.joints if joint.name in names and joint.kind != "ball"]
 
     @functools.cached_property
     def start(self) -> Array:

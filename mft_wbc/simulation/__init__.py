@@ -1,6 +1,6 @@
 """The robot in a simulator, with the lag, noise and delay of real actuators and sensors."""
 
-from mft_wbc.scene import Terrain, load_terrain
+from mft_wbc.scene import Terrain, WorldFile, load_terrain
 from mft_wbc.simulation._drive import SimulatedDrive
 from mft_wbc.simulation._hardware import START_NS
 from mft_wbc.simulation._plant import external_simulator
@@ -12,7 +12,7 @@ from mft_wbc.simulation._trace import BLOCK_TICKS, Block, trace_type
 from mft_wbc.simulation._viewer import FRAME_TICKS, require_display, viewer
 from mft_wbc.simulation._world import World
 
-__all__ = ["Push", "Scenario", "SimulatedDrive", "Summary", "Terrain", "load_terrain", "simulate"]
+__all__ = ["Push", "Scenario", "SimulatedDrive", "Summary", "Terrain", "WorldFile", "load_terrain", "simulate"]
 __internal__ = [
     "BLOCK_TICKS",
     "Block",

@@ -6,7 +6,7 @@ import mujoco
 from scipy.linalg import null_space
 
 from mft_wbc.kernels import Array, Indices, bind, indices, kernel
-from mft_wbc.model import Joint, RobotDescription, joint_scales
+from mft_wbc.model import Joint, joint_scales
 from mft_wbc.scene import TICK, Scene
 
 MUJOCO_ONLY = ("backlash", "pin_play", "link_compliance", "bearing_friction")
@@ -19,7 +19,7 @@ _TRACE_INERTIA = 1e-6
 
 def loosen(spec: mujoco.MjSpec, scene: Scene) -> None:
     """Add a short joint after each motor, and slides across the axes of the loops' joints."""
-    flaws, layout, in_loops = scene.flaws, scene.robot.layout, _joints_in_loops(scene.description)
+    flaws, layout, in_loops = scene.flaws, scene.robot.layout, scene.joints_in_loops()
     if not (flaws.backlash or flaws.pin_play or flaws.link_compliance):
         return
     for key in list(spec.keys):  # their postures no longer fit
@@ -39,17 +39,6 @@ def loosen(spec: mujoco.MjSpec, scene: Scene) -> None:
                 stiffness = 1 / flaws.link_compliance
                 flex.stiffness[0], flex.damping[0] = stiffness, stiffness * TICK
                 flex.armature = stiffness * TICK**2  # so that it never rings faster than a tick can follow
-
-
-def _joints_in_loops(description: RobotDescription) -> list[Joint]:
-    """The hinges and sliders between the two ends of any loop."""
-    carriers = {joint.child: joint for joint in description.joints}
-
-    def above(link: str) -> set[str]:
-        return {carriers[link].name} | above(carriers[link].parent) if link in carriers else set()
-
-    names = {name for loop in description.loops for name in above(loop.link_a) ^ above(loop.link_b)}
-    return [joint for joint in description.joints if joint.name in names and joint.kind != "ball"]
 
 
 def _axes_across(joint: mujoco.MjsJoint) -> Array:

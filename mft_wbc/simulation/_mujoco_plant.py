@@ -14,6 +14,7 @@ from mft_wbc.scene import TICK, Scene
 from mft_wbc.simulation._loose_joints import BACKLASH, Bearings, loosen
 from mft_wbc.simulation._own_mjcf import PREFIX, compile_own
 from mft_wbc.simulation._plant import Plant
+from mft_wbc.simulation._their_mjcf import compile_in_world
 
 
 class MujocoPlant(Plant):
@@ -46,6 +47,9 @@ class MujocoPlant(Plant):
         self.base_rotation: Array = data.xmat[body].reshape(3, 3)
         self.base_velocity: Array = data.qvel[model.body_dofadr[body] :][:3] if robot.layout.base_nv else np.zeros(3)
         self._push = data.xfrc_applied[body]
+        self._own_qvel = model.body_rootid[model.dof_bodyid] == body
+        own_joints = model.body_rootid[model.jnt_bodyid] == body
+        self._own_qpos = np.repeat(own_joints, np.diff(model.jnt_qposadr, append=model.nq))
         self._sites = data.site_xpos
         self._feet = [model.site(f"{ours}{name}/contact").id for name in robot.contact_names]
         self._pins = [[model.site(f"{ours}{x.name}/{end}").id for end in "ab"] for x in description.loops]
@@ -63,16 +67,16 @@ class MujocoPlant(Plant):
         self.imu[7:] = -self.model.opt.gravity @ self._imu_rotation
 
     def place(self, q: Array, v: Array) -> None:
-        """Put the robot in a state."""
-        self._qpos[:] = self._qvel[:] = 0.0  # any play is at its middle
+        """Put the robot in a state. Other bodies stay as they are."""
+        self._qpos[self._own_qpos] = self._qvel[self._own_qvel] = 0.0  # any play is at its middle
         self._qpos[self._in_qpos], self._qvel[self._in_qvel] = q, v
         if self._free:
             mujoco.mju_rotVecQuat(self.base_velocity, np.array(v[:3]), np.roll(q[3:7], 1))
         self._observe()
 
-    def step(self, torques: Array, push: float, sideways: float = 0.0) -> None:
+    def step(self, torques: Array, push: float, sideways: float = 0.0, upward: float = 0.0) -> None:
         self._ctrl[self._motors] = torques / self._gears
-        self._push[0], self._push[1] = push, sideways
+        self._push[0], self._push[1], self._push[2] = push, sideways, upward
         time, specific_force = self.data.time, self.imu[7:]
         specific_force.fill(0.0)
         for substep in range(self._substeps):
@@ -130,7 +134,9 @@ def _compile_export(scene: Scene) -> mujoco.MjModel:
     try:
         spec = mujoco.MjSpec.from_string(to_mjcf(scene))
         loosen(spec, scene)
-        return spec.compile()
+        return compile_in_world(spec, scene, scene.world) if scene.world else spec.compile()
+    except InputError:
+        raise
     except ValueError as error:
         raise InputError(f"MuJoCo refuses the robot: {' '.join(str(error).split())}") from None
 

@@ -11,11 +11,12 @@ from mft_wbc.model import se3
 from mft_wbc.model.loading.mjcf import MjcfFile, driven_joint, is_motor, refusals
 from mft_wbc.scene import TICK, Scene
 from mft_wbc.simulation._loose_joints import loosen
+from mft_wbc.simulation._their_mjcf import OUR_FEET, compile_in_world
 
 PREFIX = "mft_wbc/"
 """Begins every name that is added to the file. The rest of the name is the same as in an export."""
-_ANY, _OUR_FEET = 2**31 - 1, 2**30
-"""Collision masks: every bit, and the one bit that pairs an added foot with the ground."""
+_ANY = 2**31 - 1
+"""Every bit of a collision mask."""
 
 
 def compile_own(file: MjcfFile, scene: Scene) -> mujoco.MjModel:
@@ -28,10 +29,13 @@ def compile_own(file: MjcfFile, scene: Scene) -> mujoco.MjModel:
         if scene.payload or scene.com_offset:
             _load_base(spec, plain, scene)
         loosen(spec, scene)
-        model = spec.compile()
+        for geom in spec.geoms:
+            geom.friction[0] = scene.friction
+        for pair in spec.pairs:
+            pair.friction[:2] = scene.friction
+        model = compile_in_world(spec, scene, scene.world) if scene.world else spec.compile()
     model.stat.extent = min(model.stat.extent, VIEW_EXTENT)
     model.opt.timestep = TICK / math.ceil(TICK / model.opt.timestep - 1e-9)
-    model.geom_friction[:, 0] = model.pair_friction[:, :2] = scene.friction
     for key in ("armature", "damping"):  # the description has these at the joints
         getattr(model, f"actuator_{key}", np.zeros(0))[:] = 0.0
     for joint in scene.description.joints:
@@ -52,7 +56,7 @@ def _add_ground(spec: mujoco.MjSpec, scene: Scene) -> mujoco.MjsGeom:
     level = [g for g in planes if not g.quat[1:3].any() and g.alt.type == mujoco.mjtOrientation.mjORIENTATION_QUAT]
     floor = level[0] if level else spec.worldbody.add_geom(type=mujoco.mjtGeom.mjGEOM_PLANE, size=(0, 0, 1), **added)
     floor.pos[2] = scene.floor
-    floor.conaffinity |= _OUR_FEET
+    floor.conaffinity |= OUR_FEET
     for centre, pitch, size in scene.slabs():
         pose = {"pos": centre, "quat": (math.cos(pitch / 2), 0, math.sin(pitch / 2), 0)}
         spec.worldbody.add_geom(type=mujoco.mjtGeom.mjGEOM_BOX, size=np.divide(size, 2), **pose, **added)
@@ -91,7 +95,7 @@ def _add_sites(spec: mujoco.MjSpec, plain: mujoco.MjModel, scene: Scene, floor: 
             kind, place, size = mujoco_foot(contact)
             body, pose = on_body(contact.link, place)
             geom = body.add_geom(type=getattr(mujoco.mjtGeom, f"mjGEOM_{kind.upper()}"), size=size, mass=0, **pose)
-            geom.contype, geom.conaffinity, geom.priority, geom.condim = _OUR_FEET, 0, 1, 3
+            geom.contype, geom.conaffinity, geom.priority, geom.condim = OUR_FEET, 0, 1, 3
             geom.solref, geom.solimp[:3] = (0.005, 1), (0.95, 0.99, 0.001)
 
 

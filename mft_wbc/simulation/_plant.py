@@ -34,8 +34,8 @@ class Plant(ABC):
     bearing_load = math.nan
 
     @abstractmethod
-    def step(self, torques: Array, push: float, sideways: float = 0.0) -> None:
-        """Advance by one tick, with forces along x and y (N) on the base's CoM."""
+    def step(self, torques: Array, push: float, sideways: float = 0.0, upward: float = 0.0) -> None:
+        """Advance by one tick, with forces along x, y and z (N) on the base's CoM."""
 
     @abstractmethod
     def hold(self) -> None:

@@ -46,8 +46,10 @@ class Referee:
         pushes: The start time (s) and the push, for each push so far.
     """
 
-    def __init__(self, robot: Robot, plant: Plant, terrain: Terrain, pushes: Sequence[Push]) -> None:
+    def __init__(self, robot: Robot, plant: Plant, terrain: Terrain | None, pushes: Sequence[Push]) -> None:
+        """With no ``terrain``, as in a user's world, the ground is as high as where the stance foot last touched it."""
         self._plant, self._terrain = plant, terrain
+        self._radii, self._ground = [contact.radius for contact in robot.description.contacts], 0.0
         self._criteria = FallCriteria(robot, lowest_height(robot), MAX_TILT)
         self._planar, self._feet = robot.layout.planar, len(robot.contact_names)
         self._waiting = list(pushes)
@@ -87,7 +89,11 @@ class Referee:
         if touching and self._stance not in touching and self._air_ticks[self._stance] >= _SHORTEST_SWING_TICKS // 5:
             self._stance = min(touching)
         self.height = z - plant.foot_height(self._stance)
-        self.fall = self._criteria.cause(z - self._terrain.height(x), plant.base_rotation.item(2, 2), plant.q)
+        if self._terrain is not None:
+            self._ground = self._terrain.height(x)
+        elif self._stance in touching:
+            self._ground = z - self.height - self._radii[self._stance]
+        self.fall = self._criteria.cause(z - self._ground, plant.base_rotation.item(2, 2), plant.q)
         if self._waiting or self._acting:
             self._push(tick, time)
         if self._judge_at is not None and time >= self._judge_at + _STANDING_TIME:  # it takes no more steps

@@ -56,7 +56,7 @@ class Simulation:
         self.provider = SupportProvider(robot, config.controller.friction)
         self.tally = Tally(robot, self.loop.config.mft.min_lti, config.simulation.payload)
         self._world = World(robot, config, scenario, gui)  # last, since another process may then be waiting
-        self.plant, self.referee = self._world.plant, self._world.referee
+        self.plant, self.referee, self.warnings = self._world.plant, self._world.referee, self._world.warnings
         self._placement = Placement(self.plant, self.loop.planner)
         self.total_ticks = round(scenario.duration / TICK)
         self.ticks = 0

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from mft_wbc.errors import InputError, unknown_name
 from mft_wbc.planning import Command
-from mft_wbc.scene import TICK, Terrain
+from mft_wbc.scene import TICK, Terrain, WorldFile
 from mft_wbc.simulation._plant import SIMULATORS
 
 MAX_DURATION = 86_400.0
@@ -52,7 +52,8 @@ class Scenario:
     """What happens in a run. The same scenario and config always give the same run.
 
     Raises:
-        InputError: The duration is not from 2 ms to a day, the seed is negative, or the simulator is unknown.
+        InputError: The duration is not from 2 ms to a day, the seed is negative, or the simulator is unknown. Or
+            the world cannot be read, is not in the simulator's format, or comes with a terrain.
     """
 
     duration: float = 10.0
@@ -67,6 +68,8 @@ class Scenario:
     """Chooses the sensors' noise."""
     simulator: str = "mujoco"
     """``mujoco``, ``dart``, ``gazebo-classic``, ``gazebo`` or ``webots``."""
+    world: WorldFile | None = None
+    """A world of your own, in place of the terrain. It must be in the simulator's format."""
 
     def __post_init__(self) -> None:
         if not 2 * TICK <= self.duration <= MAX_DURATION:
@@ -75,3 +78,10 @@ class Scenario:
             raise InputError(f"the seed must not be negative (got {self.seed})")
         if self.simulator not in SIMULATORS:
             raise unknown_name("simulator", self.simulator, SIMULATORS)
+        if self.world is None:
+            return
+        if not self.terrain.is_level or self.terrain.height(0.0):
+            raise InputError(f"{self.world.path}: a world has its own ground; leave out the terrain")
+        if self.simulator not in (content := self.world.content).simulators:
+            others = " or ".join(content.simulators)
+            raise InputError(f"{self.world.path}: {content.format} worlds run in {others}, not in {self.simulator}")

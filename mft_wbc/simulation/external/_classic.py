@@ -7,7 +7,8 @@ from mft_wbc.errors import InputError
 from mft_wbc.export import classic_world
 from mft_wbc.scene import Scene
 from mft_wbc.simulation.external._link import Program, free_port
-from mft_wbc.simulation.external._plugins import compiled_plugin, has_package
+from mft_wbc.simulation.external._plugins import has_package, plugin_by_pkg_config
+from mft_wbc.simulation.external._resources import search_path
 
 
 def require() -> None:
@@ -17,7 +18,7 @@ def require() -> None:
 
 def programs(scene: Scene, folder: Path, gui: bool) -> list[Program]:
     path = folder / "robot.world"
-    path.write_text(classic_world(scene, compiled_plugin("classic.cc", "gazebo")), encoding="utf-8")
+    path.write_text(classic_world(scene, plugin_by_pkg_config("classic.cc", "gazebo")), encoding="utf-8")
     environment = {
         "GAZEBO_MASTER_URI": f"http://127.0.0.1:{free_port()}",  # a master of its own, so that runs can overlap
         "GAZEBO_IP": "127.0.0.1",
@@ -25,6 +26,7 @@ def programs(scene: Scene, folder: Path, gui: bool) -> list[Program]:
         "IGN_IP": "127.0.0.1",
         "GAZEBO_MODEL_DATABASE_URI": "",
         "GAZEBO_LOG_PATH": str(folder),
+        **search_path(scene, "GAZEBO_MODEL_PATH", "GAZEBO_RESOURCE_PATH", "GAZEBO_PLUGIN_PATH"),
     }
     server = Program(["gzserver", "--verbose", path], environment)
     return [server, Program(["gzclient"], environment, is_window=True)] if gui else [server]

@@ -1,48 +1,69 @@
-"""Gazebo Harmonic, installed by itself or from ROS 2 Jazzy's vendor packages."""
+"""Gazebo Harmonic, Ionic or Jetty, installed by itself, by conda, or from ROS 2's vendor packages."""
 
 import os
+import re
 import shutil
+import subprocess
 import uuid
 from pathlib import Path
+from typing import NamedTuple
 
-from mft_wbc.errors import InputError
+from mft_wbc.errors import InputError, unknown_name
 from mft_wbc.export import harmonic_world
 from mft_wbc.scene import Scene
 from mft_wbc.simulation.external._link import Program
-from mft_wbc.simulation.external._plugins import compiled_plugin, has_package
+from mft_wbc.simulation.external._plugins import plugin_by_cmake
+from mft_wbc.simulation.external._resources import search_path
 
-_PACKAGES = "gz-sim8", "gz-plugin2-register"
-_GZ = "gz", "sim", "--force-version", "8"
+
+class _Release(NamedTuple):
+    """gz-sim's major version, and the names of two CMake packages."""
+
+    major: str
+    sim: str
+    plugin: str
+
+
+_RELEASES = {
+    "harmonic": _Release("8", "gz-sim8", "gz-plugin2"),
+    "ionic": _Release("9", "gz-sim9", "gz-plugin3"),
+    "jetty": _Release("10", "gz-sim", "gz-plugin"),
+}
+_CURE = "apt install g++ cmake make, and gz-harmonic from packages.osrfoundation.org or ROS's gz-sim-vendor"
 
 
 def require() -> None:
-    _add_vendor_packages()
-    if not shutil.which("gz") or not all(map(has_package, _PACKAGES)):
-        raise InputError(
-            "Gazebo Harmonic is not installed (it needs gz on the PATH, and gz-sim8 in pkg-config): "
-            "apt install g++ pkg-config, and gz-harmonic from packages.osrfoundation.org or ros-jazzy-gz-sim-vendor"
-        )
+    _installed()
 
 
 def programs(scene: Scene, folder: Path, gui: bool) -> list[Program]:
+    gz, release, version = _installed()
+    names = {"SIM": release.sim, "PLUGIN": release.plugin, "SIM_VERSION": version}
+    plugin = plugin_by_cmake("harmonic.cc", "harmonic.cmake", names | {"CMAKE_PREFIX_PATH": str(gz.parents[1])})
     path = folder / "world.sdf"
-    path.write_text(harmonic_world(scene, compiled_plugin("harmonic.cc", *_PACKAGES)), encoding="utf-8")
+    path.write_text(harmonic_world(scene, plugin), encoding="utf-8")
     # A partition of its own, so that runs can overlap.
     environment = {"GZ_IP": "127.0.0.1", "GZ_PARTITION": f"mft_wbc_{uuid.uuid4().hex}"}
+    environment |= search_path(scene, "GZ_SIM_RESOURCE_PATH", "GZ_SIM_SYSTEM_PLUGIN_PATH")
     # Two commands: given neither -s nor -g, gz moves its children out of the process group that the link ends.
-    server = Program([*_GZ, "-s", "-r", path], environment)
-    return [server, Program([*_GZ, "-g"], environment, is_window=True)] if gui else [server]
+    command: list[str | Path] = [gz, "sim", "--force-version", version]
+    server = Program([*command, "-s", "-r", path], environment)
+    return [server, Program([*command, "-g"], environment, is_window=True)] if gui else [server]
 
 
-def _add_vendor_packages() -> None:
-    """ROS's setup script tells CMake where they are, but not pkg-config."""
-    prefixes = [Path(prefix) for prefix in os.environ.get("CMAKE_PREFIX_PATH", "").split(os.pathsep)]
-    found = [
-        str(folder)
-        for prefix in prefixes
-        if prefix.name.endswith("_vendor")
-        for folder in prefix.glob("lib*/pkgconfig")
-    ]
-    if found:
-        known = filter(None, os.environ.get("PKG_CONFIG_PATH", "").split(os.pathsep))
-        os.environ["PKG_CONFIG_PATH"] = os.pathsep.join(dict.fromkeys([*known, *found]))
+def _installed() -> tuple[Path, _Release, str]:
+    """The command, the release and its version. Of several, the one in ``$GZ_VERSION``, or else the oldest."""
+    wanted = os.environ.get("GZ_VERSION", "").lower()
+    if wanted and wanted not in _RELEASES:
+        raise unknown_name("GZ_VERSION", wanted, _RELEASES)
+    versions: list[str] = []
+    if gz := shutil.which("gz"):
+        listed = subprocess.run([gz, "sim", "--versions"], capture_output=True, text=True, errors="replace")
+        versions = re.findall(r"(?m)^\d+\.\d+\.\d+", listed.stdout)
+        for name, release in _RELEASES.items():
+            for version in versions:
+                if version.split(".")[0] == release.major and wanted in ("", name):
+                    return Path(gz).absolute(), release, version
+    missing = f"{wanted.title()}, which GZ_VERSION names," if wanted else "Harmonic, Ionic or Jetty"
+    found = f"gz sim has {', '.join(versions)}" if versions else "no gz sim is on the PATH"
+    raise InputError(f"Gazebo {missing} is not installed ({found}): {_CURE}")

@@ -6,9 +6,9 @@ joints, and then those names. All that follows is native doubles:
 
     state, from the simulator, before each step:
         its time; then for each link its frame's position (3), rotation by rows (9), and linear and angular
-        velocity (3 and 3), all in the world
+        velocity (3 and 3), all in the world; and 1 if it touched anything in the last step, or else 0
     order, from the controller:
-        STEP, WAIT or QUIT; forces along x and y on the first link's CoM; a torque for each joint
+        STEP, WAIT or QUIT; a force (3) on the first link's CoM; a torque for each joint
 
 WAIT only shows that the controller lives. A side that hears nothing within the patience ends, and says why. The
 simulator says it on the descriptor ``$MFT_WBC_LINK_ERRORS``, which is the controller's standard error.
@@ -16,6 +16,7 @@ simulator says it on the descriptor ``$MFT_WBC_LINK_ERRORS``, which is the contr
 
 import contextlib
 import os
+import re
 import shutil
 import signal
 import socket
@@ -37,6 +38,7 @@ from mft_wbc.simulation.external.adapters.link import PER_LINK, QUIT, STEP, WAIT
 _START_PATIENCES = 4
 _GRACE = 3.0
 _LOG_LINES = 6
+_COLOURS = re.compile(r"\x1b\[[\d;]*m")
 
 
 class Program(NamedTuple):
@@ -66,7 +68,7 @@ class Link:
         if odd := [text for text in (*links, *joints) if not text.isprintable()]:
             raise InputError(f"{name} cannot take the name {odd[0]!r}")
         self._name, self._patience = name, patience
-        self._state, self._order = np.zeros(1 + PER_LINK * len(links)), np.zeros(3 + len(joints))
+        self._state, self._order = np.zeros(1 + PER_LINK * len(links)), np.zeros(4 + len(joints))
         self.links: Array = self._state[1:].reshape(-1, PER_LINK)
         self._folder = Path(tempfile.mkdtemp(prefix="mft_wbc-"))
         self._cleanup = contextlib.ExitStack()
@@ -83,8 +85,8 @@ class Link:
             raise
         self._socket.settimeout(patience)
 
-    def step(self, torques: Array, push: float, sideways: float = 0.0) -> None:
-        self._order[:3], self._order[3:] = (STEP, push, sideways), torques
+    def step(self, torques: Array, push: float, sideways: float = 0.0, upward: float = 0.0) -> None:
+        self._order[:4], self._order[4:] = (STEP, push, sideways, upward), torques
         before = self._state.item(0)
         self._send(self._order.tobytes())
         self._receive()
@@ -175,7 +177,8 @@ class Link:
         words: list[str] = []
         with contextlib.suppress(OSError), (self._folder / "log").open("rb") as log:
             log.seek(max(log.seek(0, os.SEEK_END) - 2000, 0))
-            words = [line for line in log.read().decode(errors="replace").splitlines() if line.strip()][-_LOG_LINES:]
+            text = _COLOURS.sub("", log.read().decode(errors="replace"))
+            words = [line for line in text.splitlines() if line.strip()][-_LOG_LINES:]
         self.close()
         return MftWbcError("\n  ".join([f"{self._name} {what}" + (". Its last words:" if words else ""), *words]))
 

@@ -10,14 +10,13 @@ import pinocchio as pin
 
 from mft_wbc.export import plain_foot
 from mft_wbc.kernels import Array, indices
-from mft_wbc.model import GRAVITY, Contact
+from mft_wbc.model import Contact
 from mft_wbc.scene import TICK, Scene
 from mft_wbc.simulation._plant import Plant
 from mft_wbc.simulation.external._link import Link, Program
 
 _TOUCHING = 2e-4
 """A foot this near the ground touches it (m)."""
-_UP = np.array([0.0, 0.0, GRAVITY])
 
 
 class LinkedPlant(Plant):
@@ -25,20 +24,21 @@ class LinkedPlant(Plant):
 
     def __init__(self, name: str, scene: Scene, programs: Callable[[Path], Sequence[Program]], patience: float) -> None:
         robot, description = scene.robot, scene.description
-        self._robot, self._terrain = robot, scene.terrain
+        self._robot, self._terrain, self._up = robot, scene.terrain, -scene.gravity
+        self._origin = scene.origin if scene.world else None
         names = [link.name for link in description.links]
         self._link = Link(name, programs, names, robot.actuator_names, patience)
         state = self._link.links
-        self._position, self._linear, self._angular = state[:, :3], state[:, 12:15], state[:, 15:]
-        self._rotation = state[:, 3:12].reshape(-1, 3, 3)
+        self._position, self._linear, self._angular = state[:, :3], state[:, 12:15], state[:, 15:18]
+        self._touches, self._rotation = state[:, 18], state[:, 3:12].reshape(-1, 3, 3)
         self.base_position, self.base_rotation, self.base_velocity = state[0, :3], self._rotation[0], self._linear[0]
 
         joints = description.joints
         self._parents = indices([names.index(joint.parent) for joint in joints])
         self._children = indices([names.index(joint.child) for joint in joints])
-        self._mount_rotation = np.array([joint.placement.rotation for joint in joints])
-        self._mount_position = np.array([joint.placement.position for joint in joints])
-        self._axes = np.array([np.divide(joint.axis, np.linalg.norm(joint.axis)) for joint in joints])
+        self._mount_rotation = np.reshape([joint.placement.rotation for joint in joints], (-1, 3, 3))
+        self._mount_position = np.reshape([joint.placement.position for joint in joints], (-1, 3))
+        self._axes = np.reshape([np.divide(joint.axis, np.linalg.norm(joint.axis)) for joint in joints], (-1, 3))
         self._slides = np.array([joint.kind == "prismatic" for joint in joints])
         self._in_q = robot.layout.position_indices([joint.name for joint in joints])
         self._in_v = indices([robot.layout.velocity_indices([joint.name])[0] for joint in joints])
@@ -56,14 +56,15 @@ class LinkedPlant(Plant):
         self._observe()
         self.hold()
 
-    def step(self, torques: Array, push: float, sideways: float = 0.0) -> None:
-        self._link.step(torques, push, sideways)
+    def step(self, torques: Array, push: float, sideways: float = 0.0, upward: float = 0.0) -> None:
+        force = push, sideways, upward
+        self._link.step(torques, *(force if self._origin is None else self._origin.rotation @ force))
         self._observe()
 
     def hold(self) -> None:
         """The simulator waits for its next step, so only the readings change."""
         self.v[:] = self.base_velocity[:] = self.imu[4:7] = 0.0
-        self.imu[7:] = _UP @ self.base_rotation @ self._imu_rotation
+        self.imu[7:] = self._up @ self.base_rotation @ self._imu_rotation
 
     def idle(self) -> None:
         self._link.wait()
@@ -79,6 +80,9 @@ class LinkedPlant(Plant):
         return max(map(math.dist, ends[::2], ends[1::2]), default=0.0)
 
     def touching(self) -> set[int]:
+        """The simulator says which links touch a user's world. A terrain gives a steadier answer, for each foot."""
+        if self._origin is not None:
+            return {index for index in range(len(self._tips)) if self._touches[self._carriers[index]]}
         touching = set()
         for index, (tips, radius) in enumerate(self._tips):
             link = self._carriers[index]
@@ -88,6 +92,8 @@ class LinkedPlant(Plant):
         return touching
 
     def _observe(self) -> None:
+        if self._origin is not None:
+            self._measure_from(self._origin)
         self._observe_joints()
         rotation, spin = self.base_rotation, self._angular[0]
         if self._robot.layout.planar:
@@ -99,9 +105,16 @@ class LinkedPlant(Plant):
         imu = rotation @ self._imu_rotation
         velocity = self.base_velocity + pin.skew(spin) @ rotation @ self._imu_position
         self.imu[:4], self.imu[4:7] = _quaternion(imu), spin @ imu
-        self.imu[7:], self._imu_velocity = ((velocity - self._imu_velocity) / TICK + _UP) @ imu, velocity
+        self.imu[7:], self._imu_velocity = ((velocity - self._imu_velocity) / TICK + self._up) @ imu, velocity
         points = self._position[self._carriers] + _turned(self._rotation[self._carriers], self._offsets)
         self._points: list[list[float]] = points.tolist()
+
+    def _measure_from(self, origin: pin.SE3) -> None:
+        """Take the links' new state from the world's frame into the scene's."""
+        self._position -= origin.translation
+        for vectors in (self._position, self._linear, self._angular):
+            vectors[:] = vectors @ origin.rotation
+        self._rotation[:] = origin.rotation.T @ self._rotation
 
     def _observe_joints(self) -> None:
         parents, children = self._parents, self._children

@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 from mft_wbc.errors import InputError
-from mft_wbc.export import WORLD, webots_files
+from mft_wbc.export import GUEST, WORLD, webots_files
 from mft_wbc.scene import Scene
 from mft_wbc.simulation.external._link import Program, free_port
 from mft_wbc.simulation.external._plugins import ADAPTERS
@@ -15,6 +15,8 @@ from mft_wbc.simulation.external._plugins import ADAPTERS
 _USUAL_HOME = "/usr/local/webots"
 _OLDEST = "R2023b"
 """The first with the Pose node."""
+_MEETING_PLACE = {"WEBOTS_TMPDIR": "/tmp", "TMPDIR": "/tmp"}
+"""Webots puts its socket under these, but R2025a's controller library looks only under /tmp."""
 _CURE = "get R2025a's .deb or tarball from https://github.com/cyberbotics/webots/releases and set WEBOTS_HOME to it"
 
 
@@ -31,18 +33,29 @@ def programs(scene: Scene, folder: Path, gui: bool) -> list[Program]:
     for path, text in webots_files(scene).items():
         (folder / path).parent.mkdir(exist_ok=True)
         (folder / path).write_text(text, encoding="utf-8")
+    if scene.world:
+        _share_project(Path(scene.world.path).absolute().parents[1], folder)
     port = free_port()
     options = ["--mode=realtime"] if gui else ["--mode=fast", "--no-rendering", "--minimize"]
-    environment = {"WEBOTS_HOME": str(home), "WEBOTS_CONTROLLER_URL": f"ipc://{port}"}
+    robot = f"/{GUEST}" if scene.world else ""  # a user's world may have other extern robots
+    environment = {"WEBOTS_HOME": str(home), "WEBOTS_CONTROLLER_URL": f"ipc://{port}{robot}"}
     for key, path in (("PYTHONPATH", "lib/controller/python"), ("LD_LIBRARY_PATH", "lib/controller")):
         environment[key] = os.pathsep.join(filter(None, (str(home / path), os.environ.get(key))))
     coms = json.dumps([link.com for link in scene.description.links])
+    feet = {contact.link for contact in scene.description.contacts} if scene.world else ()
+    watched = json.dumps([index for index, link in enumerate(scene.description.links) if link.name in feet])
+    command = [*display, home / "webots", "--batch", "--stdout", "--stderr", f"--port={port}", *options, folder / WORLD]
     return [
-        Program(
-            [*display, home / "webots", "--batch", "--stdout", "--stderr", f"--port={port}", *options, folder / WORLD]
-        ),
-        Program([sys.executable, ADAPTERS / "webots.py", coms], environment),
+        Program(command, _MEETING_PLACE),
+        Program([sys.executable, ADAPTERS / "webots.py", coms, watched], environment | _MEETING_PLACE),
     ]
+
+
+def _share_project(project: Path, folder: Path) -> None:
+    """Webots looks for the code of a world's other robots beside the world's own folder."""
+    for name in ("controllers", "libraries", "plugins"):
+        if (project / name).is_dir():
+            (folder / name).symlink_to(project / name)
 
 
 def _home() -> Path:

@@ -1,7 +1,7 @@
 """An exported Harmonic world in DART, built as gz-physics 7 builds it.
 
 DART's own SDF parser knows nothing of Gazebo's systems, solver settings or planes. This one reads only what the export
-writes: poses with no ``relative_to``, models at the origin, and each joint after the one that carries its parent.
+writes: poses with no ``relative_to``, and each joint after the one that carries its parent.
 """
 
 from collections.abc import Sequence
@@ -53,12 +53,12 @@ class SdfWorld:
         """It clears the forces and commands."""
         self._world.step()
 
-    @staticmethod
-    def state(body: Any) -> list[float]:
-        """Its frame's position, rotation by rows, and linear and angular velocity, all in the world."""
+    def state(self, body: Any) -> list[float]:
+        """As the link reports it."""
         x, y, z, _ = body.getWorldTransform().matrix().tolist()
         velocities = body.getLinearVelocity().tolist() + body.getAngularVelocity().tolist()
-        return [x[3], y[3], z[3], *x[:3], *y[:3], *z[:3], *velocities]
+        touches = self._world.getLastCollisionResult().inCollision(body)
+        return [x[3], y[3], z[3], *x[:3], *y[:3], *z[:3], *velocities, float(touches)]
 
     @staticmethod
     def push(body: Any, force: Sequence[float]) -> None:
@@ -76,7 +76,7 @@ class SdfWorld:
             if name not in bodies:
                 joint = joints.get(name)
                 parent = None if joint is None else build(_text(joint, "parent"))
-                bodies[name] = self._add_link(skeleton, links[name], joint, parent)
+                bodies[name] = self._add_link(skeleton, links[name], _pose(model), joint, parent)
             return bodies[name]
 
         built = {name: build(name) for name in links}
@@ -87,9 +87,9 @@ class SdfWorld:
         if skeleton.isMobile():
             self.bodies |= built
 
-    def _add_link(self, skeleton: Any, link: Element, element: Element | None, parent: Any) -> Any:
+    def _add_link(self, skeleton: Any, link: Element, frame: np.ndarray, element: Element | None, parent: Any) -> Any:
         kind, offset = ("free", np.eye(4)) if element is None else (element.attrib["type"], _pose(element))
-        joint, body = _attach(skeleton, kind, parent, link.attrib["name"], _pose(link), offset)
+        joint, body = _attach(skeleton, kind, parent, link.attrib["name"], frame @ _pose(link), offset)
         _set_inertia(body, link, 1.0)
         for collision in link.findall("collision"):
             _add_collision(body, collision)
@@ -104,7 +104,8 @@ class SdfWorld:
 
     def _weld(self, skeleton: Any, parent: Any, child: Any, link: Element) -> None:
         """The child has a parent already. So it is halved, and a constraint ties it to the half fixed to ``parent``."""
-        _, half = _attach(skeleton, "fixed", parent, f"{child.getName()}::half", _pose(link), np.eye(4))
+        pose = child.getWorldTransform().matrix()
+        _, half = _attach(skeleton, "fixed", parent, f"{child.getName()}::half", pose, np.eye(4))
         for body in (child, half):
             _set_inertia(body, link, 0.5)
         self._solver.addConstraint(dart.constraint.WeldJointConstraint(child, half))

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from typing import NoReturn
 
 STEP, WAIT, QUIT = 0.0, 1.0, 2.0
-PER_LINK = 18
+PER_LINK = 19
 
 
 class Link:
@@ -34,7 +34,7 @@ class Link:
         except (OSError, ValueError):
             fail("the controller has ended, so the simulator ends too")
         self._state = struct.Struct(f"{1 + PER_LINK * len(self.links)}d")
-        self._order = struct.Struct(f"{3 + len(self.joints)}d")
+        self._order = struct.Struct(f"{4 + len(self.joints)}d")
 
     def exchange(self, time: float, links: Iterable[float]) -> tuple[list[float], list[float]]:
         """Report the state, and return the push, as a vector, and the torques for the coming step."""
@@ -42,14 +42,14 @@ class Link:
             self._socket.sendall(self._state.pack(time, *links))
             kind = WAIT
             while kind == WAIT:
-                kind, forward, sideways, *torques = self._order.unpack(self._file.read(self._order.size))
+                kind, *values = self._order.unpack(self._file.read(self._order.size))
         except TimeoutError:
             fail(f"the controller gave no answer for {self._patience:.0f} ms, so the simulator ends")
         except (OSError, struct.error):
             fail("the controller has ended, so the simulator ends too")
         if kind == QUIT:
             raise SystemExit(0)
-        return [forward, sideways, 0.0], torques
+        return values[:3], values[3:]
 
 
 def fail(cause: str) -> NoReturn:

@@ -1,6 +1,7 @@
 """Webots' side of the link: an extern controller with a supervisor's rights.
 
-Its argument is each link's CoM, as JSON, since Webots gives the velocity of that point and not of the link's frame.
+Its arguments are JSON. The first is each link's CoM, since Webots gives the velocity of that point and not of the
+link's frame. The second lists the links whose contacts to report, since each costs a request.
 """
 
 import json
@@ -15,7 +16,7 @@ from link import Link, fail
 _TICK_MS = 1
 
 
-def run(webots: Any, coms: Sequence[Sequence[float]]) -> None:
+def run(webots: Any, coms: Sequence[Sequence[float]], feet: Sequence[int]) -> None:
     link, robot = Link(), webots.getSelf()
     solids = [robot.getFromProtoDef(f"LINK_{index}") for index in range(len(link.links))]
     solids[0] = solids[0] or robot  # a free base
@@ -24,7 +25,9 @@ def run(webots: Any, coms: Sequence[Sequence[float]]) -> None:
         if found is None:
             fail(f"the robot in Webots has no '{name}'")
     while True:
-        states = (value for solid, com in zip(solids, coms, strict=True) for value in _state(solid, com))
+        states = []
+        for index, (solid, com) in enumerate(zip(solids, coms, strict=True)):
+            states += [*_state(solid, com), float(index in feet and bool(solid.getContactPoints()))]
         push, torques = link.exchange(webots.getTime(), states)
         for motor, torque in zip(motors, torques, strict=True):
             motor.setTorque(torque)  # on a linear motor, a force
@@ -44,7 +47,7 @@ def _state(solid: Any, com: Sequence[float]) -> list[float]:
 def main() -> None:
     webots, status = Supervisor(), 1
     try:
-        run(webots, json.loads(sys.argv[1]))
+        run(webots, *map(json.loads, sys.argv[1:]))
     except SystemExit as end:
         status = int(bool(end.code))
         raise
