@@ -1,5 +1,6 @@
 """What the writers share: the bodies that a description leaves implicit, and numbers and XML as text."""
 
+import dataclasses
 import math
 from typing import NamedTuple
 from xml.etree import ElementTree
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from mft_wbc.errors import InputError
 from mft_wbc.kernels import Array
-from mft_wbc.model import Contact, Link, RobotDescription, Shape, se3
+from mft_wbc.model import Contact, Link, Robot, RobotDescription, Shape, se3
 from mft_wbc.scene import Scene
 
 CARRIAGE_SHARE = 0.002
@@ -19,6 +20,8 @@ GUEST = "mft_wbc_robot"
 """The robot's name in a user's world, where its own name might be taken."""
 LINK_COLOUR, FOOT_COLOUR, GROUND_COLOUR = (0.25, 0.45, 0.7), (0.85, 0.4, 0.1), (0.75, 0.75, 0.72)
 _SOLE_THICKNESS, _SMALLEST = 0.01, 1e-4
+_TRACE_SHARE, _TRACE_GYRATION = 4e-5, 0.03
+"""A massless link's stand-in: its mass, of the robot's, and its radius of gyration (m)."""
 _LINE_RADIUS = 0.008
 """Of the capsule whose underside is a line foot (m). It rolls by only 2 mm when the leg leans by 14°."""
 
@@ -84,6 +87,18 @@ def require_exportable(scene: Scene, simulator: str) -> None:
     for joint in scene.description.joints:
         if joint.kind == "prismatic" and joint.armature:
             raise InputError(f"{simulator} has no armature, which the sliding joint '{joint.name}' needs")
+
+
+def without_massless_links(scene: Scene) -> Scene:
+    """ODE needs a mass on each link, and Webots would make it 1 kg. Each gets a trace, which is taken from the base."""
+    description, trace = scene.robot.description, _TRACE_SHARE * scene.robot.mass
+    stand_in = {"mass": trace, "inertia": (trace * _TRACE_GYRATION**2,) * 3}
+    if not (count := sum(not link.mass for link in description.links)):
+        return scene
+    base, *others = (link if link.mass else link.model_copy(update=stand_in) for link in description.links)
+    if base.mass > 2 * count * trace:
+        base = base.model_copy(update={"mass": base.mass - count * trace})
+    return dataclasses.replace(scene, robot=Robot(description.model_copy(update={"links": (base, *others)})))
 
 
 def inertia_with_armature(scene: Scene, link: Link) -> Array:

@@ -18,6 +18,7 @@ from mft_wbc.export._parts import (
     ground,
     inertia_with_armature,
     require_exportable,
+    without_massless_links,
 )
 from mft_wbc.export._vrml import HEADER, node, placed, proto
 from mft_wbc.export._webots_in_world import world_with_robot
@@ -39,11 +40,12 @@ _WORLD_SETTINGS = {
 
 
 def webots_files(scene: Scene) -> dict[str, str]:
-    """Links are posed as the robot stands, and a joint's zero is where its spring, if any, would rest.
+    """Links are posed as the robot stands, and a joint's zero is the controller's, or else where its spring rests.
 
     Link k is ``DEF LINK_k``, but for a free base, which is the Robot itself. A motor has its joint's name.
     """
     require_exportable(scene, "Webots")
+    scene = without_massless_links(scene)
     description = scene.description
     if not all(link.name for link in description.links) or not all(joint.name for joint in description.joints):
         raise InputError("Webots cannot take a link or a joint with an empty name")
@@ -52,6 +54,11 @@ def webots_files(scene: Scene) -> dict[str, str]:
     else:
         world = "\n\n".join([HEADER, f'EXTERNPROTO "../protos/{_PROTO}.proto"', *_world(scene)]) + "\n"
     return {f"protos/{_PROTO}.proto": f"{HEADER}\n# Written by mft-wbc export.\n\n{_proto(scene)}\n", WORLD: world}
+
+
+def spring_zero(joint: Joint) -> float:
+    """The controller's position of the joint where Webots' is zero: a spring there can only rest at zero."""
+    return joint.spring_rest if joint.stiffness else 0.0
 
 
 def _name(name: str, role: str = "") -> str:
@@ -146,7 +153,7 @@ def _joint(scene: Scene, joint: Joint, child: str) -> str:
             endPoint=child,
         )
     values = {
-        "position": scene.start[scene.robot.layout.position_indices([joint.name])] - joint.spring_rest,
+        "position": scene.start[scene.robot.layout.position_indices([joint.name])] - spring_zero(joint),
         "axis": joint.placement.rotation @ joint.axis / np.linalg.norm(joint.axis),
         "springConstant": joint.stiffness,
         "dampingConstant": damping,

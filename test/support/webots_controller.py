@@ -9,14 +9,15 @@ from multiprocessing.connection import Client
 class Supervisor:
     def __init__(self):
         assert os.environ["WEBOTS_HOME"]
-        port = re.fullmatch(r"ipc://(\d+)", os.environ["WEBOTS_CONTROLLER_URL"])[1]
+        port, wanted = re.fullmatch(r"ipc://(\d+)(?:/(.+))?", os.environ["WEBOTS_CONTROLLER_URL"]).groups()
         for _ in range(2500):
             try:
-                self._webots = Client(f"ipc-{port}", "AF_UNIX")
+                self._webots = Client(f"/tmp/webots-stand-in-{port}", "AF_UNIX")  # whatever TMPDIR says
                 break
             except OSError:
                 time.sleep(0.02)
-        self._self, self._defs, self._motors = self._receive()
+        name, self._self, self._defs, self._motors = self._receive()
+        assert wanted in (None, name)
         self._state, self._torques, self._forces = self._receive(), [0.0] * len(self._motors), []
 
     def _receive(self):
@@ -54,13 +55,16 @@ class Node:
         return None if body is None else Node(self._supervisor, body)
 
     def getPosition(self):
-        return self._supervisor._state[1][self._body]
+        return self._supervisor._state[1][self._body][0]
 
     def getOrientation(self):
-        return self._supervisor._state[2][self._body]
+        return self._supervisor._state[1][self._body][1]
 
     def getVelocity(self):
-        return self._supervisor._state[3][self._body]
+        return self._supervisor._state[1][self._body][2]
+
+    def getContactPoints(self, includeDescendants=False):
+        return self._supervisor._state[1][self._body][3]
 
     def addForce(self, force, relative):
         assert not relative

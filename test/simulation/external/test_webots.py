@@ -13,7 +13,8 @@ import pinocchio as pin
 import pytest
 from scipy.spatial.transform import Rotation
 from support import robots, webots_files
-from support.webots_files import find, read_world, to_mujoco
+from support.webots_files import find, read_world
+from support.webots_mujoco import to_mujoco
 
 from mft_wbc.errors import InputError, MftWbcError
 from mft_wbc.export import _webots as export
