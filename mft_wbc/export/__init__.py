@@ -4,7 +4,14 @@ from collections.abc import Callable
 
 from mft_wbc.export._mjcf import QPOS_ORDER, VIEW_EXTENT, mujoco_foot, to_mjcf
 from mft_wbc.export._parts import GUEST, plain_foot
-from mft_wbc.export._ros2_control import COMMANDING, controller_parameters, needed_controllers, to_parameter_file
+from mft_wbc.export._ros2_control import (
+    COMMANDING,
+    PARAMETER_FILE,
+    controller_parameters,
+    needed_controllers,
+    to_parameter_file,
+)
+from mft_wbc.export._ros2_control_simulators import gazebo_control_files, webots_control_files
 from mft_wbc.export._sdf_classic import classic_files, classic_world
 from mft_wbc.export._sdf_harmonic import harmonic_files, harmonic_world
 from mft_wbc.export._urdf import fixed_frames, to_urdf, urdf_files
@@ -20,12 +27,16 @@ FORMATS: dict[str, Callable[[Scene], dict[str, str]]] = {
     "webots": webots_files,
 }
 """Each gives its files' relative paths and texts."""
+CONTROL_FORMATS = {"gz-ros2-control": gazebo_control_files, "webots-ros2-control": webots_control_files}
+"""The same, for the simulators' ros2_control plugins. Each also takes the config, the folder and the link's name."""
 
 __all__: list[str] = []
 __internal__ = [
     "COMMANDING",
+    "CONTROL_FORMATS",
     "FORMATS",
     "GUEST",
+    "PARAMETER_FILE",
     "QPOS_ORDER",
     "VIEW_EXTENT",
     "WORLD",

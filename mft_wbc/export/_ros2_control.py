@@ -12,6 +12,7 @@ from mft_wbc.export._urdf import fixed_frames
 
 COMMANDING = {"topics": "effort_controller", "link": "link_controller"}
 """The controller that commands the joints, for each value of the launch argument ``drive``."""
+PARAMETER_FILE = "ros2_control.yaml"
 _NO_LIMIT = 1e9
 _HEADER = """\
 # For a controller manager in any namespace. Made by: mft-wbc export --format ros2-control

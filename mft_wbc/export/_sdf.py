@@ -1,4 +1,4 @@
-"""What the SDF of both Gazebos shares. Links are posed as the robot stands, so each joint's zero is its home."""
+"""What the SDF of both Gazebos shares. Links are posed as the scene starts, and that is each joint's zero."""
 
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement
@@ -77,6 +77,8 @@ def robot_model(scene: Scene) -> Element:
             imu = SubElement(element, "sensor", name="imu", type="imu")
             add_pose(imu, se3(description.imu))
             add(imu, "update_rate", 1 / TICK)
+            add(imu, "always_on", "true")
+            add(imu, "imu/orientation_reference_frame/localization", "ENU")  # by default, its own pose at the start
     if carriage:
         _add_boom(model, scene, carriage)
     for joint in description.joints:

@@ -16,8 +16,7 @@ def classic_files(scene: Scene) -> dict[str, str]:
 
 
 def classic_world(scene: Scene, plugin: Path | None = None) -> str:
-    model = _model(scene)
-    sdf = SdfWorld(scene, model, "ode", _VERSION)
+    sdf, model = SdfWorld(scene, "ode", _VERSION), _model(scene)
     physics = sdf.physics
     add(physics, "real_time_update_rate", 0 if plugin else 1000)
     # The direct solver: the default one leaves the light links' joints soft under the heavy base.
@@ -25,6 +24,7 @@ def classic_world(scene: Scene, plugin: Path | None = None) -> str:
     add(physics, "ode/constraints/cfm", 1e-9)
     if plugin:
         SubElement(model, "plugin", name="mft_wbc_link", filename=str(plugin))
+    sdf.add_robot(model)
     return sdf.text()
 
 

@@ -1,8 +1,9 @@
 """SDF for Gazebo Harmonic and later, whose engine builds only trees. A ``DetachableJoint`` welds each loop shut."""
 
+import dataclasses
 from collections import Counter
 from pathlib import Path
-from xml.etree.ElementTree import Element, SubElement
+from xml.etree.ElementTree import Comment, Element, SubElement
 
 import numpy as np
 
@@ -21,6 +22,10 @@ _WORLD_SYSTEMS = {
     "imu": "Imu",
 }
 """The first three are Gazebo's defaults, which it drops once a world names any system."""
+_LINK_REFERENCES = ("parent", "child", "parent_link", "child_link")
+_SPAWN_ONLY = (
+    " Spawn this model into a running Gazebo. In a world file, its loops would be welded while they are open. "
+)
 _PIN_SHARE, _PIN_GYRATION = 1e-3, 0.01
 """A pin's mass, of that of the link that carries it, and its radius of gyration (m)."""
 
@@ -30,36 +35,57 @@ def harmonic_files(scene: Scene) -> dict[str, str]:
 
 
 def harmonic_world(scene: Scene, plugin: Path | None = None) -> str:
-    model = _model(scene)
-    sdf = SdfWorld(scene, model, "dart", _VERSION)
-    root, physics = sdf.world, sdf.physics
-    add(physics, "real_time_factor", 0 if plugin else 1)
-    # A planar loop makes rows of its weld redundant, which the default solver cannot bear once the plane tilts.
-    add(physics, "dart/solver/solver_type", "pgs")
-    # Gazebo's default, but SDF's is another one.
-    add(physics, "dart/collision_detector", physics.findtext("dart/collision_detector") or "ode")
-    systems = {system.get("name", "").rpartition("::")[2]: system for system in root.findall("plugin")}
-    for file, name in _WORLD_SYSTEMS.items():
-        if name not in systems:
-            _add_system(root, file, name)
-    for engine in systems["Physics"].findall("engine") if "Physics" in systems else ():
-        systems["Physics"].remove(engine)  # the default is DART
+    sdf, model = _world(scene, paced=plugin is None), _model(scene)
     if plugin:
         SubElement(model, "plugin", name="MftWbcLink", filename=str(plugin))
+    sdf.add_robot(model)
     if scene.world is None:
-        _check_unique(root)
+        _check_unique(sdf.world)
     return sdf.text()
 
 
-def _model(scene: Scene) -> Element:
-    """A joint that has a link's name gets ``_joint`` after it, since both name a frame."""
+def spawned_files(scene: Scene, plugin: Element, imu: str) -> dict[str, str]:
+    """A model whose driven joints have the controller's zeros and names, and a world without it.
+
+    SDF can only pose a joint at its zero, where the loops are open. ``plugin`` must move the driven joints to home as
+    the model is spawned. The welds are made one step later, and so find the loops closed.
+    """
+    zeros = scene.start.copy()
+    zeros[scene.robot.layout.driven_q] = 0.0
+    model = _model(dataclasses.replace(scene, posture=zeros), renamed="link")
+    model.findall("link/sensor")[0].set("name", imu)
+    model.insert(0, Comment(_SPAWN_ONLY))
+    model.append(plugin)
+    return {"model.sdf": document(model, _VERSION), "world.sdf": _world(scene, paced=True).text()}
+
+
+def _world(scene: Scene, paced: bool) -> SdfWorld:
+    sdf = SdfWorld(scene, "dart", _VERSION)
+    add(sdf.physics, "real_time_factor", int(paced))
+    # A planar loop makes rows of its weld redundant, which the default solver cannot bear once the plane tilts.
+    add(sdf.physics, "dart/solver/solver_type", "pgs")
+    # Gazebo's default, but SDF's is another one.
+    add(sdf.physics, "dart/collision_detector", sdf.physics.findtext("dart/collision_detector") or "ode")
+    systems = {system.get("name", "").rpartition("::")[2]: system for system in sdf.world.findall("plugin")}
+    for file, name in _WORLD_SYSTEMS.items():
+        if name not in systems:
+            systems[name] = _add_system(sdf.world, file, name)
+    for engine in systems["Physics"].findall("engine"):  # the default is DART
+        systems["Physics"].remove(engine)
+    return sdf
+
+
+def _model(scene: Scene, renamed: str = "joint") -> Element:
+    """A joint and a link both name a frame. So where they have one name, the ``renamed`` one gets its kind after it."""
     model = robot_model(with_true_springs_in_dart(scene))
-    links = {link.get("name") for link in model.iter("link")}
-    for joint in model.iter("joint"):
-        if joint.get("name") in links:
-            joint.set("name", f"{joint.get('name')}_joint")
     for loop in scene.description.loops:
         _close(model, scene, loop)
+    shared = {link.name for link in scene.description.links} & {joint.get("name") for joint in model.iter("joint")}
+    for element in model.iter():
+        if element.tag == renamed and element.get("name") in shared:
+            element.set("name", f"{element.get('name')}_{renamed}")
+        elif renamed == "link" and element.tag in _LINK_REFERENCES and element.text in shared:
+            element.text = f"{element.text}_link"
     _check_unique(model)
     return model
 

@@ -11,10 +11,10 @@ from mft_wbc.scene import TICK, Scene
 
 
 class SdfWorld:
-    """Change ``world`` and ``physics`` as the engine needs, then take the ``text``."""
+    """Change ``world`` and ``physics`` as the engine needs, add the robot, and take the ``text``."""
 
-    def __init__(self, scene: Scene, model: Element, engine: str, version: str) -> None:
-        check_names(model)
+    def __init__(self, scene: Scene, engine: str, version: str) -> None:
+        self._scene = scene
         if scene.world is None:
             self._root, self.world = Element("sdf", version=version), world(scene)
             self._root.append(self.world)
@@ -22,14 +22,18 @@ class SdfWorld:
             self._root = parse_xml(scene.world.content.text, scene.world.path)
             self.world = self._root.findall("world")[0]
             _remove_copies(self.world, scene)
-            model.set("name", GUEST)
-            add_pose(model, scene.origin)
-            if [int(part) for part in self._root.attrib["version"].split(".")] < [1, 5]:
-                _express_axes_in_the_model(model, scene)
         physics = self.world.find("physics")
         self.physics = SubElement(self.world, "physics", name="lockstep") if physics is None else physics
         self.physics.set("type", engine)
         add(self.physics, "max_step_size", TICK)
+
+    def add_robot(self, model: Element) -> None:
+        check_names(model)
+        if self._scene.world:
+            model.set("name", GUEST)
+            add_pose(model, self._scene.origin)
+        if [int(part) for part in self._root.attrib["version"].split(".")] < [1, 5]:
+            _express_axes_in_the_model(model, self._scene)
         self.world.append(model)
 
     def text(self) -> str:

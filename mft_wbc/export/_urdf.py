@@ -52,6 +52,10 @@ def urdf_files(scene: Scene) -> dict[str, str]:
 
 
 def to_urdf(description: RobotDescription, boom: bool = True) -> str:
+    return to_text(urdf_tree(description, boom))
+
+
+def urdf_tree(description: RobotDescription, boom: bool = True) -> Element:
     """With ``boom``, a planar base becomes three joints from ``world``. Contacts and loop ends become massless links,
     named ``NAME`` for a contact and ``NAME_a`` and ``NAME_b`` for a loop."""
     root = Element("robot", name=description.name)
@@ -83,7 +87,7 @@ def to_urdf(description: RobotDescription, boom: bool = True) -> str:
     for name, parent, placement in fixed_frames(description):
         SubElement(root, "link", name=name)
         _add_joint(root, f"{name}_mount", "fixed", parent, name, placement)
-    return to_text(root)
+    return root
 
 
 def fixed_frames(description: RobotDescription) -> list[tuple[str, str, Placement]]:

@@ -27,6 +27,8 @@ from mft_wbc.model import GRAVITY, Joint, Link, se3
 from mft_wbc.scene import TICK, Scene
 
 WORLD = "worlds/robot.wbt"
+IMU_DEVICES = {"InertialUnit": "orientation", "Gyro": "gyro", "Accelerometer": "accelerometer"}
+"""Each node, and the role that names it."""
 _PROTO = "MftWbcRobot"
 _WELD_PINS = (0.0, 0.0, 0.0), (0.1, 0.0, 0.0), (0.0, 0.0, 0.1)
 """No fixed joint can close a loop, so a weld is three ball joints, at these points of its frame."""
@@ -39,7 +41,7 @@ _WORLD_SETTINGS = {
 }
 
 
-def webots_files(scene: Scene) -> dict[str, str]:
+def webots_files(scene: Scene, robot_name: str = "") -> dict[str, str]:
     """Links are posed as the robot stands, and a joint's zero is the controller's, or else where its spring rests.
 
     Link k is ``DEF LINK_k``, but for a free base, which is the Robot itself. A motor has its joint's name.
@@ -49,11 +51,15 @@ def webots_files(scene: Scene) -> dict[str, str]:
     description = scene.description
     if not all(link.name for link in description.links) or not all(joint.name for joint in description.joints):
         raise InputError("Webots cannot take a link or a joint with an empty name")
+    name = _name(robot_name) if robot_name else _name(description.name, "robot")
     if scene.world:
         world = world_with_robot(scene.world, _PROTO, scene.origin * _start(scene), _WORLD_SETTINGS)
     else:
-        world = "\n\n".join([HEADER, f'EXTERNPROTO "../protos/{_PROTO}.proto"', *_world(scene)]) + "\n"
-    return {f"protos/{_PROTO}.proto": f"{HEADER}\n# Written by mft-wbc export.\n\n{_proto(scene)}\n", WORLD: world}
+        world = "\n\n".join([HEADER, f'EXTERNPROTO "../protos/{_PROTO}.proto"', *_world(scene, name)]) + "\n"
+    return {
+        f"protos/{_PROTO}.proto": f"{HEADER}\n# Written by mft-wbc export.\n\n{_proto(scene, name)}\n",
+        WORLD: world,
+    }
 
 
 def spring_zero(joint: Joint) -> float:
@@ -61,12 +67,16 @@ def spring_zero(joint: Joint) -> float:
     return joint.spring_rest if joint.stiffness else 0.0
 
 
-def _name(name: str, role: str = "") -> str:
+def webots_name(name: str, role: str = "") -> str:
     """Percent-encoded, since Webots reads ``%<`` as a template, ``\\n`` as a line's end and ``::`` as coupled motors.
 
     Brackets are encoded too, so a name with a ``role`` in brackets is never one of the description's.
     """
-    return '"' + " ".join(filter(None, (quote(name, safe=" "), role and f"({role})"))) + '"'
+    return " ".join(filter(None, (quote(name, safe=" "), role and f"({role})")))
+
+
+def _name(name: str, role: str = "") -> str:
+    return f'"{webots_name(name, role)}"'
 
 
 def _start(scene: Scene) -> pin.SE3:
@@ -74,14 +84,14 @@ def _start(scene: Scene) -> pin.SE3:
     return pin.SE3.Identity() if scene.robot.layout.planar else scene.poses[scene.description.links[0].name]
 
 
-def _proto(scene: Scene) -> str:
+def _proto(scene: Scene, name: str) -> str:
     description = scene.description
     base, planar = description.links[0], description.base == "planar"
     start = placed(_start(scene))
     fields = {
         "translation": ("SFVec3f", start["translation"]),
         "rotation": ("SFRotation", start["rotation"]),
-        "name": ("SFString", _name(description.name, "robot")),
+        "name": ("SFString", name),
         "controller": ("SFString", '"<extern>"'),
         "supervisor": ("SFBool", True),
     }
@@ -118,10 +128,7 @@ def _base(scene: Scene, mass: float) -> dict[str, Any]:
         body = _body(scene, link, link.mass, carried[link.name])
         solid = node(f"DEF LINK_{index} Solid", **mount, name=_name(link.name), **body)
         carried[joint.parent].insert(0, _joint(scene, joint, solid))
-    imu = [
-        node(kind, **placed(se3(description.imu)), name=_name("", role))
-        for kind, role in (("InertialUnit", "orientation"), ("Gyro", "gyro"), ("Accelerometer", "accelerometer"))
-    ]
+    imu = [node(kind, **placed(se3(description.imu)), name=_name("", role)) for kind, role in IMU_DEVICES.items()]
     return _body(scene, description.links[0], mass, imu + carried[description.links[0].name])
 
 
@@ -196,7 +203,7 @@ def _loops(scene: Scene) -> dict[str, list[str]]:
     return joints
 
 
-def _world(scene: Scene) -> list[str]:
+def _world(scene: Scene, followed: str) -> list[str]:
     sounds = dict.fromkeys(("bumpSound", "rollSound", "slideSound"), _SILENT)
     # Hard feet on hard ground: by default they would bounce, and sink by a millimetre.
     contact = node("ContactProperties", coulombFriction=[scene.friction], bounce=0, softCFM=1e-5, **sounds)
@@ -207,7 +214,6 @@ def _world(scene: Scene) -> list[str]:
         **_WORLD_SETTINGS,
         contactProperties=[contact],
     )
-    followed = _name(scene.description.name, "robot")
     if scene.description.base == "planar":
         followed = f"{followed[:-1]}:{_name('', 'boom x')[1:]}"
     eye = scene.poses[scene.description.links[0].name].translation - (0.0, 3.0, 0.0)

@@ -51,6 +51,8 @@ class Scene:
     """A user's, which takes the place of the terrain."""
     origin: pin.SE3 = field(default_factory=pin.SE3.Identity)
     """Where in that world the scene's own frame is: on the ground under the start, with x along the heading."""
+    posture: Array | None = None
+    """A q to start from, in place of the home posture on the ground."""
     stands_in_for: Robot | None = None
     """The run's robot, if this scene's is only a probe."""
 
@@ -94,6 +96,8 @@ class Scene:
     @functools.cached_property
     def start(self) -> Array:
         """q: the home posture, on the ground at x = 0."""
+        if self.posture is not None:
+            return self.posture
         q = self.robot.home.copy()
         if self.robot.description.base != "fixed":
             q[self.robot.layout.height_index] += self.terrain.height(0.0)
