@@ -32,8 +32,8 @@ test-long: ros-build .venv/installed-dev
 	MFT_WBC_ROS=1 tools/ros_wheels/run pytest -n 2 --maxschedchunk 1 -m long test/ros
 
 test-gazebo: ros-build .venv/installed-dev
-	tools/gazebo_classic/run $(BIN)/pytest -n 2 test/simulation/external/test_classic.py
-	MFT_WBC_ROS=1 tools/gazebo_classic/run tools/ros_wheels/run pytest test/ros -k gazebo-classic
+	tools/gazebo_classic/run $(BIN)/pytest -n 2 test/simulation/external/test_real_gazebo.py
+	MFT_WBC_ROS=1 tools/gazebo_classic/run tools/ros_wheels/run pytest test/ros -k "test_other_simulators and gazebo"
 
 ros-build: .venv/installed-ros
 	tools/ros_wheels/build $(COLCON_OPTIONS)

@@ -19,7 +19,7 @@ def read_xml(path: Path) -> Element:
     try:
         return parse_xml(text, path)
     except InputError:
-        if "<mujoco" not in text:
+        if "<mujoco" not in text and "<sdf" not in text:  # Gazebo has the same parser as MuJoCo
             raise
         with contextlib.suppress(InputError):
             return parse_xml(_as_mujoco_reads(text), path)

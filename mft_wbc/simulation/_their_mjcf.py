@@ -65,7 +65,11 @@ def _remove_surroundings(spec: mujoco.MjSpec, scene: Scene) -> None:
 
 
 def _delete(spec: mujoco.MjSpec, part: mujoco.MjsBody | mujoco.MjsGeom) -> None:
+    """With the pairs that name it. A light or a camera that followed it stays where it is."""
     spec.delete(part)
-    left = {geom.name for geom in spec.geoms}
-    for pair in [pair for pair in spec.pairs if not {pair.geomname1, pair.geomname2} <= left]:
+    geoms, bodies = {geom.name for geom in spec.geoms}, {body.name for body in spec.bodies}
+    for pair in [pair for pair in spec.pairs if not {pair.geomname1, pair.geomname2} <= geoms]:
         spec.delete(pair)
+    for follower in (*spec.lights, *spec.cameras):
+        if follower.targetbody and follower.targetbody not in bodies:
+            follower.mode, follower.targetbody = mujoco.mjtCamLight.mjCAMLIGHT_FIXED, ""

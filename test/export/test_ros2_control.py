@@ -1,7 +1,10 @@
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
+from scipy.spatial.transform import Rotation
 from support.runs import cli
+from support.webots_files import find, read_world
 
 from mft_wbc._io._files import read_yaml
 from mft_wbc.config import Config
@@ -74,3 +77,47 @@ def test_the_spatial_biped_gets_all_of_its_ten_motors(export):
     leg = "hip_yaw", "hip_roll", "fore_hip", "rear_hip", "ankle_pitch"
     assert link["joints"] == [f"{side}_{joint}" for side in ("left", "right") for joint in leg]
     assert (link["max_torque"], link["lower"][1::5]) == ([20, 40, 40, 40, 12] * 2, [-0.5, -0.7])
+
+
+def for_simulator(kind, tmp_path, *options):
+    outcome = cli("export", "--format", f"{kind}-ros2-control", "--out", tmp_path, "--json", *options)
+    folder = Path(outcome.json["files"][0]).parent
+    joints = ElementTree.parse(folder / "robot.urdf").findall("ros2_control/joint")
+    assert [joint.get("name") for joint in joints] == parameters(outcome, "effort_controller")["joints"]
+    return folder, joints
+
+
+def test_gazebos_joints_have_the_controllers_zeros_and_start_at_home(spatial_biped, tmp_path):
+    folder, joints = for_simulator("gz", tmp_path, "--robot", "spatial_biped")
+    model, description = ElementTree.parse(folder / "model.sdf").find("model"), spatial_biped.description
+    assert Path(model.findtext("plugin/parameters")).samefile(folder / "ros2_control.yaml")
+    homes = [float(joint.findtext("state_interface[@name='position']/param")) for joint in joints]
+    assert homes == pytest.approx(spatial_biped.home[spatial_biped.layout.driven_q])
+    assert max(homes) > 0.5
+
+    def rotation(link):
+        return Rotation.from_euler("xyz", model.findtext(f"link[@name='{link}']/pose").split()[3:]).as_matrix()
+
+    for joint in (joint for joint in description.joints if joint.name in spatial_biped.actuator_names):
+        assert rotation(joint.parent).T @ rotation(joint.child) == pytest.approx(joint.placement.rotation, abs=1e-9)
+
+
+def test_webots_has_every_device_that_its_driver_is_told_of(biped, tmp_path):
+    folder, joints = for_simulator("webots", tmp_path)
+    world = read_world(folder / "worlds/robot.wbt")
+    hinges = {hinge["device"][0]["name"]: hinge for hinge in find(world, "HingeJoint") if "device" in hinge}
+    positions = [hinges[joint.get("name")]["jointParameters"]["position"] for joint in joints]
+    assert positions == pytest.approx(biped.home[biped.layout.driven_q])
+    imu = ElementTree.parse(folder / "robot.urdf").find("webots/plugin")
+    for tag, kind in {
+        "inertialUnitName": "InertialUnit",
+        "gyroName": "Gyro",
+        "accelerometerName": "Accelerometer",
+    }.items():
+        assert imu.findtext(tag) == find(world, kind)[0]["name"]
+
+
+def test_the_simulators_plugins_take_only_torques(tmp_path):
+    (config := tmp_path / "robot.yaml").write_text("drive: {interface: five_field}")
+    outcome = cli("export", "--format", "gz-ros2-control", "--config", config, "--out", tmp_path)
+    assert (outcome.code, "take only torques" in outcome.err, list(tmp_path.iterdir())) == (2, True, [config])

@@ -14,7 +14,11 @@ from mft_wbc.ros._processes import planned
 from mft_wbc.simulation._plant import external_simulator
 
 CORE = ("stack", "support_area", "simulator")
-GRAPHS = {"dart": ("sim", {"simulator": "dart"}), "gazebo-classic": ("gazebo", {"classic": "true"})}
+GRAPHS = {
+    "dart": ("sim", {"simulator": "dart"}),
+    "gazebo-classic": ("gazebo", {"classic": "true"}),
+    "gazebo": ("gazebo", {}),
+}
 
 
 @pytest.fixture(params=GRAPHS)

@@ -16,6 +16,6 @@ if __name__ == "__main__":
         state = []
         for body in map(data.body, link.links):
             mujoco.mj_objectVelocity(model, data, mujoco.mjtObj.mjOBJ_XBODY, body.id, twist, 0)
-            state += [*body.xpos, *body.xmat, *twist[3:], *twist[:3]]
+            state += [*body.xpos, *body.xmat, *twist[3:], *twist[:3], 0.0]
         data.body(link.links[0]).xfrc_applied[:3], data.ctrl[:] = link.exchange(data.time, state)
         mujoco.mj_step(model, data, 2)

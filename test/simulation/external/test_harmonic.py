@@ -1,4 +1,4 @@
-"""Harmonic itself is not run: sdformat checks its files, and its adapter runs in a stand-in."""
+"""Without Gazebo: sdformat checks its files, and its adapter runs in a stand-in. See also test_real_gazebo.py."""
 
 import contextlib
 import importlib.util
@@ -10,15 +10,17 @@ import numpy as np
 import pytest
 from support import harmonic
 from support.robots import ALL_ROBOTS, changed
+from support.runs import cli
+from support.worlds import assert_it_walks_in, write_world
 
 from mft_wbc.errors import InputError, MftWbcError
 from mft_wbc.export._sdf_classic import classic_files
-from mft_wbc.export._sdf_harmonic import harmonic_files
+from mft_wbc.export._sdf_harmonic import harmonic_files, harmonic_world
 from mft_wbc.model import Robot
 from mft_wbc.scene._scene import Scene
-from mft_wbc.simulation import Terrain
+from mft_wbc.simulation import Terrain, WorldFile
 from mft_wbc.simulation._plant import external_simulator
-from mft_wbc.simulation.external import _plugins
+from mft_wbc.simulation.external import _harmonic, _plugins
 from mft_wbc.simulation.external._link import Link
 
 
@@ -71,15 +73,64 @@ def test_a_name_that_the_export_needs_is_refused(biped):
 
 def test_one_line_says_how_to_get_it(monkeypatch, tmp_path):
     monkeypatch.setenv("PATH", str(tmp_path))
-    monkeypatch.delenv("CMAKE_PREFIX_PATH", raising=False)
-    with pytest.raises(InputError, match=r"\AGazebo Harmonic is not installed.*gz-harmonic.*\Z"):
+    with pytest.raises(InputError, match=r"\AGazebo Harmonic, Ionic or Jetty is not installed.*gz-harmonic.*\Z"):
         external_simulator("gazebo")
+
+
+@pytest.mark.parametrize(
+    ("versions", "wanted", "packages"),
+    [
+        (["9.5.0"], "", ("gz-sim9", "gz-plugin3")),
+        (["10.1.0", "7.9.0"], "", ("gz-sim", "gz-plugin")),
+        (["10.1.0", "8.10.0"], "", ("gz-sim8", "gz-plugin2")),
+        (["10.1.0", "8.10.0"], "jetty", ("gz-sim", "gz-plugin")),
+        (["8.10.0"], "ionic", r"Ionic, which GZ_VERSION names, is not installed \(gz sim has 8.10.0\)"),
+        (["7.9.0"], "", r"not installed \(gz sim has 7.9.0\)"),
+    ],
+)
+def test_it_takes_the_release_that_is_installed(versions, wanted, packages, tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", harmonic.command(tmp_path, *versions))
+    monkeypatch.setenv("GZ_VERSION", wanted)
+    if isinstance(packages, str):
+        with pytest.raises(InputError, match=packages):
+            _harmonic.require()
+    else:
+        assert _harmonic._installed()[1][1:] == packages
+
+
+def test_a_users_world_keeps_what_is_its_own_and_gets_what_the_robot_needs(biped, check_sdf, tmp_path):
+    (tmp_path / "a & b.dae").touch()
+    (path := tmp_path / "their.sdf").write_text("""<sdf version="1.9" xmlns:gz="http://gazebosim.org/schema">
+      <!-- as Gazebo allows -- two dashes -->
+      <world name="w">
+        <physics name="slow" type="ode"/>
+        <physics name="fast" type="ode" default="true"><max_step_size>0.004</max_step_size></physics>
+        <plugin name="ignition::gazebo::systems::Physics" filename="p">
+          <engine><filename>tpe</filename></engine>
+        </plugin>
+        <plugin name="Theirs" filename="t"><gz:note>1 &lt; 2</gz:note></plugin>
+        <model name="five_bar_biped"><link name="torso"><visual name="v"><geometry>
+          <mesh><uri>file://a &amp; b.dae</uri></mesh>
+        </geometry></visual></link></model>
+      </world></sdf>""")
+    file = WorldFile(path, heading=0.5)
+    (tmp_path / "run.sdf").write_text(harmonic_world(Scene(biped, world=file, origin=file.pose(2.0))))
+    assert check_sdf(tmp_path / "run.sdf").stdout.strip() == "Valid."
+    world = ElementTree.parse(tmp_path / "run.sdf").find("world")
+    systems = [plugin.get("name").rpartition("::")[2] for plugin in world.findall("plugin")]
+    assert systems == ["Physics", "Theirs", "UserCommands", "SceneBroadcaster", "Imu"]
+    assert [[part.text for part in plugin] for plugin in world.findall("plugin")[:2]] == [[], ["1 < 2"]]
+    assert [(x.get("name"), x.findtext("max_step_size")) for x in world.findall("physics")] == [("fast", "0.001")]
+    assert world.findtext("model//uri") == str(tmp_path / "a & b.dae")
+    pose = world.findtext("model[@name='mft_wbc_robot']/pose")
+    assert np.array(pose.split(), dtype=float) == pytest.approx([0, 0, 2, 0, 0, 0.5])
+    assert ["4 ms is replaced" in file.warnings()[0], "tpe is replaced" in file.warnings()[1]] == [True, True]
 
 
 @pytest.fixture(scope="module")
 def installation(tmp_path_factory):
-    if not (shutil.which("c++") and shutil.which("pkg-config") and importlib.util.find_spec("dartpy")):
-        pytest.skip("the stand-in needs g++, pkg-config and dartpy")
+    if not (shutil.which("c++") and shutil.which("cmake") and importlib.util.find_spec("dartpy")):
+        pytest.skip("the stand-in needs g++, cmake and dartpy")
     root = tmp_path_factory.mktemp("harmonic")
     return root, harmonic.install(root)
 
@@ -87,7 +138,7 @@ def installation(tmp_path_factory):
 @pytest.fixture
 def stand_in(installation, monkeypatch):
     root, environment = installation
-    for name, value in (environment | {"PKG_CONFIG_PATH": "", "PKG_CONFIG_LIBDIR": str(root)}).items():
+    for name, value in (environment | {"GZ_VERSION": ""}).items():
         monkeypatch.setenv(name, value)
     monkeypatch.setattr(_plugins, "cache_folder", lambda: root / "cache")
 
@@ -112,6 +163,10 @@ def test_the_system_moves_the_robot_as_the_dart_adapter_does_despite_a_pause(nam
     states = driven("gazebo", robot)
     assert states[-1, 0, 12] > 0.1
     np.testing.assert_allclose(states, driven("dart", robot), atol=1e-9)
+
+
+def test_the_biped_walks_in_an_sdf_world(stand_in, tmp_path):
+    assert_it_walks_in(write_world("plain sdf", tmp_path), cli)
 
 
 @pytest.mark.parametrize(("event", "cause"), [("reset", "the world was reset"), ("remove", "the robot was removed")])

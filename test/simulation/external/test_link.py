@@ -30,7 +30,7 @@ import os, sys, time
 from link import Link
 link = Link()
 for tick in range(10**9):
-    now, state = tick / 1000, [0.0] * 18
+    now, state = tick / 1000, [0.0] * 19
     if tick == 2:
         {trouble}
     link.exchange(now, state)
@@ -47,7 +47,7 @@ struct Pose {
 int main() {
   mft_wbc::Link link;
   for (int tick = 0;; ++tick) {
-    link.Report(Pose(), Vector(link.Push(0), link.Torque(0), link.links[0].size()), Vector(0, 0, 0));
+    link.Report(Pose(), Vector(link.Push(0), link.Torque(0), link.links[0].size()), Vector(0, 0, 0), true);
     link.Exchange(tick / 1000.0);
   }
 }
@@ -141,6 +141,7 @@ def test_the_link_is_a_private_file_and_closing_it_ends_the_simulator_quietly(si
     link.step(np.array([2.5]), 4.0)
     if len(side) == 1:
         assert link.links[0, 3:15].tolist() == [0, -1, 0, 1, 0, 0, 0, 0, 1, 4.0, 2.5, 8]
+        assert link.links[0, 18] == 1
     link.close()
     assert (link._processes[0].returncode, capfd.readouterr().err) == (0, "")
     with pytest.raises(InputError, match="cannot take the name"):

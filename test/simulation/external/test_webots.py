@@ -1,4 +1,4 @@
-"""Webots itself is not run: its files are read back, and the real adapter drives a stand-in."""
+"""Webots itself is not run: its files are read back, and the real adapter drives them on real ODE, its engine."""
 
 import dataclasses
 import shlex
@@ -13,17 +13,23 @@ import pinocchio as pin
 import pytest
 from scipy.spatial.transform import Rotation
 from support import robots, webots_files
+from support.limbs import LIMBS
+from support.runs import cli
 from support.webots_files import find, read_world
 from support.webots_mujoco import to_mujoco
+from support.webots_ode import LIBRARY, OdeWorld
+from support.worlds import assert_it_walks_in, write_world
 
+from mft_wbc.config import Config, load_config
 from mft_wbc.errors import InputError, MftWbcError
 from mft_wbc.export import _webots as export
+from mft_wbc.export import export_warnings
 from mft_wbc.export._parts import inertia_with_armature
 from mft_wbc.model import Loop, Robot
 from mft_wbc.model._tree import se3
 from mft_wbc.planning import Command
 from mft_wbc.scene._scene import Scene
-from mft_wbc.simulation import Scenario, Terrain, simulate
+from mft_wbc.simulation import Scenario, Terrain, WorldFile, simulate
 from mft_wbc.simulation._mujoco_plant import MujocoPlant
 from mft_wbc.simulation.external import _webots
 from mft_wbc.simulation.external._linked_plant import LinkedPlant
@@ -33,7 +39,7 @@ ODD = ' "é" %<= 1 >% %{ }% \\n::# ] } (boom x)\\'
 
 def exported(scene, folder):
     for path, text in export.webots_files(scene).items():
-        (folder / path).parent.mkdir(exist_ok=True)
+        (folder / path).parent.mkdir(parents=True, exist_ok=True)
         (folder / path).write_text(text, encoding="utf-8")
     return read_world(folder / export.WORLD)
 
@@ -58,6 +64,8 @@ def odd_strider():
 
 @pytest.fixture
 def home(tmp_path, monkeypatch):
+    if not LIBRARY:
+        pytest.skip("ODE is not installed: apt install libode-dev")
     home, support = tmp_path / "Webots home", Path(webots_files.__file__).parent
     for folder in ("lib/controller/python", "resources"):
         (home / folder).mkdir(parents=True)
@@ -168,12 +176,54 @@ def test_an_empty_name_is_refused():
         export.webots_files(Scene(Robot(robots.changed(old, joints=joints))))
 
 
-def test_the_biped_walks_through_the_adapter(home):
+def test_the_biped_walks_on_ode_wherever_tmpdir_is(home, tmp_path, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
     scenario = Scenario(2, Command(0.5), simulator="webots")
     summary, peer = simulate(scenario), simulate(dataclasses.replace(scenario, simulator="mujoco"))
     assert (summary.cause, summary.steps) == (None, peer.steps)
     assert summary.distance_m == pytest.approx(peer.distance_m, abs=0.03)
     assert summary.max_loop_gap_m < 1e-3
+
+
+def test_the_spatial_biped_walks_and_turns_on_ode(home):
+    summary = simulate(
+        Scenario(2.5, Command(0.5, turn=0.3), simulator="webots"), Config(robot={"name": "spatial_biped"})
+    )
+    assert (summary.cause, summary.steps > 5, summary.max_loop_gap_m < 1e-4) == (None, True, True)
+    assert (summary.mean_speed_m_s, summary.mean_turn_rad_s) == pytest.approx((0.5, 0.3), abs=0.08)
+
+
+def test_battobot_has_its_true_mass_and_stands_on_ode(home, example, tmp_path):
+    config = load_config(example("battobot"))
+    robot = Robot(config.robot.describe())
+    assert sum(not link.mass for link in robot.description.links) == 6
+    bodies = OdeWorld(exported(Scene(robot), tmp_path)).bodies.values()
+    assert sum(body.mass for body in bodies) == pytest.approx(robot.mass, abs=1e-9)
+    summary = simulate(Scenario(1.0, Command(stand=True), simulator="webots"), config)
+    assert (summary.cause, summary.steps, summary.max_loop_gap_m < 1e-4) == (None, 0, True)
+    assert summary.mean_height_m == pytest.approx(robot.home_height, abs=0.01)
+
+
+def test_the_biped_walks_in_a_webots_world(home, biped, tmp_path):
+    path = write_world("webots", tmp_path / "project")
+    assert "time step of 5 ms is replaced" in assert_it_walks_in(path, cli)["warnings"][0]
+    _webots.programs(Scene(biped, world=WorldFile(path)), tmp_path, False)
+    assert (tmp_path / "controllers/wave/wave.py").is_file()
+
+
+def test_a_world_that_began_as_an_export_has_the_robot_once(spatial_biped, tmp_path):
+    exported(Scene(spatial_biped), tmp_path)
+    world, again = WorldFile(tmp_path / export.WORLD, (1, 2, 0)), tmp_path / "again"
+    (robot,) = find(exported(Scene(spatial_biped, world=world, origin=world.pose(3.0)), again), "Robot")
+    assert robot["translation"] == pytest.approx(np.add(spatial_biped.home[:3], (1, 2, 3)))
+    assert (again / export.WORLD).read_text().count("EXTERNPROTO") == 1
+
+
+def test_a_slider_in_a_loop_gets_a_warning():
+    scene = Scene(Robot(LIMBS["slider_crank"]()))
+    (warning,) = export_warnings(scene, "webots")
+    assert "is in a loop, and Webots may let such a loop come apart" in warning
+    assert export_warnings(scene, "gazebo") == export_warnings(Scene(Robot(robots.strider())), "webots") == []
 
 
 def test_a_free_robot_answers_torques_and_a_push_as_the_model_does(home):

@@ -1,4 +1,4 @@
-"""Spawns an export for gz_ros2_control into a real Gazebo, with a stand-in for that plugin."""
+"""Spawns an export for gz_ros2_control into a real, paused Gazebo, with a stand-in for that plugin."""
 
 import shlex
 import shutil
@@ -34,12 +34,13 @@ def spawned(export, plugins):
         "GZ_SIM_SYSTEM_PLUGIN_PATH": str(plugins),
         "INITIAL_VALUES": " ".join(joints.values()),
     }
-    types = "--reqtype gz.msgs.EntityFactory --reptype gz.msgs.Boolean"
+    call = "gz service --timeout 60000 --reptype gz.msgs.Boolean -s /world/mft_wbc"
     request = shlex.quote(f'sdf_filename: "{export / "model.sdf"}"')
     ready = "until gz service -l | grep -q /create; do sleep 1; done"
-    spawn = f"{ready}; gz service -s /world/mft_wbc/create {types} --timeout 60000 --req {request}"
+    spawn = f"{call}/create --reqtype gz.msgs.EntityFactory --req {request}"
+    play = f"{call}/control --reqtype gz.msgs.WorldControl --req 'pause: false'"
     programs = [
-        Program(["gz", "sim", "-s", "-r", export / "world.sdf"], environment),
-        Program(["sh", "-c", spawn], environment, is_window=True),
+        Program(["gz", "sim", "-s", export / "world.sdf"], environment),
+        Program(["sh", "-c", f"{ready}; {spawn}; sleep 2; {play}"], environment, is_window=True),
     ]
     return Link("gazebo", lambda _: programs, [system.find("sensor").get("name"), *joints], list(joints), 60.0)

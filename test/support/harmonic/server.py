@@ -42,7 +42,7 @@ def serve(path, running):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser()
-    parser.add_argument("--force-version", choices=["8"])
+    parser.add_argument("--force-version", choices=[os.environ["STAND_IN_VERSION"]])
     parser.add_argument("-s", action="store_true", required=True)
     parser.add_argument("-r", action="store_true")
     parser.add_argument("command", choices=["sim"])

@@ -45,6 +45,15 @@ struct Pose3d {
 
 }  // namespace gz::math
 
+namespace gz::msgs {
+
+struct Contacts {
+  int contact_size() const { return count; }
+  int count = 0;
+};
+
+}  // namespace gz::msgs
+
 namespace gz::sim {
 
 using Entity = std::uint64_t;
@@ -57,10 +66,12 @@ struct Component {
   using Type = DataType;
   Component() = default;
   explicit Component(DataType value) : data(std::move(value)) {}
+  const DataType &Data() const { return data; }
   DataType data;
 };
 
 using ParentEntity = Component<Entity, class ParentEntityTag>;
+using ContactSensorData = Component<msgs::Contacts, class ContactSensorDataTag>;
 using Pose = Component<math::Pose3d, class PoseTag>;
 using WorldPose = Component<math::Pose3d, class WorldPoseTag>;
 using WorldLinearVelocity = Component<math::Vector3d, class WorldLinearVelocityTag>;
@@ -82,6 +93,12 @@ class EntityComponentManager {
     const auto found = store.find({entity, typeid(T)});
     if (found == store.end()) return std::nullopt;
     return std::any_cast<T>(found->second).data;
+  }
+
+  template <class T>
+  const T *Component(const Entity entity) const {
+    const auto found = store.find({entity, typeid(T)});
+    return found == store.end() ? nullptr : std::any_cast<T>(&found->second);
   }
 
   Entity last = kNullEntity;
@@ -108,6 +125,7 @@ class Model {
 class Link {
  public:
   explicit Link(Entity entity = kNullEntity) : entity_(entity) {}
+  std::vector<Entity> Collisions(const EntityComponentManager &) const { return {entity_}; }  // one, with its own id
   void AddWorldForce(EntityComponentManager &ecm, const math::Vector3d &force) const {
     for (int k = 0; k < 3; ++k) ecm.forces[entity_][k] += force[k];
   }
@@ -213,6 +231,7 @@ void take_force(int entity, double *force) {
 
 // Fills only components that exist, and only on what has a pose on the link.
 void publish(int link, const double *state) {
+  Fill<components::ContactSensorData>(link, {int(state[18])});
   for (Entity entity = 1; entity <= ecm.last; ++entity) {
     if (ecm.ComponentData<components::ParentEntity>(entity) != Entity(link)) continue;
     if (!ecm.ComponentData<components::Pose>(entity)) continue;
