@@ -90,7 +90,7 @@ def require_exportable(scene: Scene, simulator: str) -> None:
 
 
 def without_massless_links(scene: Scene) -> Scene:
-    """ODE needs a mass on each link, and Webots would make it 1 kg. Each gets a trace, which is taken from the base."""
+    """Webots would make such a link 1 kg, and Gazebo Classic refuses it. Each gets a trace of the base's mass."""
     description, trace = scene.robot.description, _TRACE_SHARE * scene.robot.mass
     stand_in = {"mass": trace, "inertia": (trace * _TRACE_GYRATION**2,) * 3}
     if not (count := sum(not link.mass for link in description.links)):

@@ -3,6 +3,7 @@
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement
 
+from mft_wbc.export._parts import without_massless_links
 from mft_wbc.export._sdf import add, add_joint, add_pose, document, robot_model
 from mft_wbc.export._sdf_in_world import SdfWorld
 from mft_wbc.model import se3
@@ -29,7 +30,7 @@ def classic_world(scene: Scene, plugin: Path | None = None) -> str:
 
 
 def _model(scene: Scene) -> Element:
-    model = robot_model(scene)
+    model = robot_model(without_massless_links(scene))
     add(model, "allow_auto_disable", "false")
     for loop in scene.description.loops:
         kind = "ball" if loop.kind == "point" else "fixed"

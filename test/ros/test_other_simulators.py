@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from nav_msgs.msg import Odometry
 from std_srvs.srv import Trigger
+from support.worlds import GROUND, START, write_world
 
 from mft_wbc import srv
 from mft_wbc.errors import InputError
@@ -45,6 +46,21 @@ def test_it_walks_through_the_nodes_and_the_simulators_death_ends_the_launch(ben
     os.kill(int(child), signal.SIGKILL)
     assert bench.finish() == 2
     assert "ended by signal 9" in bench.log
+
+
+def test_the_nodes_walk_in_a_users_world_and_give_the_truth_in_its_frame(bench, tmp_path):
+    truth, world = bench.listen(Odometry, "ground_truth/odom"), write_world("mjcf", tmp_path)
+    bench.launch(
+        "sim", CORE, {"support_area_timeout": 60.0}, max_rate=0, speed=0.5, duration=2, world=world, start=START
+    )
+    assert (bench.finish(), "its gravity is" in bench.log) == (0, True)
+    place = truth[-1].pose.pose.position
+    assert (place.x, place.y, place.z) == pytest.approx((1.0, 2.5, GROUND + 0.02 + 0.41), abs=0.1)
+
+
+def test_a_worlds_path_is_made_absolute():
+    simulator = planned("gazebo", {"world": "yard.sdf", "start": "1,2"})[-1]
+    assert (simulator.parameters["world"], simulator.parameters["start"]) == (str(Path("yard.sdf").absolute()), "1,2")
 
 
 @pytest.mark.parametrize(("graph", "simulator"), [("gazebo", "gazebo"), ("webots", "webots")])
