@@ -95,8 +95,8 @@ def run(
                 if settings.mft.enabled:
                     raise
                 polyhedra = ()  # only the report would have drawn them
-        with blame(None if scenario.world else config), stage(bars, "Compiling (slow only once)"):
-            simulation = Simulation(scenario, settings, gui=view)
+            with stage(bars, "Compiling (slow only once)"):
+                simulation = Simulation(scenario, settings, gui=view)
         for warning in simulation.warnings:
             typer.echo(f"warning: {warning}", err=True)
         _common.warn_of_polyhedra(robot, polyhedra if settings.robot.file else ())

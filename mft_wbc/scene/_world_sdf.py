@@ -29,7 +29,7 @@ def read_sdf_world(root: Element, path: Path) -> WorldContent:
         if other is not physics:
             world.remove(other)
     notes = step_notes(1000 * step)
-    if (engine := world.findtext("plugin/engine/filename", "dartsim").strip()).find("dartsim") < 0:
+    if "dartsim" not in (engine := world.findtext("plugin/engine/filename", "dartsim").strip()):
         notes.append(f"its engine {engine} is replaced by DART, which can close the robot's loops")
     text = ElementTree.tostring(root, encoding="unicode")
     return WorldContent("SDF", ("gazebo", "gazebo-classic"), text, gravity, notes)

@@ -44,9 +44,9 @@ def programs(scene: Scene, folder: Path, gui: bool) -> list[Program]:
     coms = json.dumps([link.com for link in scene.description.links])
     feet = {contact.link for contact in scene.description.contacts} if scene.world else ()
     watched = json.dumps([index for index, link in enumerate(scene.description.links) if link.name in feet])
-    command = [*display, home / "webots", "--batch", "--stdout", "--stderr", f"--port={port}", *options, folder / WORLD]
+    options = ["--batch", "--stdout", "--stderr", f"--port={port}", *options]
     return [
-        Program(command, _MEETING_PLACE),
+        Program([*display, home / "webots", *options, folder / WORLD], _MEETING_PLACE),
         Program([sys.executable, ADAPTERS / "webots.py", coms, watched], environment | _MEETING_PLACE),
     ]
 
