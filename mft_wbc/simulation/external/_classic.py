@@ -19,6 +19,8 @@ def require() -> None:
 def programs(scene: Scene, folder: Path, gui: bool) -> list[Program]:
     path = folder / "robot.world"
     path.write_text(classic_world(scene, plugin_by_pkg_config("classic.cc", "gazebo")), encoding="utf-8")
+    # With its database of models turned off, Gazebo finds even the sun and the ground plane only here.
+    stock = Path(shutil.which("gzserver") or "").parent.parent.glob("share/gazebo-*/models")
     environment = {
         "GAZEBO_MASTER_URI": f"http://127.0.0.1:{free_port()}",  # a master of its own, so that runs can overlap
         "GAZEBO_IP": "127.0.0.1",
@@ -26,7 +28,7 @@ def programs(scene: Scene, folder: Path, gui: bool) -> list[Program]:
         "IGN_IP": "127.0.0.1",
         "GAZEBO_MODEL_DATABASE_URI": "",
         "GAZEBO_LOG_PATH": str(folder),
-        **search_path(scene, "GAZEBO_MODEL_PATH", "GAZEBO_RESOURCE_PATH", "GAZEBO_PLUGIN_PATH"),
+        **search_path(scene, "GAZEBO_MODEL_PATH", "GAZEBO_RESOURCE_PATH", "GAZEBO_PLUGIN_PATH", stock=stock),
     }
     server = Program(["gzserver", "--verbose", path], environment)
     return [server, Program(["gzclient"], environment, is_window=True)] if gui else [server]
