@@ -122,7 +122,7 @@ def test_the_export_for_gz_ros2_control_walks_on_gazebos_own_joint_angles_and_im
     loop = ControlLoop(config)
     with contextlib.closing(gz_control.spawned(Path(files[0]).parent, plugins)) as link:
         imu, joints, zeros = link.links[0], link.links[1:], np.zeros(len(link.links) - 1)
-        for _ in range(20):
+        for _ in range(100):  # until Cassie's springs carry it, its accelerometer reads too little to start
             link.step(zeros, 1.0)
         assert_allclose(joints[:, 12], loop.robot.home[loop.robot.layout.driven_q], atol=1e-3)
         loop.start()

@@ -1,5 +1,6 @@
 """Webots itself is not run: its files are read back, and the real adapter drives them on real ODE, its engine."""
 
+import contextlib
 import dataclasses
 import shlex
 import shutil
@@ -18,7 +19,7 @@ from support.runs import cli
 from support.webots_files import find, read_world
 from support.webots_mujoco import to_mujoco
 from support.webots_ode import LIBRARY, OdeWorld
-from support.worlds import assert_it_walks_in, write_world
+from support.worlds import GROUND, assert_it_walks_in, write_world
 
 from mft_wbc.config import Config, load_config
 from mft_wbc.errors import InputError, MftWbcError
@@ -29,7 +30,7 @@ from mft_wbc.model import Loop, Robot
 from mft_wbc.model._tree import se3
 from mft_wbc.planning import Command
 from mft_wbc.scene._scene import Scene
-from mft_wbc.simulation import Scenario, Terrain, WorldFile, simulate
+from mft_wbc.simulation import Scenario, Terrain, World, WorldFile, simulate
 from mft_wbc.simulation._mujoco_plant import MujocoPlant
 from mft_wbc.simulation.external import _webots
 from mft_wbc.simulation.external._linked_plant import LinkedPlant
@@ -204,9 +205,20 @@ def test_battobot_has_its_true_mass_and_stands_on_ode(home, example, tmp_path):
     assert summary.mean_height_m == pytest.approx(robot.home_height, abs=0.01)
 
 
-def test_the_biped_walks_in_a_webots_world(home, biped, tmp_path):
+def test_the_biped_walks_in_a_webots_world(home, tmp_path):
+    assert_it_walks_in(write_world("webots", tmp_path), cli)
+
+
+def test_in_a_webots_world_all_is_measured_from_the_start(home, biped, tmp_path):
     path = write_world("webots", tmp_path / "project")
-    assert "time step of 5 ms is replaced" in assert_it_walks_in(path, cli)["warnings"][0]
+    world = World(biped, Config(), Scenario(simulator="webots", world=WorldFile(path, (1, 2, 0), np.pi / 2)))
+    with contextlib.closing(world.plant) as plant:
+        assert world.origin.translation == pytest.approx([1, 2, GROUND], abs=2e-4)
+        assert (plant.q, plant.imu[7:]) == (pytest.approx(biped.home), pytest.approx([0, 0, 9.5]))
+        for _ in range(10):
+            plant.step(np.array([-5.0, 5.0, 10.0, -10.0]), 200.0)  # one foot down, and one up
+        assert (plant.touching(), plant.base_velocity[0] > 0.08) == ({0}, True)
+    assert "time step of 5 ms is replaced" in world.warnings[0]
     _webots.programs(Scene(biped, world=WorldFile(path)), tmp_path, False)
     assert (tmp_path / "controllers/wave/wave.py").is_file()
 
