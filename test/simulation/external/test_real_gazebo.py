@@ -106,7 +106,8 @@ def chosen(request):
     """A robot's config, and the options that choose it."""
     if request.param == "cassie":
         path = request.getfixturevalue("example")("cassie")
-        return load_config(path), ("--config", path)
+        rigid_loops = {"estimator": {"loop_compliance": 1e-9}}
+        return load_config(path).override(rigid_loops), ("--config", path)
     return Config(robot={"name": request.param}), ("--robot", request.param)
 
 
