@@ -2,7 +2,6 @@
 
 import functools
 import math
-import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -86,7 +85,7 @@ def named_world(path: str | Path | None, start: str | None) -> WorldFile | None:
 
 
 def _read(path: Path) -> WorldContent:
-    if os.path.exists(path) and not os.path.isfile(path):  # a pipe would block; these two raise nothing
+    if path.exists() and not path.is_file():  # a pipe would block
         raise InputError("is not a file")
     text = read_text(path, MAX_XML_BYTES)
     if text.lstrip().startswith("#VRML") or path.suffix.lower() == ".wbt":
