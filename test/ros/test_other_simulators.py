@@ -11,7 +11,10 @@ from support.worlds import GROUND, START, write_world
 
 from mft_wbc import srv
 from mft_wbc.errors import InputError
+from mft_wbc.planning import Command
 from mft_wbc.ros._processes import planned
+from mft_wbc.scene import named_world
+from mft_wbc.simulation import Scenario, simulate
 from mft_wbc.simulation._plant import external_simulator
 
 CORE = ("stack", "support_area", "simulator")
@@ -54,8 +57,9 @@ def test_the_nodes_walk_in_a_users_world_and_give_the_truth_in_its_frame(bench, 
         "sim", CORE, {"support_area_timeout": 60.0}, max_rate=0, speed=0.5, duration=2, world=world, start=START
     )
     assert (bench.finish(), "its gravity is" in bench.log) == (0, True)
+    alone = simulate(Scenario(2, Command(0.5), world=named_world(world, START)))
     place = truth[-1].pose.pose.position
-    assert (place.x, place.y, place.z) == pytest.approx((1.0, 2.5, GROUND + 0.02 + 0.41), abs=0.1)
+    assert (place.x, place.y, place.z) == pytest.approx((1.0, 2.0 + alone.distance_m, GROUND + 0.43), abs=0.02)
 
 
 def test_a_worlds_path_is_made_absolute():
