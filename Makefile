@@ -51,14 +51,14 @@ docs: .venv/installed-docs
 site: .venv/installed-docs
 	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
 
-pictures: .venv/installed
+pictures: .venv/installed-dev
 	$(BIN)/python docs/tools/pictures.py
 	$(BIN)/python docs/tools/feasibility_pictures.py
 	$(BIN)/python docs/tools/multi_contact_picture.py
+	$(BIN)/python docs/tools/drive_picture.py
 
 benchmark: .venv/installed-dev ros-build
 	$(BIN)/python benchmarks/speed.py
-	$(BIN)/python benchmarks/standing_speed.py
 	$(BIN)/python benchmarks/simulators.py
 	$(BIN)/python benchmarks/memory.py
 	$(BIN)/python benchmarks/feasibility.py
@@ -66,7 +66,8 @@ benchmark: .venv/installed-dev ros-build
 	$(BIN)/python benchmarks/walking.py
 	for what in speeds pushes steps others; do $(BIN)/python benchmarks/space.py $$what --most-rises 0; done
 	$(BIN)/python benchmarks/robot_files.py
-	$(BIN)/python benchmarks/worn.py table flaws spatial phases walks
+	$(BIN)/python benchmarks/worn.py ideal phases walks
+	$(BIN)/python benchmarks/worn.py worn flaws spatial --seeds 1
 	$(BIN)/python benchmarks/experiments.py terrain pushes slippery
 	$(BIN)/python benchmarks/drivers.py alarms frozen gaps fields
 	tools/ros_wheels/run python benchmarks/ros_latency.py

@@ -60,11 +60,14 @@ class WholeBodyController:
 
     def __init__(self, robot: Robot, tasks: Sequence[Task], limits: Sequence[Limit], solver: str = "daqp") -> None:
         self.robot = robot
-        self.tasks = tuple(tasks)
-        self.limits = tuple(limits)
-        size = robot.nv + len(robot.force_axis)
-        self._x = np.zeros(size)
+        self._x = np.zeros(robot.nv + len(robot.force_axis))
         self._solution = Solution(False, np.zeros(len(robot.actuator_names)), self._x[: robot.nv], self._x[robot.nv :])
+        self.lay_out(tasks, limits, solver)
+
+    def lay_out(self, tasks: Sequence[Task], limits: Sequence[Limit], solver: str) -> None:
+        """Internal: build the QP for these terms. The solution keeps its arrays, to which others may be bound."""
+        self.tasks, self.limits = tuple(tasks), tuple(limits)
+        robot, size = self.robot, len(self._x)
         reference = Reference(robot)
         dynamics = Dynamics(robot, reference.ground_rotation)
         chain = ClosedChain(dynamics)
@@ -103,6 +106,11 @@ class WholeBodyController:
         self._assemble = bind(assemble, self._cost, self._problem)
         self._accept = bind(_accept, chain.torque, self._x, self._solution.torques, then=(self._x,))
         self._solver = make_solver(solver, self._problem)
+
+    @property
+    def solution(self) -> Solution:
+        """Internal: what ``step`` fills and returns."""
+        return self._solution
 
     def step(self, state: State, reference: Reference) -> Solution:
         """Solve the QP for one tick.

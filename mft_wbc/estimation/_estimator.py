@@ -17,6 +17,7 @@ from mft_wbc.estimation._deflection import Deflections, deflect, deflections_of
 from mft_wbc.estimation._kalman import BIAS, FIRST_FOOT, NOTHING, POSITION, VELOCITY, Filter
 from mft_wbc.estimation._settings import EstimatorSettings
 from mft_wbc.estimation._state import Sensors, State
+from mft_wbc.estimation._wear import Feet, Wear, find_losses, forget, learn_losses, wear_of
 from mft_wbc.kernels import (
     Array,
     Flags,
@@ -26,9 +27,11 @@ from mft_wbc.kernels import (
     bind,
     clear,
     column,
+    copier,
     copy,
     cross,
     dot,
+    indices,
     inner,
     kernel,
     rotate,
@@ -58,6 +61,14 @@ class _Sample(NamedTuple):
     accelerometer: Array
 
 
+class _Followers(NamedTuple):
+    """The passive hinges and sliders. Moved along with the motors, they leave the loops almost closed."""
+
+    in_q: Indices
+    in_v: Indices
+    motions: Array
+
+
 class _Terms(NamedTuple):
     q: Array
     v: Array
@@ -69,6 +80,7 @@ class _Terms(NamedTuple):
     loop_gaps: Array
     gap_rates: Array
     give: Array
+    motions: Array
     com: Array
     momentum_matrix: Array
 
@@ -119,7 +131,9 @@ class StateEstimator:
         self.state = State.blank(robot)
         self._robot, self._scales = robot, joint_scales(robot.layout)
         self._dynamics = dynamics = Dynamics(robot)
-        self._closure = Closure(robot, dynamics.kinematics, robot.layout.passive_v)
+        self._closure = Closure(
+            robot, dynamics.kinematics, robot.layout.passive_v, inputs=robot.layout.driven_v.tolist()
+        )
         self._sample = sample = _Sample(*(np.zeros(size) for size in (driven, driven, driven, 4, 3, 3)))
         attitude = Attitude(
             np.zeros(4),
@@ -135,6 +149,9 @@ class StateEstimator:
         observer = ForceObserver(
             np.zeros(robot.nv),
             np.zeros(robot.nv - robot.layout.base_nv),
+            np.zeros(driven),
+            np.zeros(robot.nv - robot.layout.base_nv),
+            np.zeros((robot.nv - robot.layout.base_nv, unknown)),
             np.zeros((unknown, unknown + 1)),
             np.zeros(feet),
             np.zeros(1),
@@ -153,6 +170,7 @@ class StateEstimator:
             self._closure.gaps,
             self._closure.gap_rates,
             self._closure.give,
+            self._closure.motions,
             dynamics.centroid.position,
             dynamics.centroid.momentum_matrix,
         )
@@ -168,27 +186,35 @@ class StateEstimator:
             np.array([contact.half_size is not None for contact in description.contacts]),
         )
         output = _Output(*(getattr(self.state, name) for name in _Output._fields))
-        joints = robot.layout.driven_q, robot.layout.driven_v, dynamics.q, dynamics.v
+        joints = robot.layout.driven_q, robot.layout.driven_v, _followers(robot, self._closure), dynamics.q, dynamics.v
         self._pose = bind(_pose, sample, attitude, kalman.mean, robot.layout.planar, *joints, then=(True, 0.0))
-        filters = observer, deflections_of(robot, settings), kalman
+        deflections = deflections_of(robot, settings)
+        self._wear = wear_of(dynamics, deflections, settings.learns_wear)
+        filters = observer, self._wear, deflections, kalman
         self._fuse = bind(
             _fuse, constants, sample.torque, attitude, terms, dynamics.frames, *filters, output, then=(0.0,)
         )
         memory = attitude.spin_in_base, observer.residual, terms.previous_v, terms.loop_gaps, terms.gap_rates
         self._history = *memory, observer.blow, kalman.mean, output.in_contact
         self._stamp_ns: int | None = None
+        self._usual_sensors: Sensors | None = None
         self.reset()
 
     def reset(self) -> None:
         """Forget the past. The next sample starts the filters, with the robot taken to be at rest."""
         self._stamp_ns = None
         self.reassemble()
+        forget(self._wear)
         for array in self._history:
             array[:] = 0
 
     def reassemble(self) -> None:
         """Find the passive joints afresh from the next sample. Call it if a limp leg may have folded over."""
         self._assembled = False
+
+    def expect(self, sensors: Sensors) -> None:
+        """Internal: name the sample that ``update`` usually gets, so that it is read faster. Its arrays must stay."""
+        self._usual_sensors, self._copy_usual = sensors, copier(self._sample, _arrays_of(sensors))
 
     def update(self, sensors: Sensors) -> State | None:
         """Take in a sample.
@@ -206,16 +232,13 @@ class StateEstimator:
         if not 0.0 <= dt <= _MAX_GAP_S:
             self.reset()
             dt = 0.0
-        position, velocity, torque, orientation, gyro, accelerometer = self._sample
-        position[:] = sensors.joint_position
-        velocity[:] = sensors.joint_velocity
-        torque[:] = sensors.joint_torque
-        gyro[:] = sensors.angular_velocity
-        accelerometer[:] = sensors.linear_acceleration
-        if sensors.orientation is not None:
-            orientation[:] = sensors.orientation
+        if sensors is self._usual_sensors:
+            self._copy_usual()
+        else:
+            for target, source in zip(self._sample, _arrays_of(sensors), strict=True):
+                target[:] = 0.0 if source is None else source
         if not self._assembled:
-            self._assemble(position)
+            self._assemble(self._sample.position)
         self._pose(sensors.orientation is not None, dt)
         self._assembled = self._closure.solve(last_step_from=1e-5)
         if not self._assembled:
@@ -231,6 +254,7 @@ class StateEstimator:
         """Lead the driven joints from home toward ``position`` in small steps, so the loops keep home's assembly."""
         q, driven = self._dynamics.q, self._robot.layout.driven_q
         q[:] = self._robot.home
+        self._closure.motions[:, self._robot.layout.passive_v] = 0.0
         travel = position - q[driven]
         steps = np.abs(travel / self._scales).max() / _ASSEMBLY_STEP
         count = math.ceil(steps) if steps < _MOST_ASSEMBLY_STEPS else 0
@@ -241,6 +265,16 @@ class StateEstimator:
                 q[:] = closed
 
 
+def _followers(robot: Robot, closure: Closure) -> _Followers:
+    joints = [joint for joint in robot.model.joints if joint.nq == 1 and joint.idx_v in robot.layout.passive_v]
+    return _Followers(indices([j.idx_q for j in joints]), indices([j.idx_v for j in joints]), closure.motions)
+
+
+def _arrays_of(sensors: Sensors) -> tuple[Array | None, ...]:
+    joints = sensors.joint_position, sensors.joint_velocity, sensors.joint_torque
+    return *joints, sensors.orientation, sensors.angular_velocity, sensors.linear_acceleration
+
+
 @kernel
 def _pose(
     sample: _Sample,
@@ -249,12 +283,13 @@ def _pose(
     planar: bool,
     driven_q: Indices,
     driven_v: Indices,
+    followers: _Followers,
     q: Array,
     v: Array,
     has_orientation: bool,
     dt: float,
 ) -> None:
-    """Set the base's attitude and the driven joints in q and v."""
+    """Set the base's attitude and the driven joints in q and v, and move the passive joints along."""
     update_attitude(
         attitude, planar, sample.orientation, has_orientation, sample.gyro, sample.accelerometer, mean[BIAS], dt
     )
@@ -266,6 +301,10 @@ def _pose(
         copy(q[3:], attitude.quaternion)
         copy(v[3:], attitude.spin_in_base)
     for k in range(driven_q.shape[0]):
+        travel = sample.position[k] - q[driven_q[k]]
+        if abs(travel) < _ASSEMBLY_STEP:
+            for j in range(followers.in_q.shape[0]):
+                q[followers.in_q[j]] += followers.motions[k, followers.in_v[j]] * travel
         q[driven_q[k]] = sample.position[k]
         v[driven_v[k]] = sample.velocity[k]
 
@@ -278,6 +317,7 @@ def _fuse(
     terms: _Terms,
     frames: Frames,
     observer: ForceObserver,
+    wear: Wear,
     deflections: Deflections,
     kalman: Filter,
     state: _Output,
@@ -290,6 +330,7 @@ def _fuse(
 
     _find_acceleration(constants, terms, frames, subtract(acceleration, vector(kalman.mean[BIAS])), observer, dt)
     gain = dt / (constants.force_time + dt)
+    find_losses(wear, terms.v, observer.acceleration, gain, observer.losses)
     update_forces(observer, terms.mass, terms.bias, terms.contact_jacobian, terms.loop_jacobian, torque, gain)
     _forces_to_world(constants, frames, observer, state.contact_force)
     feel_a_blow(observer, acceleration, dt)
@@ -326,6 +367,9 @@ def _fuse(
     if constants.planar:
         position, velocity = (position[0], 0.0, position[2]), (velocity[0], 0.0, velocity[2])
     _publish(constants, terms, frames, position, velocity, state)
+    base = state.base_position, state.base_velocity
+    feet = Feet(*base, state.foot_position, state.foot_velocity, state.in_contact, observer.loaded_for)
+    learn_losses(wear, observer.residual, terms.motions, feet, dt)
     loop_forces = observer.system[terms.contact_jacobian.shape[0] :, -1]
     deflect(
         deflections, loop_forces, terms.q, terms.loop_gaps, terms.gap_rates, constants.force_time, dt

@@ -1,12 +1,13 @@
 """Newton's method on the loops, from a nearby posture: fast enough for every tick."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-import pinocchio as pin
 
-from mft_wbc.kernels import Array, Indices, accumulate, bind, indices, inner, kernel, row_reduce
+from mft_wbc.kernels import Array, Indices, bind, clear, copy, indices, inner, kernel, row_reduce
 from mft_wbc.model._kinematics import FIRST_CONTACT, Frames, Kinematics, Loops
+from mft_wbc.model._rigid_bodies import move_joints
 from mft_wbc.model._robot import Robot
 
 _TOLERANCE = 1e-9
@@ -20,18 +21,21 @@ class _Work(NamedTuple):
     system: Array
     rows: Indices
     columns: Indices
+    largest: Array
     step: Array
     gaps: Array
     errors: Array
     gap_rates: Array
     give: Array
+    inputs: Indices
+    motions: Array
 
 
 class Closure:
     """Solves the ``unknown`` entries of a ``Kinematics``' q and v so that the loops close.
 
     With ``axes``, the ``frame`` of that index is also brought to ``target`` along them. ``rank`` is that of the
-    loops in the unknowns, where those are not all of the passive joints.
+    loops in the unknowns, where those are not all of the passive joints. ``inputs`` are entries of v for ``motions``.
     """
 
     def __init__(
@@ -42,11 +46,11 @@ class Closure:
         frame: int = FIRST_CONTACT,
         axes: tuple[int, ...] = (),
         rank: int | None = None,
+        inputs: Sequence[int] = (),
     ) -> None:
-        self._model, self._kinematics = robot.model, kinematics
+        self._kinematics = kinematics
         self.target = np.zeros(len(axes))
         self._step = np.zeros(robot.nv)
-        self._flat = robot.nq == robot.nv  # with no quaternion in q, the kernel can add a step to it directly
         rows = len(kinematics.loops.gap) + len(axes)
         self.gaps = np.zeros(len(kinematics.loops.gap))
         """How far each row of the loops is left open."""
@@ -54,20 +58,25 @@ class Closure:
         """How fast each row opens. The v that is solved for leaves this out."""
         self.give = np.zeros(robot.nv)
         """What ``gap_rates`` adds to that v."""
+        self.motions = np.eye(robot.nv)[indices(inputs)]
+        """A row for each of the ``inputs``: v when it alone moves, at unit speed."""
         work = _Work(
             unknown,
-            np.zeros((rows, len(unknown) + 3)),
+            np.zeros((rows, len(unknown) + 3 + len(inputs))),
             np.zeros(rows, dtype=np.int64),
             np.zeros((robot.loop_rank if rank is None else rank) + len(axes), dtype=np.int64),
+            np.zeros(rows),
             self._step,
             self.gaps,
             np.zeros(rows),
             self.gap_rates,
             self.give,
+            indices(inputs),
+            self.motions,
         )
         goal = frame, indices(axes), self.target
-        moved = kinematics.q if self._flat else np.zeros(robot.nv)
-        self._newton = bind(_newton, kinematics.frames, kinematics.loops, *goal, moved, kinematics.v, work)
+        self._move = bind(move_joints, robot.tree.bodies, kinematics.q, self._step)
+        self._newton = bind(_newton, kinematics.frames, kinematics.loops, *goal, kinematics.v, work)
 
     def solve(self, last_step_from: float = 0.0) -> bool:
         """Update q and v in place. False where no nearby posture closes the loops.
@@ -81,21 +90,19 @@ class Closure:
             error = self._newton()
             if error < _TOLERANCE:
                 return True
-            if not self._flat:
-                kinematics.q[:] = pin.integrate(self._model, kinematics.q, self._step)
+            self._move()
             if error < last_step_from:
                 return True
         return False
 
 
 @kernel
-def _newton(
-    frames: Frames, loops: Loops, frame: int, axes: Indices, target: Array, moved: Array, v: Array, work: _Work
-) -> float:
-    """Solve the unknown velocities, add the next step to ``moved`` if one is needed, and return the present error."""
+def _newton(frames: Frames, loops: Loops, frame: int, axes: Indices, target: Array, v: Array, work: _Work) -> float:
+    """Solve the unknown velocities, find the next step, and return the present error."""
     count, loop_rows = work.unknown.shape[0], loops.gap.shape[0]
     for k in range(count):
         v[work.unknown[k]] = work.step[work.unknown[k]] = work.give[work.unknown[k]] = 0.0
+        clear(work.motions[:, work.unknown[k]])
     for i in range(work.system.shape[0]):
         if i < loop_rows:
             jacobian, residual = loops.jacobian[i], loops.gap[i] - work.gaps[i]
@@ -107,8 +114,10 @@ def _newton(
         work.system[i, count] = -residual
         work.system[i, count + 1] = -inner(jacobian, v)
         work.system[i, count + 2] = work.gap_rates[i] if i < loop_rows else 0.0
+        for k in range(work.inputs.shape[0]):
+            work.system[i, count + 3 + k] = -jacobian[work.inputs[k]]
         work.errors[i] = abs(residual)
-    row_reduce(work.system, count, work.rows, work.columns)
+    row_reduce(work.system, count, work.rows, work.columns, work.largest)
     error, longest = 0.0, _MAX_STEP
     for i in range(work.columns.shape[0]):
         error += work.errors[work.rows[i]]  # no joint can mend what is left in a redundant row
@@ -117,6 +126,5 @@ def _newton(
         work.step[work.unknown[work.columns[i]]] = work.system[i, count] * _MAX_STEP / longest
         v[work.unknown[work.columns[i]]] = work.system[i, count + 1]
         work.give[work.unknown[work.columns[i]]] = work.system[i, count + 2]
-    if not error < _TOLERANCE:
-        accumulate(moved, work.step, 1.0)
+        copy(work.motions[:, work.unknown[work.columns[i]]], work.system[i, count + 3 :])
     return error

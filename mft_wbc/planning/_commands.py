@@ -2,7 +2,7 @@
 
 import math
 
-from mft_wbc.kernels import Array, inner_kernel, kernel, store
+from mft_wbc.kernels import Array, kernel, store
 from mft_wbc.model import GRAVITY
 from mft_wbc.planning._memory import TAKEN_UP, WANTED, Memory, Progress, Tuning
 from mft_wbc.planning._plane import clamp, facing, flat, length, seen_along, shortened
@@ -12,6 +12,8 @@ SPEED, SIDEWAYS, TURN, HEIGHT, STAND, SHIFT, RPY, COMMAND_SIZE = 0, 1, 2, 3, 4, 
 
 _MAX_SPEED_ERROR = 0.15
 """An error of mean speed that jumps by more than this (m/s) comes from a push, and is not integrated."""
+_PUSHED_ERROR, _STEPS_TO_SETTLE = 0.25, 5
+"""After a jump of this size (m/s), the speed takes this many steps to settle. Those are not integrated either."""
 _SPEED_LOSS = 0.6
 """The share of its speed that a robot may lose at its steps. The bounds on the correction grow by that much."""
 _HEIGHT_BANDWIDTH = 5.4
@@ -19,7 +21,7 @@ _HEIGHT_BANDWIDTH = 5.4
 _HEIGHT_ACCELERATION = 0.7 * GRAVITY
 
 
-@inner_kernel
+@kernel
 def take_command(tuning: Tuning, progress: Progress, rpy: Array, command: Array, dt: float) -> None:
     velocity = complex(_usable(command[SPEED], tuning.max_speed), _usable(command[SIDEWAYS], tuning.max_sideways))
     turn = _usable(command[TURN], tuning.max_turn_speed)
@@ -44,12 +46,12 @@ def _usable(speed: float, most: float) -> float:
     return clamp(speed, most) if math.isfinite(speed) else 0.0
 
 
-@inner_kernel
+@kernel
 def is_stopping(tuning: Tuning, progress: Progress) -> bool:
     return tuning.can_stand and progress.stand and length(progress.velocity) + abs(progress.turn) < 1e-9
 
 
-@inner_kernel
+@kernel
 def trim_speed(tuning: Tuning, progress: Progress, com: complex, duration: float, learn: bool) -> None:
     """A step has ended with the CoM here. Correct the velocity that is aimed for."""
     moved = seen_along(facing(progress.heading - progress.turn * duration / 2), com - progress.step_start)
@@ -59,7 +61,9 @@ def trim_speed(tuning: Tuning, progress: Progress, com: complex, duration: float
     steady = length(error - progress.last_error) < _MAX_SPEED_ERROR
     progress.steady_step = length(moved) if steady else 0.0
     loss = _SPEED_LOSS * length(progress.velocity)
-    if steady:
+    is_pushed = length(error - progress.last_error) > _PUSHED_ERROR + loss
+    progress.upset_steps = _STEPS_TO_SETTLE if is_pushed else max(progress.upset_steps - 1, 0)
+    if steady and not progress.upset_steps:
         progress.trim -= tuning.k_i * shortened(error, _MAX_SPEED_ERROR + 0.25 * loss)
     progress.trim = shortened(progress.trim, 2 * _MAX_SPEED_ERROR + loss)
     if not learn:  # it is starting or stopping, so what it learnt at speed no longer holds
@@ -68,7 +72,7 @@ def trim_speed(tuning: Tuning, progress: Progress, com: complex, duration: float
     progress.last_miss, progress.last_duration, progress.last_error = miss, duration, error
 
 
-@inner_kernel
+@kernel
 def follow_height(tuning: Tuning, progress: Progress, target: Array, dt: float) -> None:
     """The base's height (21), through a filter of second order."""
     lowest, highest = tuning.lowest, tuning.highest
@@ -86,7 +90,7 @@ def follow_height(tuning: Tuning, progress: Progress, target: Array, dt: float) 
     target[0] += dt * target[1]
 
 
-@inner_kernel
+@kernel
 def follow_attitude(memory: Memory, roll: float, pitch: float, yaw: float, dt: float) -> None:
     """Turn the base toward these angles from the heading."""
     rpy, targets, most = memory.rpy[TAKEN_UP], memory.targets, memory.tuning.turn_rate * dt
