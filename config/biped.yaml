@@ -113,6 +113,8 @@ estimator:
   loop_compliance: 0.0
   # † The share of the robot's weight above which a foot is in contact. It leaves contact at half of that.
   # contact_threshold: 0.12
+  # Learn each drive's dry friction and extra inertia while its leg swings, so that they do not feel like contact.
+  learns_wear: true
 
 # The gait, and from `capture_gain` on, standing. A key marked † that is not set follows the robot's model, as the
 # page on the method says.
