@@ -1,5 +1,6 @@
 """The ``mft-wbc`` command. Each command imports what it needs when it runs, so that help comes at once."""
 
+import gc
 import importlib
 import os
 import sys
@@ -54,6 +55,10 @@ def _root(version: bool = typer.Option(False, "--version", help="Print the versi
         raise typer.Exit
 
 
+_OBJECTS_PER_COLLECTION = 50_000
+"""Imports and Numba make millions of objects and little garbage. At Python's 700, looking for it slows the start."""
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run the ``mft-wbc`` command, and exit.
 
@@ -64,6 +69,7 @@ def main(arguments: list[str] | None = None) -> None:
         SystemExit: Always. Its code is 0 on success, 1 if the robot fell or a fault latched, and 2 on bad input.
     """
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # at these sizes, more threads only wait for each other
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     try:
         _app(arguments, prog_name="mft-wbc")
     except MftWbcError as error:

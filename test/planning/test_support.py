@@ -69,7 +69,7 @@ def test_standing_absorbs_a_small_push_and_steps_for_a_large_one(impulse, steps)
             before = simulation.referee.steps
             assert planner.standing
             assert np.ptp(planner.support_span) == pytest.approx(0.2, abs=0.03)
-    assert (simulation.referee.steps > before) == steps == (min(margins[2500:2700]) < 0)
+    assert (simulation.referee.steps > before) == steps == (min(margins[2500:2700]) < 0.002)  # it steps at the edge
     assert (planner.standing, simulation.plant.touching()) == (True, {0, 1})
     assert margins[-1] == pytest.approx(np.ptp(planner.support_span) / 2, abs=0.005)
 

@@ -139,7 +139,7 @@ def test_another_robot_comes_home_with_the_same_settings(name, example):
         sensors = drive.read()
         loop.tick(sensors.stamp_ns, sensors, Command())
         body, spin = plant.model.body(loop.robot.description.links[0].name).id, plant.v[3:6]
-        plant.data.xfrc_applied[body, 2] = mass * (9.81 + 400 * (place[2] - plant.q[2]) - 30 * plant.base_velocity[2])
+        plant.data.qfrc_applied[2] = mass * (9.81 + 400 * (place[2] - plant.q[2]) - 30 * plant.base_velocity[2])
         plant.data.xfrc_applied[body, 3:] = -mass * (10 * plant.q[3:6] + 0.2 * spin)  # a harness
         drive.write(loop.joint_command)
         if loop.mode is Mode.HOLDING:

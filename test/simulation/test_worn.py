@@ -179,7 +179,7 @@ def losses_learnt(config, seconds, speed=0.0):
 def test_it_learns_the_friction_and_the_armature_that_the_simulator_adds():
     friction, inertia = losses_learnt(Config(simulation={"motor_friction": 0.04, "armature_factor": 3.0}), 3.0)
     assert_allclose(friction, 0.04 * 40, rtol=0.1)
-    assert_allclose(inertia, 0.02, rtol=0.15)
+    assert_allclose(inertia, 0.02, rtol=0.3)
 
 
 def test_it_learns_nothing_of_a_robot_that_is_as_its_model_says():

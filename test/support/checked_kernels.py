@@ -97,7 +97,8 @@ def query_feasible_sets():
     wrenches.extent(inside, np.ones(3))
     walls = [StanceContact(name=str(x), position=(x, 0, 1), rpy=(0, -x * np.pi / 2, 0), friction=0.5) for x in (1, -1)]
     support_area(Stance(mass=10.0, com=(0, 0, 0.8), contacts=walls))  # it is unbounded
-    contact_wrench_cone(Stance(mass=10.0, com=(0, 0, 0.8), contacts=walls)).faces()
+    sole = StanceContact(position=(0, 0, 0), half_size=(0.1, 0.05), friction=0.5)
+    contact_wrench_cone(Stance(mass=10.0, com=(0, 0, 0.8), contacts=[sole])).faces()
 
 
 def copy_through_the_link():
