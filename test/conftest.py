@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from mft_wbc.mft import MftSettings, preferable_polyhedra
 from mft_wbc.model import FiveBarBiped, Robot, RobotSettings
 
 collect_ignore = [] if os.environ.get("MFT_WBC_ROS") else ["ros"]  # make test runs those in the built workspace
+gc.set_threshold(50_000)  # Numba makes millions of objects, and little garbage
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -43,13 +43,26 @@ def test_the_citation_has_the_packages_version():
     assert f"\nversion: {mft_wbc.__version__}\n" in (ROOT / "CITATION.cff").read_text()
 
 
-def test_the_wheel_walks_outside_the_checkout(tmp_path):
+def install_the_wheel(tmp_path):
     source = shutil.copytree(
         ROOT, tmp_path / "source", ignore=shutil.ignore_patterns(".*", "build", "runs", "*.egg-info")
     )
-    install = ["pip", "install", "--quiet", "--no-deps", "--target", tmp_path / "site", source]
+    install = ["pip", "install", "--quiet", "--no-deps", "--no-compile", "--target", tmp_path / "site", source]
     subprocess.run([sys.executable, "-m", *install], check=True)
     shutil.rmtree(source)
+
+
+def test_the_wheel_holds_every_file_of_the_package(tmp_path):
+    def files(folder):
+        found = (path.relative_to(folder) for path in (folder / "mft_wbc").rglob("*") if path.is_file())
+        return {path for path in found if not {"__pycache__", "ros2_control"} & set(path.parts)}  # colcon builds that
+
+    install_the_wheel(tmp_path)
+    assert files(ROOT) - files(tmp_path / "site") == set()
+
+
+def test_the_wheel_walks_outside_the_checkout(tmp_path):
+    install_the_wheel(tmp_path)
     script = "import mft_wbc.cli as cli; assert 'site' in cli.__file__.split('/'); cli.main()"
     # Interpreted kernels: compiling this copy as well would take half a minute.
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site"), "NUMBA_DISABLE_JIT": "1"}
