@@ -14,10 +14,11 @@ from pathlib import Path
 
 import numpy as np
 from environments import peer_python
+from restarting_peer import Peer
 from scipy.linalg import block_diag
 from scipy.spatial.transform import Rotation
 
-from mft_wbc.feasibility import RobotStance, Stance, load_stance, support_area
+from mft_wbc.feasibility import RobotStance, Stance, contact_wrench_cone, load_stance, support_area
 from mft_wbc.loop import ControlLoop
 from mft_wbc.model._limb import posture_with_feet
 from mft_wbc.planning import Reference
@@ -109,8 +110,25 @@ def against_pypoman() -> bool:
     return met
 
 
+def against_cdd() -> bool:
+    """A wrench cone's faces, for six random stances of each size. cdd is given the rays, and we make them too."""
+    cdd, random, met = Peer("pypoman_cdd_peer.py", {"rays": np.eye(6).tolist()}), np.random.default_rng(0), True
+    for count in (1, 2, 3, 4, 6):
+        ratios = []
+        for _ in range(6):
+            places = np.c_[random.uniform(-0.4, 0.4, (count, 2)), random.uniform(0, 0.3, count)]
+            stance = rectangles([(place, random.normal(0, 0.2, 3)) for place in places])
+            rays = contact_wrench_cone(stance, stance.com).rays.tolist()
+            ours = timed(lambda stance=stance: contact_wrench_cone(stance, stance.com).faces(), 5)
+            ratios.append(np.median([cdd.ask({"rays": rays})[0] for _ in range(5)]) / ours)
+        print(f"a cone's faces, {count} rectangles: {np.nanmedian(ratios):.1f} times as fast as cdd")
+        met &= np.nanmedian(ratios) > 1
+    cdd.close()
+    return met
+
+
 def main() -> None:
-    met, random = against_pypoman(), np.random.default_rng(0)
+    met, random = against_pypoman() & against_cdd(), np.random.default_rng(0)
     poses = [((*random.uniform(-0.6, 0.6, 2), random.uniform(0, 0.3)), random.normal(0, 0.2, 3)) for _ in range(30)]
     few, many = (timed(lambda s=rectangles(poses[:count]): support_area(s), 200) for count in (3, 30))  # noqa: B008
     print(f"\n30 rectangles against 3: {many / few:.1f} times ({1e6 * many:.0f} and {1e6 * few:.0f} µs)")

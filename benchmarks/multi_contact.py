@@ -5,20 +5,16 @@
 By default the long stride on JVRC-1, from $MFT_WBC_TEST_DATA. Both sides get the paper's pyramids (56).
 """
 
-import json
 import os
-import select
-import subprocess
 import sys
 import time
 from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from environments import peer_python
 from feasibility import for_pypoman
+from restarting_peer import Peer
 
 from mft_wbc.config import load_config
 from mft_wbc.feasibility import Stance, contact_wrench_cone, full_support_area, support_area
@@ -26,8 +22,8 @@ from mft_wbc.model import Robot
 from mft_wbc.multi_contact import check_motion, generate_motion, load_plan
 
 HERE = Path(__file__).parent
-SAMPLES, CDD_EVERY, PATIENCE_S = 60, 12, 5.0
-"""For each number of contacts; how many of them share one double description; and how long a peer may take."""
+SAMPLES, CDD_EVERY = 60, 12
+"""For each number of contacts; and how many of them share one double description."""
 ROWS = {  # each with the row that it is divided by
     "CWC, ours": None,
     "CWC, pypoman (cdd)": "CWC, ours",
@@ -36,36 +32,6 @@ ROWS = {  # each with the row that it is divided by
     "Pendular area, pypoman (cdd)": "Pendular area, ours",
     "Pendular area, pypoman (Bretl and Lall)": "Pendular area, ours",
 }
-
-
-class Peer:
-    """Started anew after it froze or failed, as cdd may."""
-
-    def __init__(self, script: str, warm_up: object) -> None:
-        self._command, self._warm_up = [peer_python("pypoman"), HERE / "peers" / script], warm_up
-        self._process: subprocess.Popen[str] | None = None
-
-    def ask(self, request: object) -> tuple[float, list]:
-        """Seconds and the result; NaN if none came."""
-        if self._process is None:
-            pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
-            self._process = subprocess.Popen(self._command, text=True, **pipes)
-            if not self._answer(self._warm_up, 60.0):
-                sys.exit(f"{self._command[1]} does not run")
-        if line := self._answer(request, PATIENCE_S):
-            return json.loads(line)
-        self.close()
-        return np.nan, []
-
-    def _answer(self, request: object, seconds: float) -> str:
-        print(json.dumps(request), file=self._process.stdin, flush=True)
-        return self._process.stdout.readline() if select.select([self._process.stdout], [], [], seconds)[0] else ""
-
-    def close(self) -> None:
-        if self._process:
-            self._process.kill()
-            self._process.wait()
-            self._process = None
 
 
 def seconds(call: Callable[..., object], *arguments: object) -> float:

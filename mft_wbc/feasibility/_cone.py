@@ -27,14 +27,17 @@ class WrenchCone(ConvexSet):
 
     def __init__(self, stance: Stance, about: Array) -> None:
         """Internal: use ``contact_wrench_cone``."""
-        x, y, z = np.mean([contact.position for contact in stance.contacts] or [tuple(about)], axis=0).tolist()
+        places = [contact.position for contact in stance.contacts] or [about.tolist()]
+        x, y, z = (sum(values) / len(places) for values in zip(*places, strict=True))
         local, corners, _ = generators(stance, (x, y, z))
         length = max(float(np.abs(corners).max(initial=0.0)), 1e-3)
-        self._local = local / np.repeat([1.0, length], 3)[:, None]
-        self._to_world = np.diag(np.repeat([1.0, length], 3))
-        self._to_world[3:, :3] = np.cross(np.array([x, y, z]) - about, np.eye(3)).T
-        self.rays: Array = (self._to_world @ self._local).T
-        units = np.repeat([1.0, max(length, float(np.abs(self._to_world[3:, :3]).max()))], 3)
+        x, y, z = ((x, y, z) - about).tolist()
+        shift = np.eye(6)
+        shift[3:, :3] = (0.0, -z, y), (z, 0.0, -x), (-y, x, 0.0)
+        self.rays: Array = (shift @ local).T
+        scales = np.array([[1.0]] * 3 + [[length]] * 3)
+        self._local, self._to_local = local / scales, (2 * np.eye(6) - shift) / scales
+        units = np.array([1.0] * 3 + [max(length, abs(x), abs(y), abs(z))] * 3)
         super().__init__(Lifting.cone(self.rays.T / units[:, None]), units)
 
     def faces(self) -> Array:
@@ -47,13 +50,13 @@ class WrenchCone(ConvexSet):
         Raises:
             InputError: The cone has more than 200 extreme rays.
         """
-        rays = (self._local / np.linalg.norm(self._local, axis=0)).T
+        rays = _unit_rows(self._local.T)
         _, spectrum, basis = np.linalg.svd(np.concatenate((rays, np.zeros((6, 6)))), full_matrices=False)
         rank = int((spectrum > 1e-9 * spectrum[0]).sum())
         whiten = basis[:rank] / spectrum[:rank, None]
         inequalities, equalities = _solid_faces(rays @ whiten.T) @ whiten, basis[rank:]
-        faces = np.concatenate((inequalities, equalities, -equalities)) @ np.linalg.inv(self._to_world)
-        return faces / np.linalg.norm(faces, axis=1, keepdims=True)
+        faces = np.concatenate((inequalities, equalities, -equalities)) @ self._to_local
+        return _unit_rows(faces)
 
 
 def contact_wrench_cone(stance: Stance, about: ArrayLike = (0.0, 0.0, 0.0)) -> WrenchCone:
@@ -77,18 +80,20 @@ def _solid_faces(rays: Array) -> Array:
     size = rays.shape[1]
     if size == 0:
         return np.zeros((0, 0))
-    rays = rays / np.linalg.norm(rays, axis=1, keepdims=True)
+    rays = _unit_rows(rays)
     if len(rays) > MAX_EXTREME_RAYS:
         if _fills_its_space(rays):
             return np.zeros((0, size))
         rays = _extreme(rays)
     first = dgeqp3(rays.T)[1][:size].astype(np.int64) - 1  # the rays that are farthest from depending on each other
-    normals = -np.linalg.inv(rays[first]).T
-    normals = np.ascontiguousarray(normals / np.linalg.norm(normals, axis=1, keepdims=True))
-    faces, are_sure = cone_faces(np.ascontiguousarray(rays), first, normals)
+    faces, are_sure = cone_faces(rays, first, _unit_rows(-np.linalg.inv(rays[first]).T))
     if are_sure:
         return faces
     return np.zeros((0, size)) if _fills_its_space(rays) else _hull_faces(_extreme(rays))
+
+
+def _unit_rows(rows: Array) -> Array:
+    return np.ascontiguousarray(rows / np.sqrt((rows * rows).sum(axis=1, keepdims=True)))
 
 
 def _fills_its_space(rays: Array) -> bool:
