@@ -51,6 +51,8 @@ class Tuning:
     """Takes the place of ``clearance`` after a foot has met an obstacle."""
     obstacle_force: float
     """A foot that is held back by this much has met an obstacle."""
+    feels_late: bool
+    """Whether the contact forces are so noisy that a landing is felt late."""
     lowest: float
     highest: float
     lowest_standing: float

@@ -125,6 +125,7 @@ def _tuning(robot: Robot, gait: Gait, reach: _Reach) -> Tuning:
     tuning.high_clearance = min(0.25 * math.sqrt(gait.height), 0.45 * robot.home_height)
     share = _ROUGH_OBSTACLE_FORCE if gait.has_light_motors else _OBSTACLE_FORCE
     tuning.obstacle_force = share * robot.mass * GRAVITY
+    tuning.feels_late = gait.has_light_motors
     return tuning
 
 

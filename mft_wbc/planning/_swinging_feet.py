@@ -98,7 +98,7 @@ def _has_landed(memory: Memory, foot: int, ground: float) -> bool:
     if memory.estimate.foot_position[foot, 2] > ground + _OFF_THE_GROUND * size:
         felt = felt and length(flat(velocity)) < _STOPPED_SPEED and velocity[2] > 0.5 * descent
         # A high foot that hardly sinks only lags behind its path. In a hard recovery, the next step cannot wait for it.
-        held_up = held_up and is_hard
+        held_up = held_up and (is_hard or memory.tuning.feels_late)
     # In a hard recovery, a late foot is at the end of its reach. The body must fall onto it, while the other swings.
     stretched = memory.progress.remaining == 0.0 and is_hard
     return felt or held_up or stretched or path[0, 2] < ground - _DEEPEST_SEARCH * size
