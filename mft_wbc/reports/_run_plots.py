@@ -149,7 +149,9 @@ def standing_posture(robot: Robot, postures: Array) -> tuple[Array, Array]:
     for q in postures:
         dynamics.update(q, dynamics.v)
         feet = dynamics.frames.position[FIRST_CONTACT : FIRST_CONTACT + len(robot.contact_names)]
-        rows.append([*pin.rpy.matrixToRpy(dynamics.frames.rotation[BASE]), *dynamics.data.com[0] - feet.mean(axis=0)])
+        rows.append(
+            [*pin.rpy.matrixToRpy(dynamics.frames.rotation[BASE]), *dynamics.centroid.position - feet.mean(axis=0)]
+        )
     return np.array(rows)[:, :3], np.array(rows)[:, 3:5]
 
 
