@@ -18,6 +18,8 @@ from mft_wbc.safety import Fault, FaultKind, Mode, Supervisor, fault_from
 __all__ = ["ControlLoop", "Tick", "paused_gc"]
 
 _EXPLAINED_KINDS = (FaultKind.FALL, FaultKind.OVERSPEED, FaultKind.QP_FAILURE)
+_RUNNING, _STOPPED = Mode.RUNNING, Mode.STOPPED
+"""For the tick. Python 3.11 is slow to find a member in its enum."""
 
 
 @dataclass(slots=True)
@@ -89,8 +91,7 @@ class ControlLoop:
         samples = self._supervisor.samples
         clean = samples.clean
         self._output.read_from(clean.joint_position, clean.joint_velocity, samples.turns, samples.trusted_speeds)
-        self.estimator.expect(clean)
-        self.planner.expect(self.estimator.state)
+        self.estimator.share(self.controller.dynamics)
         self._moves = GentleMoves(robot, config.supervisor, self._output)
         self._foresight, self._strength = Foresight(robot, solution.accelerations), Strength(robot, solution.forces)
         self._stopwatch, self._configured = stopwatch, controller is None
@@ -260,15 +261,16 @@ class ControlLoop:
         if fault is not None and self._fault is None and self._mode is not Mode.STOPPED:
             self._fault = fault
             self._unexplained = fault.kind in _EXPLAINED_KINDS and self._balances and self._commanded_ns is not None
-        tick.mode, tick.fault = self.mode, self._fault
-        if tick.mode is Mode.FAULT or tick.mode is Mode.STOPPED or not self.joint_command.driving:
+        tick.fault = fault = self._fault
+        tick.mode = self._mode if fault is None else Mode.FAULT
+        if fault is not None or tick.mode is _STOPPED or not self.joint_command.driving:
             self._output.damp(tick.sensors is not None)
         return tick
 
     @property
     def _balances(self) -> bool:
         """Whether the QP is in charge."""
-        return self._mode is Mode.RUNNING or self._crouching is not None
+        return self._mode is _RUNNING or self._crouching is not None
 
     def _begin(self, mode: Mode) -> None:
         self._supervisor.begin_run()
@@ -281,14 +283,14 @@ class ControlLoop:
         if sample is not None:
             self.joint_command.stamp_ns = sample.stamp_ns
             tick.state = self.estimator.update(sample)
-        if self._mode is Mode.STOPPED or self._fault:
+        if self._mode is _STOPPED or self._fault is not None:
             return None
         if supervisor.failing:
             return supervisor.failures()[0]
         if sample is None:
             return None
-        now_ns = int(now_ns)
-        dt = 0.0 if self._commanded_ns is None else max(now_ns - self._commanded_ns, 0) * 1e-9
+        now_ns, before_ns = now_ns if type(now_ns) is int else int(now_ns), self._commanded_ns
+        dt = (now_ns - before_ns) * 1e-9 if before_ns is not None and now_ns > before_ns else 0.0
         if not balances:
             self._commanded_ns = now_ns
             self._move_gently(sample, dt)
@@ -305,9 +307,10 @@ class ControlLoop:
             tick.query = dataclasses.replace(tick.query, friction=self._retuned_friction)
         settings = self.config.controller
         state = self._foresight.predict(state, age if settings.predicts_delay else 0.0, dt)
-        started_ns = self._stopwatch()
+        stopwatch = self._stopwatch
+        started_ns = stopwatch()
         tick.solution = solution = self.controller.step(state, reference)
-        tick.wbc_ns = self._stopwatch() - started_ns
+        tick.wbc_ns = stopwatch() - started_ns
         self._output.follow(self._strength.learn(dt) if settings.learns_strength else 1.0)
         if self._crouching is not None and self._crouching.is_done(self.planner.standing, reference, dt):
             self._crouching = None

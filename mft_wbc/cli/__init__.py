@@ -1,5 +1,6 @@
 """The ``mft-wbc`` command. Each command imports what it needs when it runs, so that help comes at once."""
 
+import atexit
 import gc
 import importlib
 import os
@@ -55,7 +56,7 @@ def _root(version: bool = typer.Option(False, "--version", help="Print the versi
         raise typer.Exit
 
 
-_OBJECTS_PER_COLLECTION = 50_000
+_OBJECTS_PER_COLLECTION = 500_000
 """Imports and Numba make millions of objects and little garbage. At Python's 700, looking for it slows the start."""
 
 
@@ -70,6 +71,7 @@ def main(arguments: list[str] | None = None) -> None:
     """
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # at these sizes, more threads only wait for each other
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    atexit.register(gc.freeze)  # or Python looks through them all once more as it ends
     try:
         _app(arguments, prog_name="mft-wbc")
     except MftWbcError as error:

@@ -45,7 +45,6 @@ def drive(
 def _start(config: Path | None, settings: "Config", terrain: "Terrain", seed: int) -> "Session":
     from mft_wbc.live import Session
 
-    with _progress.progress_bars() as bars, blame(config):
+    with _progress.progress_bars() as bars, blame(config), _progress.compiling(bars):
         _simulated.prepare(settings, bars)
-        with _progress.stage(bars, "Compiling (slow only once)"):
-            return Session(settings, terrain, seed)
+        return Session(settings, terrain, seed)

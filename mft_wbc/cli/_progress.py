@@ -1,6 +1,9 @@
 """Progress on standard error, and the slow preparations that show it."""
 
 import contextlib
+import os
+import subprocess
+import sys
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
@@ -13,6 +16,10 @@ if TYPE_CHECKING:
     from mft_wbc.mft import Polyhedron
     from mft_wbc.model import Robot
 from mft_wbc.cli._common import Simulator
+
+_USUAL_COUNT = 260
+"""About as many functions as a first run compiles."""
+_LINE_EVERY, _HELPER_AFTER = 50, 10
 
 
 def progress_bars() -> Progress:
@@ -39,6 +46,34 @@ def stage(bars: Progress, description: str) -> Iterator[None]:
     bars.update(task, total=1, completed=1)
 
 
+@contextlib.contextmanager
+def compiling(bars: Progress) -> Iterator[None]:
+    """Show a bar if anything must be compiled. If that is much, another core compiles what will be needed last."""
+    from mft_wbc.kernels import watching_compilation
+
+    task, count = bars.add_task("Compiling (slow only once)", total=_USUAL_COUNT, visible=False), 0
+
+    def count_one() -> None:
+        nonlocal count
+        if count % _LINE_EVERY == 0 and not bars.console.is_terminal:
+            bars.console.print(f"Compiling (slow only once): {count} functions so far", highlight=False)
+        count += 1
+        bars.update(task, completed=count, total=max(_USUAL_COUNT, count + 10), visible=True)
+        if count == _HELPER_AFTER and _cores() > 1:
+            quiet = subprocess.DEVNULL
+            command = [sys.executable, "-P", "-m", "mft_wbc.cli._compile_ahead"]
+            helper = stack.enter_context(subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet))
+            stack.callback(helper.kill)
+
+    with contextlib.ExitStack() as stack, watching_compilation(count_one):
+        yield
+    bars.update(task, total=1, completed=1)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def find_polyhedra(robot: "Robot", config: "Config", bars: Progress) -> tuple["Polyhedron", ...]:
     from mft_wbc.config import configured_mft
     from mft_wbc.mft import preferable_polyhedra
@@ -51,7 +86,7 @@ def compiled_loop(config: "Config", bars: Progress, simulator: Simulator = Simul
     """Fills the caches, so that the workers of a sweep do not each do it."""
     from mft_wbc.simulation import Scenario, Simulation
 
-    with stage(bars, "Compiling (slow only once)"):
+    with compiling(bars):
         simulation = Simulation(Scenario(0.2, simulator=simulator.value), config)
         simulation.run()
     return simulation.loop

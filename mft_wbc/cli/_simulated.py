@@ -84,10 +84,9 @@ def run(
     if view:
         require_display()
     with _progress.progress_bars() as bars:
-        with blame(config):
+        with blame(config), _progress.compiling(bars):
             robot, problems, polyhedra = prepare(settings, bars)
-            with stage(bars, "Compiling (slow only once)"):
-                simulation = Simulation(scenario, settings, gui=view)
+            simulation = Simulation(scenario, settings, gui=view)
         for warning in simulation.warnings:
             typer.echo(f"warning: {warning}", err=True)
         _common.warn_of_polyhedra(robot, polyhedra if settings.robot.file else ())

@@ -14,7 +14,7 @@ from mft_wbc.control._transmissions import Transmissions
 from mft_wbc.control.solvers import make_solver
 from mft_wbc.errors import InputError
 from mft_wbc.estimation import State
-from mft_wbc.kernels import Array, Indices, bind, copy, inner, kernel
+from mft_wbc.kernels import Array, Indices, bind, copier, copy, inner, kernel
 from mft_wbc.model import ClosedChain, Dynamics, Robot
 from mft_wbc.planning import Reference
 
@@ -62,17 +62,20 @@ class WholeBodyController:
         self.robot = robot
         self._x = np.zeros(robot.nv + len(robot.force_axis))
         self._solution = Solution(False, np.zeros(len(robot.actuator_names)), self._x[: robot.nv], self._x[robot.nv :])
+        self._reference = Reference(robot)
+        self.dynamics = Dynamics(robot, self._reference.ground_rotation)
+        """Internal: what the terms are computed from."""
+        self._take_state = copier({"q": self.dynamics.q, "v": self.dynamics.v})
+        self._take_reference = copier({"buffer": self._reference.buffer})
         self.lay_out(tasks, limits, solver)
 
     def lay_out(self, tasks: Sequence[Task], limits: Sequence[Limit], solver: str) -> None:
         """Internal: build the QP for these terms. The solution keeps its arrays, to which others may be bound."""
         self.tasks, self.limits = tuple(tasks), tuple(limits)
-        robot, size = self.robot, len(self._x)
-        reference = Reference(robot)
-        dynamics = Dynamics(robot, reference.ground_rotation)
+        robot, size, reference, dynamics = self.robot, len(self._x), self._reference, self.dynamics
+        dynamics.update(robot.home, 0.0)
         chain = ClosedChain(dynamics)
         self._context = Context(robot, dynamics, reference, self._solution.forces, chain.torque)
-        self._inputs = dynamics.q, dynamics.v, reference.buffer
 
         # The cost has a block of rows for each task.
         weights = [_checked_weights(task, robot) for task in self.tasks]
@@ -103,7 +106,7 @@ class WholeBodyController:
         self._term_rows: list[Any] = [*self._task_rows, *limit_rows]
         self._term_fills = [term.bind(rows, self._context) for term, rows in zip(terms, self._term_rows, strict=True)]
         self._fills = [*self._dynamics_fills, *filter(None, self._term_fills)]
-        self._assemble = bind(assemble, self._cost, self._problem)
+        self._assemble = bind(assemble, self._cost, self._problem, np.zeros(size, dtype=np.int64))
         self._accept = bind(_accept, chain.torque, self._x, self._solution.torques, then=(self._x,))
         self._solver = make_solver(solver, self._problem)
 
@@ -122,10 +125,8 @@ class WholeBodyController:
         Returns:
             The solution. If the QP has none, ``solved`` is false and ``explain`` says why; nothing is raised.
         """
-        q, v, targets = self._inputs
-        q[:] = state.q
-        v[:] = state.v
-        targets[:] = reference.buffer
+        self._take_state(state)
+        self._take_reference(reference)
         for fill in self._fills:
             fill()
         x = self._solver.solve() if self._assemble() else None

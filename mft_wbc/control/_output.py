@@ -51,6 +51,11 @@ class _Joints(NamedTuple):
     trusted_speeds: Array
 
 
+class _Bounds(NamedTuple):
+    motors: Array
+    ranges: Array
+
+
 class _Fields(NamedTuple):
     position: Array
     velocity: Array
@@ -91,14 +96,14 @@ class Output:
         self._joints = joints = _Joints(position, velocity, turns, trusted_speeds)
         gains = settings.stiffness * self.inertias, settings.damping * self.inertias
         qp = self._wanted, self._accelerations, robot.layout.driven_v
-        self._follow = bind(_follow, fields, joints, *qp, *gains, settings.lead, then=(1.0,))
-        self._limit = bind(_limit, fields, joints, robot.motors, joint_limits(robot.layout))
+        bounds = _Bounds(robot.motors, joint_limits(robot.layout))
+        self._follow = bind(_follow, fields, joints, bounds, *qp, *gains, settings.lead, then=(1.0,))
+        self._limit = bind(_limit, fields, joints, bounds)
         self.damp(False)
 
     def follow(self, factor: float) -> None:
         """Pass on the QP's solution, with its torques multiplied by ``factor``."""
         self._follow(factor)
-        self._limit()
         self.command.driving = True
 
     def track(self, position: Array, velocity: Array, stiffness: Array, damping: Array, feedforward: Array) -> None:
@@ -125,6 +130,7 @@ class Output:
 def _follow(
     fields: _Fields,
     joints: _Joints,
+    bounds: _Bounds,
     torques: Array,
     accelerations: Array,
     driven: Indices,
@@ -140,10 +146,12 @@ def _follow(
         fields.velocity[k] = velocity + lead * acceleration
         fields.stiffness[k], fields.damping[k] = stiffness[k], damping[k]
         fields.feedforward[k] = fields.torque[k] = factor * torques[k]
+    _limit(fields, joints, bounds)
 
 
 @kernel
-def _limit(fields: _Fields, joints: _Joints, motors: Array, limits: Array) -> None:
+def _limit(fields: _Fields, joints: _Joints, bounds: _Bounds) -> None:
+    motors, limits = bounds.motors, bounds.ranges
     for k in range(motors.shape[0]):
         _, _, max_speed = vector(motors[k])
         q_min, q_max = limits[k, 0], limits[k, 1]

@@ -7,7 +7,20 @@ The base's rows are left out, so a push on the torso is not mistaken for a conta
 import math
 from typing import NamedTuple
 
-from mft_wbc.kernels import Array, Flags, Indices, Vector, accumulate, clear, copy, inner, kernel, solve_definite
+from mft_wbc.kernels import (
+    Array,
+    Flags,
+    Indices,
+    Vector,
+    add_square,
+    cholesky,
+    clear,
+    copy,
+    inner,
+    kernel,
+    solve_lower,
+    solve_lower_transposed,
+)
 
 _REGULARISATION = 1e-7
 """Picks the smallest forces where redundant loop rows or a straight leg leave a choice."""
@@ -27,9 +40,12 @@ class ForceObserver(NamedTuple):
     """The torque that each drive loses, filtered like the residual. To be filled in before each update."""
     unexplained: Array
     """The residual with those losses."""
-    columns: Array
-    """The joints' rows of [J_cᵀ J_hᵀ]."""
+    row: Array
+    """One joint's row of [J_hᵀ J_cᵀ]. With the loops first, more of the system stays zero."""
+    places: Indices
     system: Array
+    forces: Array
+    """Those of the loops, and then f."""
     loaded_for: Array
     blow: Array
     """One number: the base's largest horizontal acceleration of late (m/s²)."""
@@ -48,9 +64,9 @@ def update_forces(
     torque: Array,
     gain: float,
 ) -> None:
-    """Low-pass the residual by ``gain``. The forces f end in the last column of ``observer.system``."""
-    residual, system = observer.residual, observer.system
-    base, count = mass.shape[0] - residual.shape[0], contact_jacobian.shape[0]
+    """Low-pass the residual by ``gain``. Then find the forces that explain it best."""
+    residual, system, forces = observer.residual, observer.system, observer.forces
+    base, count = mass.shape[0] - residual.shape[0], loop_jacobian.shape[0]
     for j in range(residual.shape[0]):
         residual[j] += gain * (inner(mass[base + j], observer.acceleration) + bias[base + j] - residual[j])
     for k in range(torque.shape[0]):
@@ -58,18 +74,21 @@ def update_forces(
     copy(observer.unexplained, residual)
     for k in range(torque.shape[0]):
         observer.unexplained[observer.driven[k] - base] += observer.losses[k]
-    for i in range(system.shape[0]):
-        row = contact_jacobian[i, base:] if i < count else loop_jacobian[i - count, base:]
-        copy(observer.columns[:, i], row)
-    for i in range(system.shape[0]):
-        row = contact_jacobian[i, base:] if i < count else loop_jacobian[i - count, base:]
-        clear(system[i, i:])
-        for j in range(row.shape[0]):
-            if row[j] != 0.0:  # a loop has few joints
-                accumulate(system[i, i:], observer.columns[j, i:], row[j])
-        system[i, i] += _REGULARISATION
-        system[i, -1] = inner(row, observer.unexplained)
-    solve_definite(system)
+    for i in range(forces.shape[0]):
+        clear(system[i, :i])
+        system[i, i] = _REGULARISATION
+        forces[i] = inner(
+            loop_jacobian[i, base:] if i < count else contact_jacobian[i - count, base:], observer.unexplained
+        )
+    for j in range(base, mass.shape[0]):
+        copy(observer.row, loop_jacobian[:, j])
+        copy(observer.row[count:], contact_jacobian[:, j])
+        add_square(system, observer.row, 1.0, observer.places)
+    if cholesky(system, forces.shape[0]):
+        solve_lower(system, forces)
+        solve_lower_transposed(system, forces)
+    else:
+        clear(forces)
 
 
 @kernel

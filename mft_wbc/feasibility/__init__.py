@@ -5,8 +5,8 @@ from mft_wbc.feasibility._caron import full_support_area, polygonal_normal, supp
 from mft_wbc.feasibility._cone import WrenchCone, contact_wrench_cone
 from mft_wbc.feasibility._convex_set import ConvexSet
 from mft_wbc.feasibility._enumeration import Polytope
+from mft_wbc.feasibility._leg_limits import LegLimits
 from mft_wbc.feasibility._limb_forces import force_polytope
-from mft_wbc.feasibility._limb_limits import LimbLimits
 from mft_wbc.feasibility._moment_point import MomentVolume, moment_point, moment_volume
 from mft_wbc.feasibility._robot_stance import RobotStance, WrenchUnion
 from mft_wbc.feasibility._stance import (
@@ -43,4 +43,4 @@ __all__ = [
     "support_area",
     "zmp",
 ]
-__internal__ = ["LimbLimits", "MAX_CONTACTS", "MAX_FORCE_LIMITS", "MAX_SIDES", "generators", "looks_like_stance"]
+__internal__ = ["LegLimits", "MAX_CONTACTS", "MAX_FORCE_LIMITS", "MAX_SIDES", "generators", "looks_like_stance"]

@@ -43,20 +43,23 @@ def support_area(stance: Stance, kind: Kind = "pendular", plane_height: float = 
     return stance_wrenches(stance).support_area(kind, plane_height)
 
 
-def stance_wrenches(stance: Stance) -> WrenchSet:
-    """The contact wrench cone (10), cut by the force limits."""
+def stance_wrenches(stance: Stance, rows: Array | None = None, bounds: Array | None = None) -> WrenchSet:
+    """The contact wrench cone (10), cut by the force limits.
+
+    With ``rows``, it is also cut by rows x ≤ bounds, where x has the force along each ray of ``generators`` (N).
+    """
     wrenches, corners, owners = generators(stance, stance.com)
     weight, length = stance.mass * GRAVITY, max(float(np.abs(corners).max(initial=0.0)), 1e-3)
     wrenches[3:] /= length
     lifting = Lifting.cone(wrenches)
-    limits = [(index, row) for index, contact in enumerate(stance.contacts) for row in contact.force_limits]
-    if limits:
-        owner, rows = (np.array(column) for column in zip(*limits, strict=True))
-        rows /= np.maximum(np.linalg.norm(rows[:, :3], axis=1, keepdims=True), 1e-30)
-        bound = rows[:, 3] / weight
-        scale = 1 / np.maximum(np.abs(bound), 1.0)
-        matrix = np.c_[(rows[:, :3] @ wrenches[:3]) * (owner[:, None] == owners) * scale[:, None], np.eye(len(rows))]
-        lifting = Lifting(matrix, bound * scale, np.c_[wrenches, np.zeros((6, len(rows)))], np.zeros(6))
+    cuts = [] if rows is None or bounds is None else list(zip(rows, bounds, strict=True))
+    for index, contact in enumerate(stance.contacts):
+        cuts += [((limit[:3] @ wrenches[:3]) * (owners == index), limit[3]) for limit in contact.force_limits]
+    if cuts:
+        rows, bounds = np.array([row for row, _ in cuts]), np.array([bound for _, bound in cuts]) / weight
+        scale = 1 / np.maximum(np.abs(rows).max(axis=1, initial=1e-30), np.abs(bounds))
+        matrix = np.hstack([rows * scale[:, None], np.eye(len(cuts))])
+        lifting = Lifting(matrix, bounds * scale, np.hstack([wrenches, np.zeros((6, len(cuts)))]), np.zeros(6))
     return WrenchSet(lifting, weight, length, np.array(stance.com))
 
 

@@ -10,31 +10,36 @@ from mft_wbc.kernels._compile import (
     indices,
     kernel,
     memory_fence,
+    watching_compilation,
 )
+from mft_wbc.kernels._copier import copier
 from mft_wbc.kernels._fields import fields_of
 from mft_wbc.kernels._linalg import (
     Vector,
     accumulate,
     add,
-    cholesky,
     clear,
     column,
-    copier,
     copy,
     cross,
     dot,
     inner,
     rotate,
     rotation_between,
-    row_reduce,
     scaled,
-    solve_definite,
-    solve_lower,
-    solve_lower_transposed,
     store,
     subtract,
     unrotate,
     vector,
+)
+from mft_wbc.kernels._systems import (
+    add_square,
+    cholesky,
+    row_reduce,
+    solve_definite,
+    solve_lower,
+    solve_lower_rows,
+    solve_lower_transposed,
 )
 
 __all__ = [
@@ -62,6 +67,7 @@ __all__ = [
     "vector",
 ]
 __internal__ = [
+    "add_square",
     "allocating_kernel",
     "cache_folder",
     "cholesky",
@@ -71,5 +77,7 @@ __internal__ = [
     "row_reduce",
     "solve_definite",
     "solve_lower",
+    "solve_lower_rows",
     "solve_lower_transposed",
+    "watching_compilation",
 ]

@@ -8,13 +8,18 @@ import os
 import re
 import sys
 import types
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 _DOTTED_NAME = re.compile(r"[^\W\d]\w*(?:\.\w+)*")
+_COMPILING_MODULES = tuple(
+    f"{__package__}.{name}" for name in ("_compile", "_entry", "_lowering", "_machine_code", "_table")
+)
+_sources: dict[str, bytes] = {}
+"""Of modules with kernels, as they were imported. A file may change before its kernels are first used."""
 
 
 def cache_folder() -> Path:
@@ -23,13 +28,36 @@ def cache_folder() -> Path:
     return Path(os.path.expanduser(os.environ.get("MFT_WBC_CACHE") or shared))  # noqa: PTH111 (never raises)
 
 
-def source_file(module_name: str) -> Path | None:
-    """The file of a module or a script, with links resolved. A notebook and ``python -c`` have none."""
+def kernel_folder(module_name: str) -> Path:
+    return cache_folder() / "kernels" / _fingerprint(module_name, *_COMPILING_MODULES)
+
+
+def remember_source(function: Callable[..., Any]) -> Path | None:
+    """Read the file of a function that is being defined, and return its path.
+
+    It is None unless the function comes from importing or running a file. No other can be told from a stale one.
+    """
+    path = _source_file(function.__module__)
+    if path is None or vars(sys.modules[function.__module__]) is not function.__globals__:
+        return None
+    if path != _resolved(function.__code__.co_filename):
+        return None
+    _sources[function.__module__] = path.read_bytes()
+    return path
+
+
+def _source_file(module_name: str) -> Path | None:
+    """The file of a module or a script. A notebook and ``python -c`` have none."""
     name = getattr(sys.modules.get(module_name), "__file__", None)
-    return Path(name).resolve() if name and Path(name).is_file() else None
+    return _resolved(name) if name else None
 
 
-def fingerprint(*module_names: str) -> str:
+@functools.cache
+def _resolved(name: str) -> Path | None:
+    return Path(name).resolve() if Path(name).is_file() else None
+
+
+def _fingerprint(*module_names: str) -> str:
     """A hash of all that Numba may compile into the kernels of these modules.
 
     Numba notices a change only in a kernel's own file. But a kernel also holds copies of the kernels that it calls, of
@@ -39,13 +67,14 @@ def fingerprint(*module_names: str) -> str:
     digest = hashlib.sha256()
     modules = list(module_names)
     for module_name in modules:  # the list grows as more are found
-        path = source_file(module_name)
+        path = _source_file(module_name)
         if path is None:
             continue
-        source = path.read_bytes()
+        source = _sources.get(module_name) or path.read_bytes()
         digest.update(source)
         for name, value in _named_globals(sys.modules[module_name], source):
             if _is_kernel_or_type(value):
+                digest.update(repr(getattr(value, "_fields", "")).encode())
                 if value.__module__ not in modules:
                     modules.append(value.__module__)
             elif (constant := _constant_text(value)) is not None:

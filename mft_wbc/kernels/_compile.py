@@ -1,6 +1,6 @@
 """Compiled kernels: how they are declared, and how they are tied to their arrays.
 
-Only this module and ``_entry`` import Numba. This one relies on these internals, and test_numba.py tests each:
+Only this package imports Numba. This module relies on these internals, and test_numba.py tests each:
 
 - the option ``_nrt``, which leaves out the runtime;
 - ``config.CACHE_DIR`` being read when a function is decorated;
@@ -9,20 +9,24 @@ Only this module and ``_entry`` import Numba. This one relies on these internals
 - the builder that an intrinsic is given.
 """
 
+import contextlib
 import functools
-import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic, overload
 from numpy.typing import NDArray
 
-from mft_wbc.kernels._cache import cache_folder, fingerprint, source_file
-from mft_wbc.kernels._entry import can_enter, entry
+from mft_wbc.kernels._cache import kernel_folder, remember_source
+from mft_wbc.kernels._entry import bound_state, entry_module
+from mft_wbc.kernels._lowering import callee
+from mft_wbc.kernels._machine_code import Maker, built_in
+from mft_wbc.kernels._table import by_address
 
 Array = NDArray[np.float64]
 """An array of floats."""
@@ -42,7 +46,7 @@ def kernel(function: _Function) -> _Function:
     ``NUMBA_BOUNDSCHECK=1``, or with ``NUMBA_DISABLE_JIT=1`` to run kernels as plain Python.
 
     A kernel in a file is cached on disk. It compiles again when that file changes, or any kernel, constant or
-    NamedTuple that the file names. So put imports above the kernels, and annotate arguments that are NamedTuples.
+    NamedTuple that the file names. So annotate arguments that are NamedTuples.
     A kernel with no file, as in a notebook, is not cached.
 
     Args:
@@ -65,33 +69,46 @@ def allocating_kernel(function: _Function) -> _Function:
 
 
 class _Kernel:
-    """A function that is compiled when it is first needed, and for Python's own calls only if there are any.
-
-    The code that takes a call from Python often takes longer to compile than the kernel itself.
-    """
+    """A function that is compiled when it is first needed: into another kernel, for ``bind``, or for Python's calls."""
 
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
         functools.update_wrapper(self, function)
-        self.py_func, self._options, self._folder = function, options, None
-        if path := _file_of(function):
-            # With links resolved, a --symlink-install shares the kernels of its checkout.
-            function.__code__ = function.__code__.replace(co_filename=str(path))
-            # Numba's own cache does not tell code with bounds checks from code without.
-            name = fingerprint(function.__module__, __name__) + ("-checked" if numba.config.BOUNDSCHECK else "")
-            self._folder = cache_folder() / "kernels" / name
+        self.py_func, self._options, self._path = function, options, remember_source(function)
+        self._entries: dict[tuple[Any, int], Maker | None] = {}
+        if self._path:  # with links resolved, a --symlink-install shares the kernels of its checkout
+            function.__code__ = function.__code__.replace(co_filename=str(self._path))
 
-    @functools.cached_property
-    def native(self) -> Any:
-        """Numba's dispatcher for other kernels, and for ``bind``."""
-        return self._dispatcher("native", no_cpython_wrapper=True)
+    def entry(self, signature: tuple[Any, ...], bound: int) -> Maker | None:
+        """For ``bind``. None if the kernel needs Numba's own entry, as one that makes arrays does."""
+
+        def write(symbol: str) -> Any:
+            try:
+                kinds = by_address(signature[:bound]) + signature[bound:]
+                self._callee.compile(kinds)
+            except numba.NumbaError:  # it may use a NamedTuple as a plain tuple
+                kinds = signature
+                self._callee.compile(kinds)
+            return entry_module(self._callee.overloads[kinds], bound, symbol)
+
+        if (signature, bound) not in self._entries and not self._options["_nrt"]:
+            function = self.py_func
+            key = (
+                f"{function.__module__} {function.__code__.co_firstlineno} {function.__defaults__} {signature} {bound}"
+            )
+            folder = None if function.__closure__ else self._folder
+            self._entries[signature, bound] = built_in(function.__qualname__, key, folder, write)
+        return self._entries.get((signature, bound))
 
     @functools.cached_property
     def from_python(self) -> Any:
-        return self._dispatcher("python")
-
-    @property
-    def _numba_type_(self) -> Any:
-        return numba.typeof(self.native)
+        if self._folder is None:
+            return numba.njit(**self._options)(self.py_func)
+        with global_compiler_lock:
+            previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(self._folder)
+            try:
+                return numba.njit(cache=True, **self._options)(self.py_func)
+            finally:
+                numba.config.CACHE_DIR = previous
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
         return self.from_python(*arguments, **named)
@@ -102,15 +119,20 @@ class _Kernel:
             raise AttributeError(name)
         return getattr(self.from_python, name)
 
-    def _dispatcher(self, kind: str, **more: Any) -> Any:
-        if self._folder is None:
-            return numba.njit(**self._options, **more)(self.py_func)
-        with global_compiler_lock:
-            previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(self._folder / kind)
-            try:
-                return numba.njit(cache=True, **self._options, **more)(self.py_func)
-            finally:
-                numba.config.CACHE_DIR = previous
+    @functools.cached_property
+    def _callee(self) -> Any:
+        return callee(self.py_func, self._options)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return numba.typeof(self._callee)
+
+    @functools.cached_property
+    def _folder(self) -> Path | None:
+        if self._path is None:
+            return None
+        folder = kernel_folder(self.py_func.__module__)
+        return folder.with_name(f"{folder.name}-checked") if numba.config.BOUNDSCHECK else folder
 
 
 def _compiled(function: _Function, allocates: bool, **more: Any) -> _Function:
@@ -118,14 +140,6 @@ def _compiled(function: _Function, allocates: bool, **more: Any) -> _Function:
         return cast(_Function, numba.njit()(function))
     options = {"_nrt": allocates, "error_model": "numpy", "no_cfunc_wrapper": True, **more}
     return cast(_Function, _Kernel(function, options))
-
-
-def _file_of(function: Callable[..., Any]) -> Path | None:
-    """None unless the function was defined by importing or running a file. Numba can load no other from its cache."""
-    path = source_file(function.__module__)
-    if path is None or vars(sys.modules[function.__module__]) is not function.__globals__:
-        return None
-    return path if path == Path(function.__code__.co_filename).resolve() else None
 
 
 def bind(function: Callable[..., Any], *arguments: Any, then: tuple[Any, ...] = ()) -> Callable[..., Any]:
@@ -148,11 +162,24 @@ def bind(function: Callable[..., Any], *arguments: Any, then: tuple[Any, ...] = 
     if not hasattr(function, "py_func"):  # NUMBA_DISABLE_JIT=1 leaves plain functions
         return functools.partial(function, *arguments)
     signature = tuple(numba.typeof(argument) for argument in (*arguments, *then))
-    if isinstance(function, _Kernel):
-        function.native.compile(signature)
-        if can_enter((compiled := function.native.overloads[signature]).signature):
-            return entry(compiled, arguments)
+    if isinstance(function, _Kernel) and (entry := function.entry(signature, len(arguments))):
+        return entry(bound_state(signature[: len(arguments)], arguments))
     return functools.partial(cast(Any, function).compile(signature), *arguments)
+
+
+@contextlib.contextmanager
+def watching_compilation(report: Callable[[], None]) -> Iterator[None]:
+    """Within the block, call ``report`` whenever a function begins to compile. One from the cache does not count."""
+
+    class Listener(event.Listener):
+        def on_start(self, _: Any) -> None:
+            report()
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield
 
 
 def indices(values: Any) -> Indices:

@@ -1,13 +1,9 @@
-"""Small dense linear algebra for kernels. At these sizes a call to LAPACK costs more than the work.
-
-Nothing here checks a shape or an index.
-"""
+"""Vectors and rows, for kernels. Nothing here checks a shape or an index."""
 
 import math
-from collections.abc import Callable, Sequence
 from typing import Any
 
-from mft_wbc.kernels._compile import Array, Indices, bind, kernel, summing_kernel
+from mft_wbc.kernels._compile import Array, kernel, summing_kernel
 
 Vector = tuple[float, float, float]
 """Three numbers as a tuple. A kernel can make these freely, since they need no memory."""
@@ -220,24 +216,6 @@ def copy(target: Array, source: Array) -> None:
         target[i] = source[i]
 
 
-def copier(targets: Sequence[Any], sources: Sequence[Any]) -> Callable[[], None]:
-    """A function that copies each source into its target, in one call. Each pair is contiguous and of one type."""
-    pairs = list(zip(targets, sources, strict=True))
-    for target, source in pairs:
-        if (target.shape, target.dtype) != (
-            source.shape,
-            source.dtype,
-        ) or not target.flags.c_contiguous & source.flags.c_contiguous:
-            raise ValueError("only contiguous arrays of the same shape and type can be copied")
-    return bind(_copy_each, tuple(tuple(array.reshape(-1).view("u1") for array in pair) for pair in pairs))
-
-
-@kernel
-def _copy_each(pairs: tuple[tuple[Array, Array], ...]) -> None:
-    for target, source in pairs:
-        copy(target, source)
-
-
 @kernel
 def clear(target: Array) -> None:
     """Set an array to zero.
@@ -247,98 +225,3 @@ def clear(target: Array) -> None:
     """
     for i in range(target.shape[0]):
         target[i] = 0.0
-
-
-@kernel
-def solve_definite(system: Array) -> None:
-    """Turn [A | B] into [· | A⁻¹B] in place, for a symmetric positive definite A."""
-    size, width = system.shape
-    for k in range(size):
-        inverse = 1.0 / system[k, k]
-        for i in range(k + 1, size):
-            factor = system[k, i] * inverse
-            if factor != 0.0:
-                accumulate(system[i, i:], system[k, i:], -factor)
-    for k in range(size - 1, -1, -1):
-        inverse = 1.0 / system[k, k]
-        for j in range(size, width):
-            system[k, j] *= inverse
-        for i in range(k):
-            factor = system[i, k]
-            if factor != 0.0:
-                accumulate(system[i, size:], system[k, size:], -factor)
-
-
-@kernel
-def cholesky(matrix: Array, size: int) -> bool:
-    """Turn the lower triangle of the first ``size`` rows into L, with L Lᵀ = A. False if A is nearly singular.
-
-    The diagonal holds the reciprocals of L's.
-    """
-    for i in range(size):
-        for j in range(i):
-            matrix[i, j] = (matrix[i, j] - inner(matrix[j, :j], matrix[i])) * matrix[j, j]
-        pivot = matrix[i, i] - inner(matrix[i, :i], matrix[i])
-        if not pivot > 1e-11 * matrix[i, i]:
-            return False
-        matrix[i, i] = 1.0 / math.sqrt(pivot)
-    return True
-
-
-@kernel
-def solve_lower(factor: Array, values: Array) -> None:
-    """values = L⁻¹ values, for L as ``cholesky`` leaves it."""
-    for i in range(values.shape[0]):
-        values[i] = (values[i] - inner(factor[i, :i], values)) * factor[i, i]
-
-
-@kernel
-def solve_lower_transposed(factor: Array, values: Array) -> None:
-    """values = L⁻ᵀ values."""
-    for i in range(values.shape[0] - 1, -1, -1):
-        values[i] *= factor[i, i]
-        accumulate(values, factor[i, :i], -values[i])
-
-
-@kernel
-def row_reduce(system: Array, columns: int, pivot_rows: Indices, pivot_columns: Indices, largest: Array) -> None:
-    """Gauss-Jordan elimination of [A | B] in place, with full pivoting in A's ``columns`` columns.
-
-    It takes as many pivots as ``pivot_columns`` is long: the known rank of A. Afterwards row k has
-    a 1 in column ``pivot_columns[k]`` and began as row ``pivot_rows[k]``, so the first rows name
-    independent rows of A, and their B part solves A x = B. ``pivot_rows`` has an entry per row.
-    So has ``largest``, which keeps each row's largest entry, so that a row that has not changed is not searched again.
-    """
-    height, width = system.shape
-    for i in range(height):
-        pivot_rows[i], largest[i] = i, _largest(system[i, :columns])
-    for k in range(pivot_columns.shape[0]):
-        row, pivot = k, 0
-        for i in range(k + 1, height):
-            if largest[i] > largest[row]:
-                row = i
-        while pivot < columns - 1 and abs(system[row, pivot]) != largest[row]:
-            pivot += 1
-        largest[row] = largest[k]
-        pivot_rows[k], pivot_rows[row] = pivot_rows[row], pivot_rows[k]
-        pivot_columns[k] = pivot
-        inverse = 1.0 / system[row, pivot]
-        for j in range(width):
-            entry = system[row, j] * inverse
-            system[row, j] = system[k, j]
-            system[k, j] = entry
-        for i in range(height):
-            factor = system[i, pivot]
-            if i != k and factor != 0.0:
-                accumulate(system[i], system[k], -factor)
-                system[i, pivot] = 0.0
-                if i > k:
-                    largest[i] = _largest(system[i, :columns])
-
-
-@kernel
-def _largest(values: Array) -> float:
-    largest = 0.0
-    for i in range(values.shape[0]):
-        largest = max(largest, abs(values[i]))
-    return largest

@@ -16,13 +16,14 @@ from mft_wbc.model._description import (
     Shape,
 )
 from mft_wbc.model._dynamics import Centroid, Dynamics
-from mft_wbc.model._falls import MAX_TILT, FallCriteria, lowest_height
+from mft_wbc.model._falls import MAX_TILT, FallBounds, FallCriteria, find_fall, lowest_height
 from mft_wbc.model._five_bar import FiveBarBiped
-from mft_wbc.model._kinematics import ANGULAR, BASE, FIRST_CONTACT, Frames, Kinematics, Loops
+from mft_wbc.model._kinematics import ANGULAR, BASE, FIRST_CONTACT, Frames, KinematicArrays, Kinematics, Loops
 from mft_wbc.model._layout import Layout, joint_limits, joint_scales
-from mft_wbc.model._limb import LimbModel, LimbPosture, limbs_place_feet, limbs_with_feet, posture_with_feet
+from mft_wbc.model._limb import LimbModel, LimbPosture, limbs_place_feet, posture_with_feet
 from mft_wbc.model._limb_feet import FootMotion, LimbFeet
 from mft_wbc.model._motors import count_saturated, torque_range
+from mft_wbc.model._rigid_bodies import Bodies, move_joints
 from mft_wbc.model._robot import RANK_TOLERANCE, Robot, base_motion
 from mft_wbc.model._transmissions import light_motors, loop_compliances, motor_motions
 from mft_wbc.model._tree import GRAVITY, Tree, se3
@@ -61,7 +62,12 @@ __all__ = [
 __internal__ = [
     "ClosedChain",
     "Closure",
+    "Bodies",
+    "KinematicArrays",
+    "FallBounds",
     "FallCriteria",
+    "find_fall",
+    "move_joints",
     "Kinematics",
     "LimbModel",
     "LimbPosture",
@@ -81,7 +87,6 @@ __internal__ = [
     "joint_scales",
     "light_motors",
     "limbs_place_feet",
-    "limbs_with_feet",
     "load",
     "loop_compliances",
     "lowest_height",

@@ -33,7 +33,7 @@ class _Work(NamedTuple):
     torque_system: Array  # [Sₐ Nᵀ Sₐᵀ | the rest of (20)]
     torque_rows: Indices
     torque_columns: Indices
-    largest: Array
+    places: Indices
 
 
 class ClosedChain:
@@ -63,7 +63,7 @@ class ClosedChain:
             np.zeros((driven, driven + width)),
             np.zeros(driven, dtype=np.int64),
             np.zeros(driven, dtype=np.int64),
-            np.zeros(max(rows, driven)),
+            np.zeros(driven + width, dtype=np.int64),
         )
         terms = dynamics.mass_matrix, dynamics.bias, dynamics.contact_jacobian, dynamics.loops
         self.update = bind(
@@ -106,7 +106,7 @@ def _find_motions(loops: Loops, driven: Indices, passive: Indices, work: _Work) 
         for k in range(count + driven.shape[0]):
             system[i, k] = loops.jacobian[i, passive[k] if k < count else driven[k - count]]
         system[i, -1] = loops.drift[i]
-    row_reduce(system, count, work.loop_rows, work.loop_columns, work.largest)
+    row_reduce(system, count, work.loop_rows, work.loop_columns, work.places)
 
     row = work.closing.shape[0] - driven.shape[0] - count
     for j in range(row):  # the base's
@@ -167,6 +167,6 @@ def _solve_torques(
         for k in range(contact_jacobian.shape[0]):
             row[count + nv + k] = -inner(contact_jacobian[k], projector)
         row[-1] = inner(bias, projector) + closing[driven[a]] - inner(closing, projector)
-    row_reduce(work.torque_system, count, work.torque_rows, work.torque_columns, work.largest)
+    row_reduce(work.torque_system, count, work.torque_rows, work.torque_columns, work.places)
     for a in range(count):
         copy(torque[work.torque_columns[a]], work.torque_system[a, count:])

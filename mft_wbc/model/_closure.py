@@ -1,12 +1,13 @@
 """Newton's method on the loops, from a nearby posture: fast enough for every tick."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from mft_wbc.kernels import Array, Indices, bind, clear, copy, indices, inner, kernel, row_reduce
-from mft_wbc.model._kinematics import FIRST_CONTACT, Frames, Kinematics, Loops
+from mft_wbc.model._kinematics import FIRST_CONTACT, Frames, KinematicArrays, Kinematics, Loops, place
 from mft_wbc.model._rigid_bodies import move_joints
 from mft_wbc.model._robot import Robot
 
@@ -21,7 +22,7 @@ class _Work(NamedTuple):
     system: Array
     rows: Indices
     columns: Indices
-    largest: Array
+    places: Indices
     step: Array
     gaps: Array
     errors: Array
@@ -48,7 +49,6 @@ class Closure:
         rank: int | None = None,
         inputs: Sequence[int] = (),
     ) -> None:
-        self._kinematics = kinematics
         self.target = np.zeros(len(axes))
         self._step = np.zeros(robot.nv)
         rows = len(kinematics.loops.gap) + len(axes)
@@ -65,7 +65,7 @@ class Closure:
             np.zeros((rows, len(unknown) + 3 + len(inputs))),
             np.zeros(rows, dtype=np.int64),
             np.zeros((robot.loop_rank if rank is None else rank) + len(axes), dtype=np.int64),
-            np.zeros(rows),
+            np.zeros(len(unknown) + 3 + len(inputs), dtype=np.int64),
             self._step,
             self.gaps,
             np.zeros(rows),
@@ -75,30 +75,35 @@ class Closure:
             self.motions,
         )
         goal = frame, indices(axes), self.target
-        self._move = bind(move_joints, robot.tree.bodies, kinematics.q, self._step)
-        self._newton = bind(_newton, kinematics.frames, kinematics.loops, *goal, kinematics.v, work)
+        self._solve = bind(_solve, kinematics.arrays, *goal, work, then=(0.0,))
 
     def solve(self, last_step_from: float = 0.0) -> bool:
         """Update q and v in place. False where no nearby posture closes the loops.
 
-        Once the error is under ``last_step_from``, one more step is taken and not checked, since a Newton step squares
-        a small error. The frames are then those from before that step.
+        A step shorter than ``last_step_from`` is taken and not checked, since a Newton step squares a small error. The
+        frames and v are then those from before that step.
         """
-        kinematics = self._kinematics
-        for _ in range(_MAX_ITERATIONS):
-            kinematics.place()
-            error = self._newton()
-            if error < _TOLERANCE:
-                return True
-            self._move()
-            if error < last_step_from:
-                return True
-        return False
+        return self._solve(last_step_from)
+
+
+@kernel
+def _solve(
+    arrays: KinematicArrays, frame: int, axes: Indices, target: Array, work: _Work, last_step_from: float
+) -> bool:
+    for _ in range(_MAX_ITERATIONS):
+        place(arrays)
+        length = _newton(arrays.frames, arrays.loops, frame, axes, target, arrays.v, work)
+        if length == 0.0:
+            return True
+        move_joints(arrays.bodies, arrays.q, work.step)
+        if length < last_step_from:
+            return True
+    return False
 
 
 @kernel
 def _newton(frames: Frames, loops: Loops, frame: int, axes: Indices, target: Array, v: Array, work: _Work) -> float:
-    """Solve the unknown velocities, find the next step, and return the present error."""
+    """Solve the unknown velocities, and find the next step. Returns its length, or zero if none is needed."""
     count, loop_rows = work.unknown.shape[0], loops.gap.shape[0]
     for k in range(count):
         v[work.unknown[k]] = work.step[work.unknown[k]] = work.give[work.unknown[k]] = 0.0
@@ -117,14 +122,15 @@ def _newton(frames: Frames, loops: Loops, frame: int, axes: Indices, target: Arr
         for k in range(work.inputs.shape[0]):
             work.system[i, count + 3 + k] = -jacobian[work.inputs[k]]
         work.errors[i] = abs(residual)
-    row_reduce(work.system, count, work.rows, work.columns, work.largest)
-    error, longest = 0.0, _MAX_STEP
+    row_reduce(work.system, count, work.rows, work.columns, work.places)
+    error, squares, longest = 0.0, 0.0, _MAX_STEP
     for i in range(work.columns.shape[0]):
         error += work.errors[work.rows[i]]  # no joint can mend what is left in a redundant row
+        squares += work.system[i, count] ** 2
         longest = max(longest, abs(work.system[i, count]))
     for i in range(work.columns.shape[0]):
         work.step[work.unknown[work.columns[i]]] = work.system[i, count] * _MAX_STEP / longest
         v[work.unknown[work.columns[i]]] = work.system[i, count + 1]
         work.give[work.unknown[work.columns[i]]] = work.system[i, count + 2]
         copy(work.motions[:, work.unknown[work.columns[i]]], work.system[i, count + 3 :])
-    return error
+    return 0.0 if error < _TOLERANCE else math.sqrt(squares)

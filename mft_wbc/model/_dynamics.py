@@ -1,15 +1,20 @@
-"""The terms of the equations of motion (17): M q̈ + H = Sₐᵀ τ + J_cᵀ f + J_hᵀ f_h."""
+"""The terms of the equations of motion (17): M q̈ + H = Sₐᵀ τ + J_cᵀ f + J_hᵀ f_h.
 
-from typing import NamedTuple
+The costly terms are computed for a base that is at the origin and does not travel. Its position and its linear velocity
+are added afterwards. So the estimator, which does not know them yet, and the controller can share one computation.
+"""
+
+import copy
+from typing import NamedTuple, Self
 
 import numpy as np
 import pinocchio as pin
 from numpy.typing import ArrayLike
 
 from mft_wbc.errors import InputError
-from mft_wbc.kernels import Array, Flags, Indices, bind, column, cross, dot, kernel, scaled
-from mft_wbc.model._kinematics import ANGULAR, FIRST_CONTACT, Frames, Kinematics, Loops
-from mft_wbc.model._rigid_bodies import blank_dynamics, find_dynamics
+from mft_wbc.kernels import Array, Flags, Indices, add, bind, column, cross, dot, kernel, scaled, store, vector
+from mft_wbc.model._kinematics import ANGULAR, BASE, FIRST_CONTACT, Frames, KinematicArrays, Kinematics, Loops, refresh
+from mft_wbc.model._rigid_bodies import TreeDynamics, blank_dynamics, find_dynamics, place_joints
 from mft_wbc.model._robot import Robot
 
 
@@ -27,6 +32,13 @@ class _Contacts(NamedTuple):
     radius: Array
     flat: Flags
     ground_rotation: Array
+
+
+class _AtOrigin(NamedTuple):
+    travels: int
+    """So many entries at the start of q and of v are the base's position and its linear velocity."""
+    terms: TreeDynamics
+    kinematics: KinematicArrays
 
 
 class Centroid(NamedTuple):
@@ -73,19 +85,36 @@ class Dynamics:
 
     def __init__(self, robot: Robot, ground_rotation: Array | None = None) -> None:
         self.robot = robot
-        tree, description = robot.tree, robot.description
-        kinematics = Kinematics(tree)
+        kinematics = Kinematics(robot.tree)
         self.kinematics = kinematics
-        """Internal: what fills ``frames`` and ``loops``."""
-        self.q: Array = kinematics.q
-        self.v: Array = kinematics.v
-        self._data: pin.Data | None = None
-        self.frames: Frames = kinematics.frames
+        """Internal: the frames and the joints, with the base at the origin and not travelling."""
+        self._tree = blank_dynamics(robot.tree.bodies)
         self.loops: Loops = kinematics.loops
-        self._tree = terms = blank_dynamics(tree.bodies)
-        self._find = bind(find_dynamics, tree.bodies, self.v, kinematics.joints, terms)
-        self.centroid = Centroid(float(robot.mass), terms.com, terms.momentum_matrix, terms.momentum_matrix_rate)
-        self.mass_matrix: Array = terms.mass_matrix
+        self.mass_matrix: Array = self._tree.mass_matrix
+        self.read_from(np.zeros(robot.nq), np.zeros(robot.nv), ground_rotation)
+        self.update(robot.home, self.v)
+
+    def sharing(self, q: Array, v: Array) -> Self:
+        """Internal: another ``Dynamics``, on level ground, whose state is in these arrays.
+
+        ``compute`` in one uses what the other has computed, if only the base's position and linear velocity differ.
+        The matrices are shared, so only the one that was computed last is valid.
+        """
+        other = copy.copy(self)
+        other.read_from(q, v, None)
+        return other
+
+    def read_from(self, q: Array, v: Array, ground_rotation: Array | None) -> None:
+        """Internal: lay out all that is not shared."""
+        robot, kinematics, terms = self.robot, self.kinematics, self._tree
+        tree, description, at_origin = robot.tree, robot.description, kinematics.frames
+        self.q: Array = q
+        self.v: Array = v
+        self._data: pin.Data | None = None
+        self.frames: Frames = at_origin._replace(
+            position=at_origin.position.copy(), velocity=at_origin.velocity.copy(), drift=at_origin.drift.copy()
+        )
+        self.centroid = Centroid(float(robot.mass), np.zeros(3), terms.momentum_matrix, terms.momentum_matrix_rate)
         self.bias = np.zeros(robot.nv)
         self.contact_jacobian = np.zeros((len(robot.force_axis), robot.nv))
         shape = (len(description.contacts), 3, 3)
@@ -108,10 +137,10 @@ class Dynamics:
             np.array([contact.half_size is not None for contact in description.contacts], dtype=bool),
             ground_rotation,
         )
-        self._fill = bind(
-            _fill, self.q, self.v, terms.bias, passive, self.frames, contacts, self.bias, self.contact_jacobian
-        )
-        self.update(robot.home, self.v)
+        travels = min(robot.layout.base_nv, len(robot.layout.linear_axes))
+        shared = _AtOrigin(travels, terms, kinematics.arrays)
+        results = self.frames, self.centroid.position, self.bias, self.contact_jacobian
+        self._compute = bind(_compute, q, v, shared, passive, contacts, *results, then=(False,))
 
     @property
     def data(self) -> pin.Data:
@@ -136,31 +165,68 @@ class Dynamics:
         """
         self.q[:] = q
         self.v[:] = v
-        self.compute()
+        self.compute(afresh=True)
 
-    def compute(self) -> None:
+    def compute(self, afresh: bool = False) -> None:
         """Internal: compute every term at the state that is already in ``q`` and ``v``."""
-        self.kinematics.place_joints()
-        self._find()
-        self.kinematics.refresh()
-        self._fill()
+        self._compute(afresh)
         if self._data is not None:
             pin.computeAllTerms(self.robot.model, self._data, self.q, self.v)
 
 
 @kernel
-def _fill(
+def _take_state(q: Array, v: Array, travels: int, last_q: Array, last_v: Array) -> bool:
+    """Keep all but the base's travel. Returns whether any of it has changed."""
+    changed = False
+    for new, last in ((q, last_q), (v, last_v)):
+        for j in range(travels, new.shape[0]):
+            changed |= new[j] != last[j]
+            last[j] = new[j]
+    return changed
+
+
+@kernel
+def _add_travel(q: Array, v: Array, shared: _AtOrigin, frames: Frames, com: Array, bias: Array) -> None:
+    """A free base has its velocity in its own frame. So with q̈ = 0, it accelerates as it turns."""
+    position = velocity = acceleration = (0.0, 0.0, 0.0)
+    for k in range(shared.travels):
+        axis = k if shared.travels == 3 else 2 * k  # a planar base has x and z
+        position = add(position, (1.0 * (axis == 0), 1.0 * (axis == 1), 1.0 * (axis == 2)), q[k])
+        velocity = add(velocity, column(frames.jacobian[BASE], k), v[k])
+        acceleration = add(acceleration, vector(shared.kinematics.joints.twist_rates[k]), v[k])
+    store(com, add(vector(shared.terms.com), position))
+    for j in range(v.shape[0]):
+        bias[j] = shared.terms.bias[j] + dot(acceleration, column(shared.terms.momentum_matrix, j))
+    at_origin = shared.kinematics.frames
+    for frame in range(frames.position.shape[0]):
+        store(frames.position[frame], add(vector(at_origin.position[frame]), position))
+        store(frames.velocity[frame], add(vector(at_origin.velocity[frame]), velocity))
+        store(frames.velocity[frame], vector(at_origin.velocity[frame], ANGULAR), ANGULAR)
+        store(frames.drift[frame], add(vector(at_origin.drift[frame]), acceleration))
+        store(frames.drift[frame], vector(at_origin.drift[frame], ANGULAR), ANGULAR)
+
+
+@kernel
+def _compute(
     q: Array,
     v: Array,
-    rigid_bias: Array,
+    shared: _AtOrigin,
     passive: _Passive,
-    frames: Frames,
     contacts: _Contacts,
+    frames: Frames,
+    com: Array,
     bias: Array,
     contact_jacobian: Array,
+    afresh: bool,
 ) -> None:
+    arrays = shared.kinematics
+    if _take_state(q, v, shared.travels, arrays.q, arrays.v) or afresh:
+        place_joints(arrays.bodies, arrays.q, arrays.joints)
+        find_dynamics(arrays.bodies, arrays.v, arrays.joints, shared.terms)
+        refresh(arrays)
+    _add_travel(q, v, shared, frames, com, bias)
     for j in range(v.shape[0]):
-        bias[j] = rigid_bias[j] + passive.damping[j] * v[j]
+        bias[j] += passive.damping[j] * v[j]
     for k in range(passive.stiffness.shape[0]):
         bias[passive.spring_v[k]] += passive.stiffness[k] * (q[passive.spring_q[k]] - passive.rest[k])
     for row in range(contact_jacobian.shape[0]):

@@ -1,5 +1,6 @@
 """Positions, Jacobians and drifts of the frames that control needs, and the rows of the loops."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +23,7 @@ from mft_wbc.kernels import (
     vector,
 )
 from mft_wbc.model._description import Placement
-from mft_wbc.model._rigid_bodies import ORIGIN, JointMotions, blank_motions, place_joints
+from mft_wbc.model._rigid_bodies import ORIGIN, Bodies, JointMotions, blank_motions, place_joints
 from mft_wbc.model._tree import Tree
 
 BASE = 0
@@ -69,24 +70,49 @@ class Loops(NamedTuple):
     drift: Array
 
 
+class Choices(NamedTuple):
+    """Rows of entries of v. In each row the chosen ones come first."""
+
+    entries: Indices
+    counts: Indices
+
+
 class Attachments(NamedTuple):
     """For each of some frames, where it is fixed."""
 
     joint: Indices
     offset: Array  # its placement in that joint's frame: three axes, then the origin
-    moved_by: Flags  # which entries of v move it
+    movers: Choices  # the entries of v that move it
 
 
 class _LoopTable(NamedTuple):
     frame_a: Indices  # frame b is the next
     rows: Indices
+    movers: Choices  # the entries of v that move one frame and not the other
     coupled_q: Indices
     coupled_v: Indices  # where the joints of all couplings are
     offsets: Array  # one for each coupling
 
 
+class KinematicArrays(NamedTuple):
+    """All of a ``Kinematics``, for kernels."""
+
+    bodies: Bodies
+    q: Array
+    v: Array
+    joints: JointMotions
+    attachments: Attachments
+    frames: Frames
+    table: _LoopTable
+    loops: Loops
+
+
 class Kinematics:
-    """Preallocated arrays, refreshed in place."""
+    """Preallocated arrays, refreshed in place.
+
+    Attributes:
+        place: Call it to refresh positions and Jacobians for ``q``. The drifts are left stale.
+    """
 
     def __init__(self, tree: Tree) -> None:
         description, nv = tree.description, tree.model.nv
@@ -109,30 +135,33 @@ class Kinematics:
         self.loop_of_row = np.repeat(np.arange(len(loop_rows) + len(couplings)), loop_rows + [1] * len(couplings))
         """Each row's index among the loops, which the couplings follow."""
         self.loop_names = [tie.name for tie in description.loops] + [tie.name for tie in couplings]
+        moved_by = np.array([tree.moves(link) for link, _ in places])
         attachments = Attachments(
             joint=indices([tree.link_ids[link] for link, _ in places]),
             offset=np.array([[*placement.rotation.T, placement.position] for _, placement in places]),
-            moved_by=np.array([tree.moves(link) for link, _ in places]),
+            movers=choices_of(moved_by),
         )
         coupled = sorted({name for coupling in couplings for name in coupling.joints})
         table = _LoopTable(
             indices(range(first_loop, len(places), 2)),
             indices(loop_rows),
+            choices_of(moved_by[first_loop::2] != moved_by[first_loop + 1 :: 2]),
             tree.position_indices(coupled),
             tree.velocity_indices(coupled),
             np.array([coupling.offset for coupling in couplings], dtype=float),
         )
-        self.place_joints = bind(place_joints, tree.bodies, self.q, self.joints)
-        self.refresh = bind(_refresh, self.joints, self.q, self.v, attachments, self.frames, table, self.loops)
-
-    def place(self) -> None:
-        """Refresh positions and Jacobians for ``self.q``. The drifts are left stale."""
-        self.place_joints()
-        self.refresh()
+        self.arrays = KinematicArrays(
+            tree.bodies, self.q, self.v, self.joints, attachments, self.frames, table, self.loops
+        )
+        self.place: Callable[[], None] = bind(place, self.arrays)
 
     def placement(self, joint: int) -> pin.SE3:
         """Of a joint in the world, as it was last placed."""
         return pin.SE3(self.joints.placements[joint, :ORIGIN].T.copy(), self.joints.placements[joint, ORIGIN].copy())
+
+
+def choices_of(chosen: Flags) -> Choices:
+    return Choices(indices(np.argsort(~chosen, axis=1, kind="stable")), indices(chosen.sum(axis=1)))
 
 
 def blank_frames(count: int, nv: int) -> Frames:
@@ -146,13 +175,20 @@ def blank_frames(count: int, nv: int) -> Frames:
 
 
 @kernel
-def _refresh(
-    joints: JointMotions, q: Array, v: Array, attachments: Attachments, frames: Frames, table: _LoopTable, loops: Loops
-) -> None:
-    place_frames(joints, v, attachments, frames)
+def place(arrays: KinematicArrays) -> None:
+    place_joints(arrays.bodies, arrays.q, arrays.joints)
+    refresh(arrays)
+
+
+@kernel
+def refresh(arrays: KinematicArrays) -> None:
+    """Fill the frames and the loops, from joints that have been placed."""
+    q, frames, table, loops = arrays.q, arrays.frames, arrays.table, arrays.loops
+    place_frames(arrays.joints, arrays.v, arrays.attachments, frames)
     row = 0
     for loop in range(table.rows.shape[0]):
-        _fill_loop(frames, attachments.moved_by, table.frame_a[loop], loops, row, table.rows[loop] == 6)
+        movers = table.movers.entries[loop, : table.movers.counts[loop]]
+        _fill_loop(frames, movers, table.frame_a[loop], loops, row, table.rows[loop] == 6)
         row += table.rows[loop]
     for coupling in range(table.offsets.shape[0]):
         gap = -table.offsets[coupling]
@@ -170,16 +206,16 @@ def place_frames(joints: JointMotions, v: Array, attachments: Attachments, frame
         for k in range(3):
             store(frames.rotation[frame, :, k], unrotate(joint, vector(offset[k])))
         linear = angular = linear_rate = angular_rate = (0.0, 0.0, 0.0)
-        for j in range(v.shape[0]):
-            if attachments.moved_by[frame, j]:
-                axis = vector(joints.twists[j], ANGULAR)
-                at_point = add(vector(joints.twists[j]), cross(axis, point))
-                store(frames.jacobian[frame, :, j], at_point)
-                store(frames.jacobian[frame, :, j], axis, ANGULAR)
-                linear = add(linear, at_point, v[j])
-                angular = add(angular, axis, v[j])
-                linear_rate = add(linear_rate, vector(joints.twist_rates[j]), v[j])
-                angular_rate = add(angular_rate, vector(joints.twist_rates[j], ANGULAR), v[j])
+        for k in range(attachments.movers.counts[frame]):
+            j = attachments.movers.entries[frame, k]
+            axis = vector(joints.twists[j], ANGULAR)
+            at_point = add(vector(joints.twists[j]), cross(axis, point))
+            store(frames.jacobian[frame, :, j], at_point)
+            store(frames.jacobian[frame, :, j], axis, ANGULAR)
+            linear = add(linear, at_point, v[j])
+            angular = add(angular, axis, v[j])
+            linear_rate = add(linear_rate, vector(joints.twist_rates[j]), v[j])
+            angular_rate = add(angular_rate, vector(joints.twist_rates[j], ANGULAR), v[j])
         store(frames.velocity[frame], linear)
         store(frames.velocity[frame], angular, ANGULAR)
         store(frames.drift[frame], add(add(linear_rate, cross(angular_rate, point)), cross(angular, linear)))
@@ -187,7 +223,7 @@ def place_frames(joints: JointMotions, v: Array, attachments: Attachments, frame
 
 
 @kernel
-def _fill_loop(frames: Frames, moved_by: Flags, a: int, loops: Loops, row: int, welded: bool) -> None:
+def _fill_loop(frames: Frames, movers: Indices, a: int, loops: Loops, row: int, welded: bool) -> None:
     b = a + 1
     gap = subtract(vector(frames.position[b]), vector(frames.position[a]))
     spin, spin_drift = vector(frames.velocity[a], ANGULAR), vector(frames.drift[a], ANGULAR)
@@ -197,9 +233,7 @@ def _fill_loop(frames: Frames, moved_by: Flags, a: int, loops: Loops, row: int, 
     centripetal_and_coriolis = cross(spin, add(cross(spin, gap), slip, 2.0))
     store(loops.gap, gap, row)
     store(loops.drift, subtract(vector(frames.drift[b]), add(carried_drift, centripetal_and_coriolis)), row)
-    for j in range(loops.jacobian.shape[1]):
-        if moved_by[a, j] == moved_by[b, j]:  # it moves both frames as one, or neither
-            continue
+    for j in movers:
         axis = column(frames.jacobian[a], j, ANGULAR)
         carried = add(column(frames.jacobian[a], j), cross(axis, gap))
         store(loops.jacobian[:, j], subtract(column(frames.jacobian[b], j), carried), row)

@@ -8,7 +8,7 @@ import numpy as np
 from mft_wbc.errors import InputError
 from mft_wbc.kernels import Array, Indices, add, bind, column, copy, cross, indices, kernel, store, subtract, vector
 from mft_wbc.model._dynamics import Dynamics
-from mft_wbc.model._kinematics import ANGULAR, Attachments, Frames, blank_frames, place_frames
+from mft_wbc.model._kinematics import ANGULAR, Attachments, Frames, blank_frames, choices_of, place_frames
 from mft_wbc.model._limb import LimbModel
 from mft_wbc.model._rigid_bodies import JointMotions
 
@@ -67,11 +67,14 @@ class LimbFeet:
         attachments = Attachments(
             joint=indices([robot.tree.link_ids[model.mount] for model in models]),
             offset=np.array([_inverse(model.mount_placement) for model in models]).reshape(count, 4, 3),
-            moved_by=np.array([robot.tree.moves(model.mount) for model in models], bool).reshape(count, robot.nv),
+            movers=choices_of(
+                np.array([robot.tree.moves(model.mount) for model in models], bool).reshape(count, robot.nv)
+            ),
         )
         mounts = _Mounts(attachments, blank_frames(count, robot.nv), indices([model.frame for model in models]))
+        kinematics = dynamics.kinematics
         self.update: Callable[[], None] = bind(
-            _update, dynamics.kinematics.joints, dynamics.v, dynamics.frames, mounts, self.motion
+            _update, kinematics.joints, kinematics.v, kinematics.frames, mounts, self.motion
         )
         self.update()
 
@@ -105,6 +108,6 @@ def _update(joints: JointMotions, v: Array, frames: Frames, mounts: _Mounts, mot
         store(motion.drift[limb], drift)
         for axis in range(3):
             copy(motion.mount_rotation[limb, axis], mount.rotation[limb, axis])
-        for j in range(v.shape[0]):
-            if not mounts.attachments.moved_by[limb, j]:
-                store(motion.jacobian[limb, :, j], column(frames.jacobian[foot], j))
+        movers = mounts.attachments.movers
+        for j in movers.entries[limb, movers.counts[limb] :]:  # those that leave the mount still
+            store(motion.jacobian[limb, :, j], column(frames.jacobian[foot], j))

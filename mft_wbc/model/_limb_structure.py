@@ -164,7 +164,7 @@ class LimbStructure:
             system=np.zeros((rows, passive + driven)),
             rows=indices([0] * rows),
             columns=indices([0] * passive),
-            largest=np.zeros(rows),
+            places=np.zeros(passive + driven, dtype=np.int64),
             twists=np.zeros((twists + 2, 6)),
             basis=np.zeros((twists + 1, 6)),
         )

@@ -61,7 +61,7 @@ class Transmission(NamedTuple):
     system: Array
     rows: Indices
     columns: Indices
-    largest: Array
+    places: Indices
     twists: Array  # one chain's passive twists, then its input and output twists, all at its anchor
     basis: Array
 
@@ -112,7 +112,7 @@ def follow(loops: Array, driven: Indices, passive: Indices, result: Transmission
             result.system[i, k] = loops[i, passive[k]]
         for k in range(driven.shape[0]):
             result.system[i, count + k] = -loops[i, driven[k]]
-    row_reduce(result.system, count, result.rows, result.columns, result.largest)
+    row_reduce(result.system, count, result.rows, result.columns, result.places)
     for k in range(driven.shape[0]):
         result.motion[k, driven[k]] = 1.0
         for i in range(count):

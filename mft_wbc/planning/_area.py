@@ -24,7 +24,7 @@ _STRIDE_WITHOUT_AREA = 0.82
 
 
 class Area:
-    """Call ``listen`` before the planner's kernel, and ``ask`` after it.
+    """Call ``listen`` before the planner's kernel while a question waits, and ``ask`` after it when one is due.
 
     Attributes:
         vertices: Of the last area in space.
@@ -47,16 +47,18 @@ class Area:
     def retune(self, settings: PlannerSettings) -> None:
         self._settings, self.link.delay = settings, settings.support_delay
         self.link.forget()
+        if not settings.support_area:
+            self._drop()
 
     def listen(self, standing: bool, dt: float) -> None:
         if answered := self.link.advance(dt):
             self._take(*answered, standing)
-        if self.link.missed >= _MOST_MISSED or not self._settings.support_area:
-            self.vertices, self._memory.progress.area_corners = (), 0
+        if self.link.missed >= _MOST_MISSED:
+            self._drop()
 
     def ask(self, state: State, standing: bool, com: complex, foothold: complex) -> None:
-        """If it is due: about the feet as they stand or will land, and the body at its planned height over ``com``."""
-        if not (self._settings.support_area and self.link.is_due(com, foothold)):
+        """About the feet as they stand or will land, and the body at its planned height over ``com``."""
+        if not self._settings.support_area:
             return
         feet, progress = state.foot_position if standing else self._memory.footholds, self._memory.progress
         contacts = self._robot.description.contacts
@@ -67,13 +69,21 @@ class Area:
         headings = () if is_sagittal(self._robot) else self._headings(state, standing)
         self.link.ask(base, (com.real, com.imag, com_z - drop), soles, headings, foothold)
 
+    def _drop(self) -> None:
+        self.vertices, self._memory.progress.area_corners = (), 0
+
     def _headings(self, state: State, standing: bool) -> tuple[float, ...]:
         rotations = self._memory.targets.ground_rotation
         if standing:
             self._kinematics.q[:] = state.q
             self._kinematics.place()
             rotations = self._kinematics.frames.rotation[FIRST_CONTACT : FIRST_CONTACT + len(rotations)]
-        return tuple(np.arctan2(rotations[:, 1, 0], rotations[:, 0, 0]).tolist())
+        yaws, heading = (
+            np.arctan2(rotations[:, 1, 0], rotations[:, 0, 0]).tolist(),
+            float(self._memory.progress.heading),
+        )
+        soles = zip(self._robot.description.contacts, yaws, strict=True)
+        return tuple(yaw if foot.half_size else heading for foot, yaw in soles)  # a point's own frame may face anywhere
 
     def _take(self, query: SupportQuery, answer: SupportAnswer, standing: bool) -> None:
         self.span, self.vertices = answer.span, answer.vertices or self.vertices

@@ -14,7 +14,6 @@ from mft_wbc.planning._area import Area
 from mft_wbc.planning._commands import COMMAND_SIZE
 from mft_wbc.planning._fitting import fitted_planner
 from mft_wbc.planning._gait import Gait, gait_of
-from mft_wbc.planning._memory import Estimate
 from mft_wbc.planning._preparation import copy_reach, forget_progress, new_memory, tune
 from mft_wbc.planning._reference import Command, Reference
 from mft_wbc.planning._schedule import TRANSFER, advance
@@ -58,7 +57,7 @@ class Planner:
         self._memory = memory = new_memory(robot, self._reference, polyhedra)
         self._progress, self._command, self._area = memory.progress, np.zeros(COMMAND_SIZE), Area(robot, memory)
         self._advance = bind(advance, memory, self._command, then=(0.0,))
-        self._usual_state: State | None = None
+        self._take_state = copier(memory.estimate._asdict())
         self._last_command: Command | None = None
         self.height_range = float(memory.tuning.lowest), float(memory.tuning.highest)
         self.preferred_heights = float(memory.tuning.lowest_standing), float(memory.tuning.highest_standing)
@@ -158,11 +157,6 @@ class Planner:
         copy_reach(self._memory, new_memory(self._robot, self._reference, polyhedra))
         self.preferred_heights = float(self._memory.tuning.lowest_standing), float(self._memory.tuning.highest_standing)
 
-    def expect(self, state: State) -> None:
-        """Internal: name the state that ``update`` usually gets, so that it is read faster."""
-        sources = [getattr(state, name) for name in Estimate._fields]
-        self._usual_state, self._copy_usual = state, copier(self._memory.estimate, sources)
-
     def update(self, state: State, command: Command, dt: float) -> Reference:
         """Plan one tick.
 
@@ -174,26 +168,24 @@ class Planner:
         Returns:
             What the QP should track. The next update overwrites it.
         """
-        if state is self._usual_state:
-            self._copy_usual()
-        else:
-            for name, target in zip(Estimate._fields, self._memory.estimate, strict=True):
-                target[:] = getattr(state, name)
+        self._take_state(state)
         if command is not self._last_command:
             speeds = command.speed, command.sideways, command.turn
             height = self._robot.home_height if command.height is None else command.height
             self._command[:] = *speeds, height, command.stand, *command.shift, *command.rpy
             is_frozen = isinstance(command, Command) and type(command.shift) is type(command.rpy) is tuple
             self._last_command = command if is_frozen else None
-        area = self._area
-        area.listen(self._standing, dt)
+        area, link = self._area, self._area.link
+        link.outgoing = None
+        if link.waiting is not None:
+            area.listen(self._standing, dt)
         stances, com, foothold = self._advance(dt)
         if stances != self._stances:
             self._stances, self._standing = stances, bool(self._progress.standing)
-            area.link.forget()
+            link.forget()
             if not self._standing:  # the swinging feet get their footholds on the next tick
                 return self._reference
-        if stances != TRANSFER:
+        if stances != TRANSFER and link.is_due(com, foothold):
             area.ask(state, self._standing, com, foothold)
         return self._reference
 

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from mft_wbc.feasibility import LimbLimits, Stance, StanceContact, support_area
+from mft_wbc.feasibility import LegLimits, Stance, StanceContact
 from mft_wbc.kernels import Vector
-from mft_wbc.model import Robot, limbs_place_feet
+from mft_wbc.model import Robot
 
 
 @dataclass(frozen=True)
@@ -17,8 +17,7 @@ class SupportQuery:
         com: In the world (m).
         feet: Where each foot touches the ground (m).
         plane_height: The z of the plane in which the ZMP is taken (m).
-        headings: Each foot's yaw (rad). With them, the area is in space and within friction alone. Without them, it is
-            in the sagittal plane.
+        headings: Each foot's yaw (rad). With them, the area is in space. Without them, it is in the sagittal plane.
         friction: Takes the place of the provider's own. The loop sets it once ``controller.friction`` has been retuned.
     """
 
@@ -47,7 +46,7 @@ class SupportAnswer:
 
 
 class SupportProvider:
-    """Answers a planner's questions in this process. Call it between ticks, or from another thread.
+    """Answers a planner's questions in this process. Call it between ticks, or from one other thread.
 
     Args:
         robot: The robot.
@@ -59,7 +58,7 @@ class SupportProvider:
 
     def __init__(self, robot: Robot, friction: float) -> None:
         self._robot, self._friction = robot, friction
-        self._limits = LimbLimits(robot) if is_sagittal(robot) and limbs_place_feet(robot) else None
+        self._limits = LegLimits(robot)
         above = 0.0, 0.0, robot.home_height
         feet = tuple((0.05 * (-1) ** k, 0.0, 0.0) for k in range(len(robot.contact_names)))
         self(SupportQuery(0, above, above, feet, 0.0))  # compiles now, not between the first ticks
@@ -74,9 +73,7 @@ class SupportProvider:
             What ``ControlLoop.answer`` or the planner's ``answer`` takes.
         """
         stance = stance_of(query, self._robot, self._friction)
-        if self._limits and not query.headings:
-            stance = self._limits.applied_to(stance, query.base_position)
-        vertices = support_area(stance, "pendular", query.plane_height).vertices
+        vertices = self._limits.support_area(stance, query.base_position, "pendular", query.plane_height).vertices
         return answer_of(query, [(x, y) for x, y in vertices.tolist()])
 
 

@@ -19,6 +19,7 @@ class SupportLink:
 
     Attributes:
         outgoing: The question of this tick, if there is one.
+        waiting: The question that has no answer yet, if there is one.
         foothold: The one that the last question was about.
         missed: Questions in a row that got no answer in time.
     """
@@ -32,7 +33,7 @@ class SupportLink:
 
     def forget(self) -> None:
         """The stance has changed, so whatever was asked is stale."""
-        self._waiting: SupportQuery | None = None
+        self.waiting: SupportQuery | None = None
         self._com: complex | None = None
 
     def deliver(self, answer: SupportAnswer) -> None:
@@ -40,14 +41,13 @@ class SupportLink:
             self._arrived = answer
 
     def advance(self, dt: float) -> tuple[SupportQuery, SupportAnswer] | None:
-        """Call once per tick. Returns a question with its answer when that falls due."""
-        self.outgoing = None
-        query, answer = self._waiting, self._arrived
+        """Call once per tick while a question waits. Returns it with its answer when that falls due."""
+        query, answer = self.waiting, self._arrived
         if query is None:
             return None
         self._age += dt
         if answer is not None and answer.number == query.number and self._age > self.delay - 1e-9:
-            self._waiting, self.missed = None, 0
+            self.waiting, self.missed = None, 0
             return query, answer
         if self._age > self.delay + _PATIENCE:
             self.missed += 1
@@ -56,7 +56,7 @@ class SupportLink:
 
     def is_due(self, com: complex, foothold: complex) -> bool:
         """Whether to ask, with the CoM and the newest foothold at these places."""
-        if self._waiting is not None:
+        if self.waiting is not None:
             return False
         return self._com is None or abs(com - self._com) + abs(foothold - self.foothold) > _MOVED
 
@@ -65,4 +65,4 @@ class SupportLink:
     ) -> None:
         self._number += 1
         self._age, self._com, self.foothold = 0.0, complex(com[0], com[1]), foothold
-        self.outgoing = self._waiting = SupportQuery(self._number, base, com, feet, min(z for *_, z in feet), headings)
+        self.outgoing = self.waiting = SupportQuery(self._number, base, com, feet, min(z for *_, z in feet), headings)

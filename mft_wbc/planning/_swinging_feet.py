@@ -169,10 +169,8 @@ def _feel_the_slope(memory: Memory) -> None:
     """
     progress = memory.progress
     if abs(progress.run) > _SHORTEST_RUN * memory.tuning.home_height:
-        found, before = (
-            clamp((progress.ground - progress.ground_behind) / progress.run, _STEEPEST_SLOPE),
-            progress.slope_before,
-        )
+        found = clamp((progress.ground - progress.ground_behind) / progress.run, _STEEPEST_SLOPE)
+        before = progress.slope_before
         gentler = found if abs(found) < abs(before) else before
         progress.slope = gentler if found * before > 0.0 and abs(gentler) > _LEAST_SLOPE else 0.0
         progress.last_slope = found

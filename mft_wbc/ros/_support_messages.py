@@ -8,7 +8,7 @@ from geometry_msgs.msg import Point, Vector3
 from mft_wbc import msg, srv  # type: ignore[attr-defined]
 from mft_wbc.errors import InputError
 from mft_wbc.feasibility import MAX_CONTACTS, MAX_FORCE_LIMITS, Stance, SupportArea
-from mft_wbc.model import Robot, limbs_place_feet
+from mft_wbc.model import Robot
 from mft_wbc.planning import SupportQuery, is_sagittal
 from mft_wbc.ros._conversions import to_point
 
@@ -19,8 +19,8 @@ def blank_request(robot: Robot) -> srv.SupportArea.Request:
     contacts = [
         msg.StanceContact(name=foot.name, half_size=foot.half_size or ()) for foot in robot.description.contacts
     ]
-    pyramid, limited = "outer" if sagittal else "inner", sagittal and limbs_place_feet(robot)
-    return srv.SupportArea.Request(mass=robot.mass, contacts=contacts, pyramid=pyramid, torque_limits=limited)
+    pyramid, sides = ("outer", 4) if sagittal else ("inner", 8)
+    return srv.SupportArea.Request(mass=robot.mass, contacts=contacts, pyramid=pyramid, sides=sides, torque_limits=True)
 
 
 def fill_request(request: srv.SupportArea.Request, query: SupportQuery, friction: float) -> None:

@@ -1,11 +1,13 @@
 """From a sample as the drivers send it to one that the estimator can use, and what is wrong with the signals."""
 
+import contextlib
 import math
+from typing import Any
 
 import numpy as np
 
 from mft_wbc.estimation import Sensors, unpack_sensors
-from mft_wbc.kernels import Array, bind, kernel
+from mft_wbc.kernels import Array, bind, copier, kernel
 from mft_wbc.model import GRAVITY, Robot, joint_scales
 from mft_wbc.safety._evidence import LEAST_LIFT, MOST_LIFT, MOVING_SPEED, note_change, watch_imu, watch_joint
 from mft_wbc.safety._faults import Fault
@@ -26,6 +28,7 @@ _UNLIMITED = 1e6
 
 # What the kernel found, as bits.
 _REPAIRED, _UNUSABLE, _FAILING, _ORIENTED = 1, 2, 4, 8
+_UNKNOWN = -1
 
 
 class SampleCheck:
@@ -57,35 +60,33 @@ class SampleCheck:
         )
         self._at_first = [(array, array.copy()) for array in rows if array is not rows.commanded]
         raw, self.clean = unpack_sensors(rows.raw, 0), unpack_sensors(rows.clean, 0)
-        self._fields = [(name, getattr(raw, name)) for name in FIELDS]
+        self._fields = {name: getattr(raw, name) for name in FIELDS}
+        self._take_fields = copier(self._fields, self._take_odd_field)
         self._orientation = self.clean.orientation
         self._findings = Findings(robot.actuator_names, rows, settings.glitch_time)
         self._inspect = bind(_inspect, rows, settings.glitch_time, then=(0.0, False))
         self.usable = self.failing = False
-        self.repaired = 0
+        self.repaired, self._usual = 0, _UNKNOWN
 
     def reset(self) -> None:
         """Forget all that the signals have shown."""
         for array, first in self._at_first:
             array[:] = first
         self._findings.malformed.clear()
+        self._usual = _UNKNOWN
         self.usable = self.failing = False
 
     def take(self, sensors: Sensors, period: float, on_its_legs: bool = False) -> None:
         """``period`` is the time since the sample before (s). ``on_its_legs`` says that the robot is walking."""
-        for name, target in self._fields:
-            values = getattr(sensors, name)
-            try:
-                if len(values) != len(target):
-                    raise ValueError
-                target[:] = values
-            except (TypeError, ValueError):
-                self._take_odd_field(name, values, target)
+        self._take_fields(sensors)
         found = self._inspect(period, on_its_legs)
-        self.clean.stamp_ns = int(sensors.stamp_ns)
-        self.clean.orientation = self._orientation if found & _ORIENTED else None
-        self.usable, self.failing = not found & _UNUSABLE, bool(found & _FAILING)
-        self.repaired += found & _REPAIRED
+        stamp_ns = sensors.stamp_ns
+        self.clean.stamp_ns = stamp_ns if type(stamp_ns) is int else int(stamp_ns)
+        if found != self._usual:  # as a rule, a sample is like the one before
+            self.clean.orientation = self._orientation if found & _ORIENTED else None
+            self.usable, self.failing = not found & _UNUSABLE, bool(found & _FAILING)
+            self.repaired += found & _REPAIRED
+            self._usual = _UNKNOWN if found & _REPAIRED else found
 
     def failures(self) -> list[Fault]:
         """Each signal that has failed, the likeliest cause first. It is slow, so ask only when needed."""
@@ -99,8 +100,13 @@ class SampleCheck:
         """The signals that the drivers do not give, and that are being worked out from others."""
         return self._findings.missing()
 
-    def _take_odd_field(self, name: str, values: object, target: Array) -> None:
-        absent = values is None or (hasattr(values, "__len__") and np.size(values) == 0)  # type: ignore[arg-type]
+    def _take_odd_field(self, name: str, values: Any) -> None:
+        target = self._fields[name]
+        with contextlib.suppress(TypeError, ValueError):
+            if len(values) == len(target):
+                target[:] = values
+                return
+        absent = values is None or (hasattr(values, "__len__") and np.size(values) == 0)
         target[:] = math.nan if absent else math.inf
         if not absent:
             self._findings.malformed[name] = f"{name} should be {len(target)} numbers (got {values!r:.60})"

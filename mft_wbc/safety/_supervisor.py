@@ -1,13 +1,15 @@
 """The checks around every tick."""
 
+import math
+
 from mft_wbc.errors import InputError
 from mft_wbc.estimation import Sensors, State
-from mft_wbc.kernels import Array
-from mft_wbc.model import FallCriteria, Robot, lowest_height
+from mft_wbc.kernels import Array, bind, copier, kernel
+from mft_wbc.model import FallBounds, FallCriteria, Robot, find_fall, lowest_height
 from mft_wbc.safety._faults import Fault, FaultKind
 from mft_wbc.safety._sample_check import SampleCheck
 from mft_wbc.safety._settings import SupervisorSettings
-from mft_wbc.safety._timing import TimingCheck
+from mft_wbc.safety._timing import AFTER_A_BREAK, BAD, FARTHEST_NS, LASTING, NEW, NO_TIME, TimingCheck
 
 
 class Supervisor:
@@ -24,8 +26,11 @@ class Supervisor:
             raise InputError(f"supervisor.min_height: must be below the home height, {robot.home_height:.3f} m")
         self._settings = settings
         self._fall = FallCriteria(robot, settings.min_height or lowest_height(robot), settings.max_tilt)
-        self._radius = min(contact.radius for contact in robot.description.contacts)
-        self._foot_heights = range(2, 3 * len(robot.contact_names), 3)
+        radius, blank = min(contact.radius for contact in robot.description.contacts), State.blank(robot)
+        watched = {name: getattr(blank, name) for name in ("base_position", "base_rotation", "foot_position", "q")}
+        self._take_state, self._q = copier(watched), blank.q
+        self._watch = bind(_watch, self._fall.bounds, float(radius), *watched.values())
+        self._most_qp_failures = settings.max_qp_failures
         self._timing = TimingCheck(settings.sensor_timeout, settings.glitch_time)
         self.samples = SampleCheck(robot, settings, commanded)
         self._unestimated = 0
@@ -39,7 +44,7 @@ class Supervisor:
     def reset(self) -> None:
         """Forget all that the sensors have shown."""
         self.samples.reset()
-        self._last_stamp_ns: int | None = None
+        self._timing.forget_sample()
         self.begin_run()
 
     def begin_run(self) -> None:
@@ -51,20 +56,17 @@ class Supervisor:
 
     def check_sensors(self, now_ns: int, sensors: Sensors | None, on_its_legs: bool = False) -> Sensors | None:
         """Returns the sample as repaired, or None if this tick must do without one."""
-        timing, samples = self._timing, self.samples
-        stamp_ns = None if sensors is None else int(sensors.stamp_ns)
-        if timing.lasting and stamp_ns not in (None, self._last_stamp_ns):  # it has been reported; go on from here
-            timing.reset()
-        timing.check(int(now_ns), stamp_ns)
-        if timing.is_new and sensors is not None and stamp_ns is not None and stamp_ns != self._last_stamp_ns:
-            period = 0.0 if self._last_stamp_ns is None else (stamp_ns - self._last_stamp_ns) * 1e-9
-            if not 0.0 <= period <= self._settings.sensor_timeout + 1e-9:
+        samples, stamp_ns = self.samples, NO_TIME if sensors is None else sensors.stamp_ns
+        try:
+            found, period = self._timing.check(now_ns, stamp_ns)
+        except OverflowError:
+            found, period = self._timing.check(_bounded(now_ns), NO_TIME if sensors is None else _bounded(stamp_ns))
+        if found & NEW and sensors is not None:
+            if found & AFTER_A_BREAK:
                 samples.reset()
-                period = 0.0
-            self._last_stamp_ns = stamp_ns
             samples.take(sensors, period, on_its_legs)
-        self.failing = timing.lasting or samples.failing
-        return samples.clean if samples.usable and timing.problem is None else None
+        self.failing = found & LASTING != 0 or samples.failing
+        return samples.clean if samples.usable and not found & BAD else None
 
     def failures(self) -> list[Fault]:
         """Each way in which the sensors have failed, the likeliest cause first."""
@@ -84,12 +86,28 @@ class Supervisor:
             if now_ns - self._estimated_ns <= self._settings.glitch_time * 1e9:
                 return None
             return Fault(FaultKind.INVALID_SENSORS, "no posture with closed loops and finite speeds fits the sample")
-        height = state.base_position.item(2) - min(map(state.foot_position.item, self._foot_heights)) + self._radius
-        cause = self._fall.cause(height, state.base_rotation.item(2, 2), state.q)
-        return None if cause is None else Fault(FaultKind.FALL, cause)
+        self._take_state(state)
+        has_fallen, height, upright = self._watch()
+        return Fault(FaultKind.FALL, str(self._fall.cause(height, upright, self._q))) if has_fallen else None
 
     def check_solution(self, solved: bool) -> Fault | None:
         self._failures = 0 if solved else self._failures + 1
-        if self._failures < self._settings.max_qp_failures:
+        if self._failures < self._most_qp_failures:
             return None
         return Fault(FaultKind.QP_FAILURE, f"{self._failures} in a row")
+
+
+def _bounded(time_ns: int) -> int:
+    return min(max(int(time_ns), -FARTHEST_NS), FARTHEST_NS)
+
+
+@kernel
+def _watch(
+    bounds: FallBounds, radius: float, base: Array, rotation: Array, feet: Array, q: Array
+) -> tuple[bool, float, float]:
+    """Whether the robot has fallen, the base's height above the ground, and the cosine of its tilt."""
+    lowest = math.inf
+    for foot in range(feet.shape[0]):
+        lowest = min(lowest, feet[foot, 2])
+    height = base[2] - lowest + radius
+    return find_fall(bounds, height, rotation[2, 2], q) != 0, height, rotation[2, 2]

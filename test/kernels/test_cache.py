@@ -6,6 +6,8 @@ import sys
 
 import pytest
 
+from mft_wbc.simulation import Scenario, simulate
+
 FILES = {
     "inlined.py": "from mft_wbc.kernels import kernel\n@kernel\ndef one():\n    return 1.0\n",
     "numbers_.py": "import numpy as np\nGAIN = 2.0\nPAIR = (0.0, 3.0)\nTABLE = np.array([4.0])\n",
@@ -17,14 +19,18 @@ import settings.deep
 from inlined import one
 from numbers_ import GAIN, PAIR, TABLE
 from shapes import Point
-from mft_wbc.kernels import kernel
+from mft_wbc.kernels import bind, kernel, watching_compilation
 
 @kernel
 def values(point: Point):
     return one(), GAIN, PAIR[1], TABLE[0], settings.deep.LIMIT, point.x
 
 def report():
-    print(*values(Point(x=6.0, y=0.0)), "loaded" if values.stats.cache_hits else "compiled")
+    point, compiled = Point(x=6.0, y=0.0), []
+    with watching_compilation(lambda: compiled.append(True)):
+        bound = bind(values, point)()
+    assert bound == values(point) and bool(compiled) != bool(values.stats.cache_hits)
+    print(*bound, "compiled" if compiled else "loaded")
 
 if __name__ == "__main__":
     report()
@@ -107,3 +113,25 @@ for name in ("<string>", "mine.py"):  # also where the name is that of some file
 """
     assert python("-c", program).split() == ["2", "2.0", "4.0", "6.0", "6.0"]
     assert not list(tmp_path.rglob("*twice*"))
+
+
+def test_damaged_machine_code_is_compiled_again_and_a_late_edit_does_not_spoil_the_cache(python, tmp_path):
+    edit = "import pathlib, mine; p = pathlib.Path('inlined.py'); p.write_text(p.read_text().replace('1.0', '1.5'))"
+    assert python("-c", f"{edit}; mine.report()") == f"{AS_WRITTEN} compiled"
+    program = "import mine; print(*mine.bind(mine.values, mine.Point(6.0, 0.0))())"
+    assert python("-c", program) == "1.5 2.0 3.0 4.0 5.0 6.0"
+    files = list(tmp_path.rglob("*.bin"))
+    for path in files:
+        path.write_bytes(path.read_bytes()[:-200])
+    assert (len(files), python("-c", program)) == (2, "1.5 2.0 3.0 4.0 5.0 6.0")
+
+
+def test_a_second_loop_compiles_nothing():
+    program = """
+from mft_wbc.kernels import watching_compilation
+from mft_wbc.simulation import Scenario, simulate
+with watching_compilation(lambda: print("compiling")):
+    simulate(Scenario(0.01))
+"""
+    simulate(Scenario(0.01))
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == ""

@@ -101,10 +101,40 @@ def test_row_reduction_finds_independent_rows_and_a_solution(random, rows, colum
     matrix = random.normal(size=(rows, rank)) @ random.normal(size=(rank, columns))
     right = matrix @ random.normal(size=(columns, 2))
     system, pivot_rows, pivot_columns = np.c_[matrix, right], kernels.indices([0] * rows), kernels.indices([0] * rank)
-    kernels.row_reduce(system, columns, pivot_rows, pivot_columns, np.zeros(rows))
+    kernels.row_reduce(system, columns, pivot_rows, pivot_columns, kernels.indices([0] * (columns + 2)))
     assert sorted(pivot_rows) == list(range(rows))
     assert_allclose(system[:rank, pivot_columns], np.eye(rank), atol=1e-12)
     assert_allclose(system[rank:], 0, atol=1e-12)
     independent = pivot_rows[:rank]
     expected = np.linalg.solve(matrix[np.ix_(independent, pivot_columns)], right[independent])
     assert_allclose(system[:rank, columns:], expected, atol=1e-11)
+
+
+def mostly_zero(random, *shape):
+    return random.normal(size=shape) * (random.random(shape) < 0.1)
+
+
+def test_row_reduction_of_a_sparse_system_with_redundant_rows(random):
+    square = random.permutation(np.eye(40) + 0.3 * mostly_zero(random, 40, 40))
+    matrix, solution = random.permutation(np.r_[square, square[:9] - square[9:18]]), mostly_zero(random, 40, 5)
+    system, pivot_columns = np.c_[matrix, matrix @ solution], kernels.indices([0] * 40)
+    kernels.row_reduce(system, 40, kernels.indices([0] * 49), pivot_columns, kernels.indices([0] * 45))
+    assert_allclose(system[:40, 40:], solution[pivot_columns], atol=1e-11)
+
+
+def test_squares_of_sparse_and_dense_rows_add_up(random):
+    rows, total = np.r_[mostly_zero(random, 20, 37), random.normal(size=(2, 37)), np.zeros((1, 37))], np.zeros((37, 37))
+    found = [kernels.add_square(total, row, 0.5, kernels.indices([0] * 37)) for row in rows]
+    assert_allclose(total, np.tril(0.5 * rows.T @ rows), atol=1e-13)
+    assert found == rows.any(axis=1).tolist()
+
+
+@pytest.mark.parametrize("count", [0, 1, 3, 4, 6])
+def test_rows_are_solved_together_as_they_are_alone(random, count):
+    root = random.normal(size=(13, 13))
+    factor, rows = root @ root.T + np.eye(13), random.normal(size=(count, 13))
+    rows[:, :3] = rows[:1, :7] = 0.0
+    expected = np.linalg.solve(np.linalg.cholesky(factor), rows.T).T
+    assert kernels.cholesky(factor, 13)
+    kernels.solve_lower_rows(factor, 13, rows)
+    assert_allclose(rows, expected, atol=1e-12)

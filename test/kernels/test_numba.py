@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import mft_wbc
-from mft_wbc.kernels import allocating_kernel, bind, cache_folder, copier, dot, fields_of, kernel, memory_fence
+from mft_wbc.kernels import allocating_kernel, bind, cache_folder, dot, fields_of, kernel, memory_fence
 
 
 def moved(what):
@@ -25,10 +25,10 @@ def compiled_afresh(decorator, body):
     return decorator(scope["function"])
 
 
-def test_only_two_modules_import_numba():
+def test_only_the_kernels_package_imports_numba():
     pattern = re.compile(r"^\s*(from|import) (numba|llvmlite)", re.MULTILINE)
-    importers = [path.name for path in Path(mft_wbc.__file__).parent.rglob("*.py") if pattern.search(path.read_text())]
-    assert sorted(importers) == ["_compile.py", "_entry.py"]
+    importers = [path for path in Path(mft_wbc.__file__).parent.rglob("*.py") if pattern.search(path.read_text())]
+    assert {path.parent.name for path in importers} == {"kernels"}
 
 
 def test_a_kernel_cannot_allocate():
@@ -121,12 +121,48 @@ def test_a_bound_kernel_raises_what_the_kernel_raises_and_refuses_wrong_calls():
             bound(*arguments)
 
 
-def test_a_copier_follows_its_sources_and_refuses_arrays_that_differ():
-    sources, targets = (np.zeros((2, 3)), np.zeros(2, dtype=bool)), (np.ones((2, 3)), np.ones(2, dtype=bool))
-    copy_all = copier(targets, sources)
-    sources[0][1, 2], sources[1][0] = 5.0, True
-    copy_all()
-    assert all(np.array_equal(*pair) for pair in zip(targets, sources, strict=True))
-    for source in (np.zeros(4), np.zeros(3, dtype=int), np.zeros(6)[::2]):
-        with pytest.raises(ValueError, match="same shape and type"):
-            copier([np.zeros(3)], [source])
+class Pair(NamedTuple):
+    first: np.ndarray
+    second: np.ndarray
+
+
+class Nest(NamedTuple):
+    number: complex
+    pair: Pair
+    last: float
+
+
+@kernel
+def entry_at(values, index):
+    return values[index]
+
+
+@kernel
+def by_name(nest):
+    return nest.pair.second[1, 0] + nest.last + nest.number.imag + entry_at(nest.pair.first, 1)
+
+
+@kernel
+def as_a_tuple(nest):
+    first, second = nest[1]
+    return second[1, 0] + nest[2] + nest[0].imag + entry_at((first[1], 7), 0)  # that index must stay a literal
+
+
+@kernel
+def factorial(n):
+    return 1 if n < 2 else n * factorial(n - 1)
+
+
+def test_a_named_tuple_is_read_by_name_from_its_table_or_else_as_a_plain_tuple():
+    nest = Nest(1000j, Pair(np.array([0.0, 1.0]), np.array([[0.0], [20.0]])), 300.0)
+    assert bind(by_name, nest)() == bind(as_a_tuple, nest)() == 1321.0, moved("the table is laid out in another way")
+
+
+def test_a_kernel_may_call_itself():
+    assert bind(factorial, 5)() == factorial(5) == 120
+
+
+def test_a_kernel_that_calls_one_with_arrays_of_its_own_can_be_bound():
+    scope = {"ones": compiled_afresh(allocating_kernel, "np.ones(x).sum()")}
+    exec("def function(x): return ones(x)", scope)
+    assert bind(kernel(scope["function"]), 3)() == 3.0

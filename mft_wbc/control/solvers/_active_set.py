@@ -20,10 +20,11 @@ from mft_wbc.kernels import (
     inner,
     kernel,
     solve_lower,
+    solve_lower_rows,
     solve_lower_transposed,
 )
 
-_ATTEMPTS = 6
+_ATTEMPTS = 16
 """After each one but the last, one row is taken in or let go."""
 _SLACK, _RESIDUAL = 1e-9, 1e-7
 """How far a free row may be exceeded, and a held one missed, relative to its bound."""
@@ -68,40 +69,59 @@ def _solve(problem: Problem, sides: Array, work: _Work, x: Array) -> bool:
     if not cholesky(work.factor, x.shape[0]):
         return False
     solve_lower(work.factor, work.free)
+    count = whitened = 0
+    for row in range(sides.shape[0]):
+        if row < problem.equalities or sides[row] != 0.0:
+            if count == work.held.shape[0]:
+                return False
+            work.held[count] = row
+            count += 1
     for _ in range(_ATTEMPTS):
-        count = _hold(problem, sides, work, x)
-        verdict = _amend(problem, sides, work, x, count) if count >= 0 else _HOPELESS
-        if verdict < 0:
-            return verdict == _OPTIMAL
+        for k in range(whitened, count):
+            copy(work.whitened[k], problem.matrix[work.held[k]])
+        solve_lower_rows(work.factor, x.shape[0], work.whitened[whitened:count])
+        changed = _amend(problem, sides, work, x, count) if _hold(problem, sides, work, x, count) else _HOPELESS
+        if changed < 0:
+            return changed == _OPTIMAL
+        if sides[changed] == 0.0:
+            count = whitened = _let_go(work, changed, count)
+        elif count < work.held.shape[0]:
+            work.held[count], whitened = changed, count
+            count += 1
+        else:
+            return False
     return False
 
 
 @kernel
-def _hold(problem: Problem, sides: Array, work: _Work, x: Array) -> int:
-    """Find x and the multipliers with the held rows at their bounds. Returns their count, or -1 if they depend."""
-    count = 0
-    for row in range(sides.shape[0]):
-        if row < problem.equalities or sides[row] != 0.0:
-            if count == work.held.shape[0]:
-                return -1
-            whitened = work.whitened[count]
-            copy(whitened, problem.matrix[row])
-            solve_lower(work.factor, whitened)
-            for k in range(count + 1):
-                work.system[count, k] = inner(whitened, work.whitened[k])
-            work.system[count, count] += problem.softness[row]
-            bound = problem.lower[row] if sides[row] < 0.0 else problem.upper[row]
-            work.held[count], work.multipliers[count] = row, inner(whitened, work.free) - bound
-            count += 1
+def _let_go(work: _Work, row: int, count: int) -> int:
+    """The last held row takes its place. Returns the new count."""
+    for k in range(count - 1):
+        if work.held[k] == row:
+            work.held[k] = work.held[count - 1]
+            copy(work.whitened[k], work.whitened[count - 1])
+    return count - 1
+
+
+@kernel
+def _hold(problem: Problem, sides: Array, work: _Work, x: Array, count: int) -> bool:
+    """Find x and the multipliers with the held rows at their bounds. False if the rows depend on each other."""
+    for i in range(count):
+        row, whitened = work.held[i], work.whitened[i]
+        for k in range(i + 1):
+            work.system[i, k] = inner(whitened, work.whitened[k])
+        work.system[i, i] += problem.softness[row]
+        bound = problem.lower[row] if sides[row] < 0.0 else problem.upper[row]
+        work.multipliers[i] = inner(whitened, work.free) - bound
     if not cholesky(work.system, count):
-        return -1
+        return False
     solve_lower(work.system, work.multipliers[:count])
     solve_lower_transposed(work.system, work.multipliers[:count])
     copy(x, work.free)
     for k in range(count):
         accumulate(x, work.whitened[k], -work.multipliers[k])
     solve_lower_transposed(work.factor, x)
-    return count
+    return True
 
 
 @kernel
