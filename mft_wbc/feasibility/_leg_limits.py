@@ -79,10 +79,19 @@ class LegLimits:
         layout, feet, nv = robot.layout, len(robot.contact_names), robot.nv
         self._robot, self._kinematics, self._dynamics = robot, Kinematics(robot.tree), Dynamics(robot)
         self._closure = Closure(robot, self._kinematics, layout.passive_v, inputs=layout.driven_v.tolist())
-        goals = np.zeros(feet, dtype=bool), np.zeros((feet, 3)), np.zeros((feet, 3, 3))
-        room = np.zeros((nv, nv)), np.zeros(nv), np.zeros(nv), np.zeros(nv, dtype=np.int64)
-        length = max(robot.home_height, 1e-3)
-        self._search = _Search(layout.base_nv, length, robot.force_contact, robot.force_axis, *goals, *room)
+        self._search = _Search(
+            base_nv=layout.base_nv,
+            length=max(robot.home_height, 1e-3),
+            force_contact=robot.force_contact,
+            force_axis=robot.force_axis,
+            stands=np.zeros(feet, dtype=bool),
+            positions=np.zeros((feet, 3)),
+            rotations=np.zeros((feet, 3, 3)),
+            system=np.zeros((nv, nv)),
+            step=np.zeros(nv),
+            row=np.zeros(nv),
+            places=np.zeros(nv, dtype=np.int64),
+        )
         self._step = bind(_step, self._kinematics.arrays, self._search)
         terms = self._dynamics.frames, self._closure.motions, np.zeros((len(layout.driven_v), 6))
         self._relieve = bind(_relieve, *terms, then=(0, np.zeros(3), np.zeros((1, 6)), np.zeros((1, 1))))

@@ -11,13 +11,14 @@ Only this package imports Numba. This module relies on these internals, and test
 
 import contextlib
 import functools
+import pickle
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
+from numba.core import event, serialize
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic, overload
 from numpy.typing import NDArray
@@ -113,6 +114,13 @@ class _Kernel:
     def __call__(self, *arguments: Any, **named: Any) -> Any:
         return self.from_python(*arguments, **named)
 
+    def __reduce__(self) -> str | tuple[Any, ...]:
+        """Another process imports the kernel by its name, or else gets its code."""
+        function = self.py_func
+        if self._path and function.__module__ != "__main__" and function.__globals__.get(function.__name__) is self:
+            return function.__name__
+        return _unpickled, (serialize.dumps(function), self._options)
+
     def __getattr__(self, name: str) -> Any:
         """All else is as on any function of Numba's, such as ``signatures`` and ``inspect_llvm``."""
         if name.startswith("_"):
@@ -133,6 +141,10 @@ class _Kernel:
             return None
         folder = kernel_folder(self.py_func.__module__)
         return folder.with_name(f"{folder.name}-checked") if numba.config.BOUNDSCHECK else folder
+
+
+def _unpickled(function: bytes, options: dict[str, Any]) -> _Kernel:
+    return _Kernel(pickle.loads(function), options)
 
 
 def _compiled(function: _Function, allocates: bool, **more: Any) -> _Function:

@@ -54,7 +54,7 @@ def plain_kinds(kinds: Sequence[Any]) -> Iterator[Any]:
     """The types that these are made of, with every tuple opened."""
     for kind in kinds:
         if isinstance(kind, _InTable | types.BaseTuple):
-            yield from plain_kinds(getattr(kind, "plain", kind))
+            yield from plain_kinds(kind.plain if isinstance(kind, _InTable) else kind)
         else:
             yield kind
 

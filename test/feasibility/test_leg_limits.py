@@ -1,7 +1,5 @@
 """The support area within the torque limits, against an LP on the raw forces with Pinocchio's gravity."""
 
-import dataclasses
-
 import numpy as np
 import pinocchio as pin
 import pytest
@@ -16,8 +14,8 @@ from mft_wbc.planning import SupportProvider, SupportQuery
 
 
 def with_torques(description, share):
-    motors = tuple(dataclasses.replace(motor, max_torque=share * motor.max_torque) for motor in description.actuators)
-    return Robot(dataclasses.replace(description, actuators=motors), rigid=True)
+    motors = tuple(motor.model_copy(update={"max_torque": share * motor.max_torque}) for motor in description.actuators)
+    return Robot(description.model_copy(update={"actuators": motors}), rigid=True)
 
 
 @pytest.fixture(scope="module")

@@ -1,6 +1,7 @@
 """What mft_wbc.kernels relies on inside Numba. A failure here means that a new version has moved it."""
 
 import gc
+import pickle
 import re
 import sys
 import weakref
@@ -166,3 +167,10 @@ def test_a_kernel_that_calls_one_with_arrays_of_its_own_can_be_bound():
     scope = {"ones": compiled_afresh(allocating_kernel, "np.ones(x).sum()")}
     exec("def function(x): return ones(x)", scope)
     assert bind(kernel(scope["function"]), 3)() == 3.0
+
+
+def test_a_kernel_can_be_sent_to_another_process_even_after_use():
+    double = compiled_afresh(kernel, "2 * x[0]")
+    assert bind(double, np.ones(1))() == double(np.ones(1)) == 2.0
+    assert bind(pickle.loads(pickle.dumps(double)), np.full(1, 3.0))() == 6.0
+    assert pickle.loads(pickle.dumps(dot)) is dot

@@ -40,6 +40,7 @@ from mft_wbc.drives import LinkDrive
 from mft_wbc.drives._link_file import COMMAND, SAMPLE
 from mft_wbc.estimation import State
 from mft_wbc.feasibility import RobotStance, Stance, StanceContact, contact_wrench_cone, support_area
+from mft_wbc.loop import ControlLoop
 from mft_wbc.mft import Polyhedron
 from mft_wbc.model import Robot, load_robot
 from mft_wbc.planning import Command, Reference
@@ -63,6 +64,10 @@ def walk_and_balance():
     assert (walk.cause, walk.steps) == (None, 1), walk
     balance = simulate(Scenario(0.04), config.override({"robot": {"description": strider()}}))
     assert balance.cause is None, balance
+
+
+def miss_a_sample():
+    assert ControlLoop(Config().override({"mft": {"enabled": False}})).tick(0, None, Command()).state is None
 
 
 def stumble_and_stop():
@@ -113,6 +118,7 @@ def copy_through_the_link():
 if __name__ == "__main__":
     step_with_welds_and_both_spaces(spoil="--spoil" in sys.argv)
     walk_and_balance()
+    miss_a_sample()
     stumble_and_stop()
     swing_a_foot_on_screws()
     query_feasible_sets()
