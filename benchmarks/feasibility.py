@@ -142,14 +142,25 @@ def main() -> None:
 
     loop = ControlLoop()
     state, reference = loop.estimator.state, Reference(loop.robot)
-    state.q[:] = posture_with_feet(loop.robot, [np.array([x, 0, -0.4]) for x in (0.1, -0.1)])
+    strides = (0.1, 0.11)  # two postures in turn, so that nothing is left from the call before
+    feet = [[np.array([x, 0, -0.4]) for x in (stride, -stride)] for stride in strides]
+    postures = itertools.cycle([posture_with_feet(loop.robot, places) for places in feet])
+    state.q[:] = next(postures)
     reference.base_height[0] = state.q[1]
     wrenches = RobotStance(loop.robot, state.q).feasible_wrenches()
+
+    def solve() -> None:
+        state.q[:] = next(postures)
+        loop.controller.step(state, reference)
+
+    def margin_at_a_new_state() -> None:
+        RobotStance(loop.robot, next(postures)).feasible_wrenches().margin(wrenches.at_rest)
+
     calls = {
-        "solve": lambda: loop.controller.step(state, reference),
+        "solve": solve,
         "margin, inside": lambda: wrenches.margin(wrenches.at_rest),
         "margin, outside": lambda: wrenches.margin((300.0, 100.0, 0.0)),
-        "margin at a new state": lambda: RobotStance(loop.robot, state.q).feasible_wrenches().margin(wrenches.at_rest),
+        "margin at a new state": margin_at_a_new_state,
     }
     times = dict(
         zip(calls, np.median([[timed(call, 30) for call in calls.values()] for _ in range(10)], axis=0), strict=True)
