@@ -46,6 +46,12 @@ def remember_source(function: Callable[..., Any]) -> Path | None:
     return path
 
 
+def is_replaced(function: Callable[..., Any]) -> bool:
+    """Whether its module now has another kernel of this name, as after a reload. The file then describes that one."""
+    current = getattr(function.__globals__.get(function.__name__), "py_func", function)
+    return current.__code__ != function.__code__
+
+
 def _source_file(module_name: str) -> Path | None:
     """The file of a module or a script. A notebook and ``python -c`` have none."""
     name = getattr(sys.modules.get(module_name), "__file__", None)
@@ -74,7 +80,7 @@ def _fingerprint(*module_names: str) -> str:
         digest.update(source)
         for name, value in _named_globals(sys.modules[module_name], source):
             if _is_kernel_or_type(value):
-                digest.update(repr(getattr(value, "_fields", "")).encode())
+                digest.update(_definition(value).encode())
                 if value.__module__ not in modules:
                     modules.append(value.__module__)
             elif (constant := _constant_text(value)) is not None:
@@ -111,6 +117,17 @@ def _dotted_names(source: bytes) -> dict[str, list[list[str]]]:
 
 def _is_kernel_or_type(value: Any) -> bool:
     return hasattr(value, "py_func") or (isinstance(value, type) and issubclass(value, tuple | enum.Enum))
+
+
+def _definition(value: Any) -> str:
+    """A kernel or a type as it is in memory. Its file may have changed since."""
+    return _code_text(value.py_func.__code__) if hasattr(value, "py_func") else repr(getattr(value, "_fields", ""))
+
+
+@functools.cache
+def _code_text(code: types.CodeType) -> str:
+    constants = [_code_text(c) if isinstance(c, types.CodeType) else _constant_text(c) for c in code.co_consts]
+    return hashlib.sha256(repr((code.co_code, code.co_names, constants)).encode()).hexdigest()
 
 
 def _constant_text(value: Any) -> str | None:

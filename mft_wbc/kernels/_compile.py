@@ -23,11 +23,11 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic, overload
 from numpy.typing import NDArray
 
-from mft_wbc.kernels._cache import kernel_folder, remember_source
+from mft_wbc.kernels._cache import is_replaced, kernel_folder, remember_source
 from mft_wbc.kernels._entry import bound_state, entry_module
 from mft_wbc.kernels._lowering import callee
 from mft_wbc.kernels._machine_code import Maker, built_in
-from mft_wbc.kernels._table import by_address
+from mft_wbc.kernels._table import by_address, described
 
 Array = NDArray[np.float64]
 """An array of floats."""
@@ -42,9 +42,9 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 def kernel(function: _Function) -> _Function:
     """Compile a function with Numba. Use it as a decorator.
 
-    A kernel takes numbers, arrays and NamedTuples of them, and may call other kernels. It cannot make arrays. Its
-    arithmetic gives inf or NaN where Python would raise. It does not check its indices: to find a bad one, run with
-    ``NUMBA_BOUNDSCHECK=1``, or with ``NUMBA_DISABLE_JIT=1`` to run kernels as plain Python.
+    A kernel takes numbers, arrays and NamedTuples of them, and may call itself or other kernels, but not in a circle.
+    It cannot make arrays. Its arithmetic gives inf or NaN where Python would raise. It does not check its indices: to
+    find a bad one, run with ``NUMBA_BOUNDSCHECK=1``, or with ``NUMBA_DISABLE_JIT=1`` to run kernels as plain Python.
 
     A kernel in a file is cached on disk. It compiles again when that file changes, or any kernel, constant or
     NamedTuple that the file names. So annotate arguments that are NamedTuples.
@@ -93,9 +93,8 @@ class _Kernel:
 
         if (signature, bound) not in self._entries and not self._options["_nrt"]:
             function = self.py_func
-            key = (
-                f"{function.__module__} {function.__code__.co_firstlineno} {function.__defaults__} {signature} {bound}"
-            )
+            place = function.__module__, *function.__code__.co_positions()
+            key = f"{place} {function.__defaults__} {described(signature)} {bound}"
             folder = None if function.__closure__ else self._folder
             self._entries[signature, bound] = built_in(function.__qualname__, key, folder, write)
         return self._entries.get((signature, bound))
@@ -137,7 +136,7 @@ class _Kernel:
 
     @functools.cached_property
     def _folder(self) -> Path | None:
-        if self._path is None:
+        if self._path is None or is_replaced(self.py_func):
             return None
         folder = kernel_folder(self.py_func.__module__)
         return folder.with_name(f"{folder.name}-checked") if numba.config.BOUNDSCHECK else folder

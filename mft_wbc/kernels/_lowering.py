@@ -12,8 +12,8 @@ from typing import Any
 
 import llvmlite.binding as llvm
 from numba.core import compiler, errors, types
-from numba.core.codegen import JITCodeLibrary
-from numba.core.registry import CPUDispatcher
+from numba.core.codegen import JITCodeLibrary, RuntimeLinker
+from numba.core.registry import CPUDispatcher, cpu_target
 
 
 def callee(function: Callable[..., Any], options: dict[str, Any]) -> Any:
@@ -49,12 +49,24 @@ class _Unoptimised(JITCodeLibrary):
 
     @property
     def codegen(self) -> Any:
-        return SimpleNamespace(set_env=lambda name, environment: None)
+        return SimpleNamespace(set_env=self._set_environment)
+
+    def _set_environment(self, name: str, environment: Any) -> None:
+        """A function that calls into Python, as ``print`` does, finds its constants through a global of this name."""
+        if any(function.name == "numba_gil_ensure" for function in self._final_module.functions):
+            library = self._codegen.create_library(name)
+            module = library.create_ir_module(name)
+            cpu_target.target_context.declare_env_global(module, name)
+            library.add_ir_module(module)
+            library.finalize()
+            self._codegen.set_env(name, environment)
 
     def get_pointer_to_function(self, name: str) -> int:
         return 0
 
     def finalize(self) -> None:
+        if any(variable.name.startswith(RuntimeLinker.PREFIX) for variable in self._final_module.global_variables):
+            raise errors.UnsupportedError("kernels cannot call each other in a circle, though one may call itself")
         self._finalized = True
 
     def _optimize_functions(self, module: Any) -> None:

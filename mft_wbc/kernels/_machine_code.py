@@ -24,6 +24,8 @@ _FAST_CALL = 0x80
 """CPython's METH_FASTCALL."""
 _UNCACHABLE = "numba.dynamic.globals"
 """Numba names a global so if it holds an address, which is another in the next process."""
+_ENVIRONMENT = "_ZN08NumbaEnv"
+"""Numba names a global so if ``print`` or ``objmode`` needs it. Only Numba's own entry fills it."""
 
 
 class Table(bytes):
@@ -92,10 +94,11 @@ def _compile(module: Any, symbol: str, path: Path | None) -> tuple[list[str], by
     needs, code = [], b""
     if module is not None:
         _optimise(module, symbol)
-        if any(variable.name.startswith(_UNCACHABLE) for variable in module.global_variables):
+        if _has_global(module, _UNCACHABLE):
             path = None
-        declared = (value.name for value in (*module.functions, *module.global_variables) if value.is_declaration)
-        needs, code = [name for name in declared if not name.startswith("llvm.")], _machine().emit_object(module)
+        if not _has_global(module, _ENVIRONMENT):
+            declared = (value.name for value in (*module.functions, *module.global_variables) if value.is_declaration)
+            needs, code = [name for name in declared if not name.startswith("llvm.")], _machine().emit_object(module)
     if path:
         content = json.dumps(needs).encode() + b"\n" + code
         with contextlib.suppress(OSError):  # without a cache, the next start is only slower
@@ -104,6 +107,10 @@ def _compile(module: Any, symbol: str, path: Path | None) -> tuple[list[str], by
             unfinished.write_bytes(hashlib.sha256(content).digest() + content)
             unfinished.replace(path)
     return needs, code
+
+
+def _has_global(module: Any, prefix: str) -> bool:
+    return any(variable.name.startswith(prefix) for variable in module.global_variables)
 
 
 def _read(path: Path | None) -> tuple[list[str], bytes] | None:
@@ -123,7 +130,11 @@ def _optimise(module: Any, symbol: str) -> None:
     """For small code and short loops. A tick's code is fetched anew after each sleep, and its rows are short."""
     module.triple, module.data_layout = llvm.get_process_triple(), str(_machine().target_data)
     for value in (*module.functions, *module.global_variables):
-        if not value.is_declaration and value.name != symbol:
+        if value.is_declaration or value.name == symbol:
+            continue
+        if value.name.startswith((_UNCACHABLE, _ENVIRONMENT)):
+            value.linkage = "linkonce_any"  # so that it stays if it is used, and only then
+        else:
             value.linkage = "internal"  # so that arguments which are not used can be dropped
     tuning = llvm.create_pipeline_tuning_options(speed_level=2)
     tuning.loop_vectorization, tuning.slp_vectorization, tuning.loop_interleaving = True, False, False

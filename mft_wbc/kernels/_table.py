@@ -25,7 +25,7 @@ class _InTable(types.Type):
 
     def __init__(self, plain: Any) -> None:
         self.plain, self.fields, self.kinds = plain, plain.fields, by_address(plain)
-        digest = hashlib.sha256(f"{plain.fields} {plain} {self.kinds}".encode()).hexdigest()[:12]
+        digest = hashlib.sha256(described([plain]).encode()).hexdigest()[:12]
         super().__init__(f"{plain.instance_class.__name__}_{digest}")
 
 
@@ -48,6 +48,14 @@ def _read_field(context: Any, builder: Any, kind: _InTable, address: Any, name: 
 def by_address(kinds: Sequence[Any]) -> tuple[Any, ...]:
     """The same types of Numba's, but each NamedTuple stays in the table."""
     return tuple(_InTable(kind) if isinstance(kind, types.BaseNamedTuple) else kind for kind in kinds)
+
+
+def described(kinds: Sequence[Any]) -> str:
+    """The types as text, with the fields of each NamedTuple. Numba's own names leave those out."""
+    return " ".join(
+        f"{kind} {getattr(kind, 'fields', '')} ({described(kind)})" if isinstance(kind, types.BaseTuple) else str(kind)
+        for kind in kinds
+    )
 
 
 def plain_kinds(kinds: Sequence[Any]) -> Iterator[Any]:

@@ -135,3 +135,52 @@ with watching_compilation(lambda: print("compiling")):
 """
     simulate(Scenario(0.01))
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == ""
+
+
+UNUSUAL = """
+import collections
+import numba
+import numpy as np
+from mft_wbc.kernels import bind, kernel
+
+STRIDED = np.arange(8.0)[::2]
+
+@kernel
+def from_an_address(i):
+    return STRIDED[i]
+
+@kernel
+def shows(x):
+    print(x)
+    return x
+
+@kernel
+def calls_one_that_shows(x):
+    return shows(x + 1)
+
+@kernel
+def first(points):
+    return points[0].x
+
+two, three = kernel(lambda: 2), kernel(lambda: 3)
+print(bind(from_an_address, 3)(), bind(two)(), bind(three)())
+print(*(bind(first, (collections.namedtuple("Point", fields)(1.0, 2.0), 0))() for fields in ("x y", "y x")))
+bind(shows, 1)(), bind(calls_one_that_shows, 1)(), calls_one_that_shows(2), numba.njit(lambda: shows(4))()
+"""
+
+
+def test_unusual_kernels_give_the_same_when_compiled_and_when_loaded(python, tmp_path):
+    (tmp_path / "unusual.py").write_text(UNUSUAL)
+    for _ in range(2):
+        assert python("unusual.py").split() == ["6.0", "2", "3", "1.0", "2.0", "1", "2", "3", "4"]
+
+
+def test_code_that_was_imported_before_an_edit_is_not_kept_for_the_edited_file(python, tmp_path):
+    helper = tmp_path / "inlined.py"
+    edit = "p = pathlib.Path('inlined.py'); p.write_text(p.read_text().replace('1.0', '1.5'))"
+    old = f"import importlib, pathlib, inlined, mine; {edit}"
+    assert python("-c", f"{old}; importlib.reload(inlined); print(mine.bind(mine.one)())") == "1.0"
+    assert python("-c", "import mine; print(mine.bind(mine.one)())") == "1.5"
+    helper.write_text("import numba\n@numba.njit\ndef one():\n    return 1.0\n")
+    assert python("-c", f"{old}; mine.report()").startswith("1.0 ")
+    assert python("-c", "import mine; mine.report()").startswith("1.5 ")

@@ -159,8 +159,20 @@ def test_a_named_tuple_is_read_by_name_from_its_table_or_else_as_a_plain_tuple()
     assert bind(by_name, nest)() == bind(as_a_tuple, nest)() == 1321.0, moved("the table is laid out in another way")
 
 
-def test_a_kernel_may_call_itself():
+@kernel
+def is_even(n):
+    return True if n == 0 else is_odd(n - 1)
+
+
+@kernel
+def is_odd(n):
+    return False if n == 0 else is_even(n - 1)
+
+
+def test_a_kernel_may_call_itself_but_a_circle_of_kernels_is_refused():
     assert bind(factorial, 5)() == factorial(5) == 120
+    with pytest.raises(numba.NumbaError, match="in a circle"):
+        bind(is_even, 4)
 
 
 def test_a_kernel_that_calls_one_with_arrays_of_its_own_can_be_bound():
