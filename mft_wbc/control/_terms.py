@@ -21,6 +21,7 @@ class Context:
     """What a task or a limit computes its rows from. Read it, and do not write to it.
 
     The controller refreshes every array in place before each fill, so a term may keep the arrays from ``bind`` on.
+    Their values hold only during a fill: between fills, the estimator uses some of them.
 
     Attributes:
         robot: The robot, with its ``layout``.

@@ -1,7 +1,8 @@
 """A robot's torque limits in a support area, for when only the places of its base and its feet are known."""
 
 import math
-from typing import NamedTuple
+import threading
+from typing import Any, NamedTuple
 
 import numpy as np
 import pinocchio as pin
@@ -73,6 +74,7 @@ class LegLimits:
 
     The robot is at rest under a level base, which faces the mean of the contacts' yaws. Its legs move as little from
     home as brings the feet to their places. A foot that is out of reach takes the limits of the nearest posture.
+    A foot with several contacts is put at their mean.
     """
 
     def __init__(self, robot: Robot) -> None:
@@ -95,39 +97,51 @@ class LegLimits:
         self._step = bind(_step, self._kinematics.arrays, self._search)
         terms = self._dynamics.frames, self._closure.motions, np.zeros((len(layout.driven_v), 6))
         self._relieve = bind(_relieve, *terms, then=(0, np.zeros(3), np.zeros((1, 6)), np.zeros((1, 1))))
+        self._lock = threading.Lock()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return LegLimits, (self._robot,)
 
     def support_area(
         self, stance: Stance, base_position: ArrayLike, kind: Kind = "pendular", plane_height: float = 0.0
     ) -> SupportArea:
         """As ``support_area`` gives it, within the torque limits. Each contact's name says whose foot it is."""
         check_plane(kind, plane_height)
-        robot, search = self._robot, self._search
-        feet = self._pose(stance, checked_vector("base_position", base_position, 3))
+        with self._lock:
+            rows, bounds = self._torque_rows(stance, checked_vector("base_position", base_position, 3), kind)
+        return stance_wrenches(stance, rows, bounds).support_area(kind, plane_height)
+
+    def _torque_rows(self, stance: Stance, base: Array, kind: Kind) -> tuple[Array, Array]:
+        """The limits as rows · x ≤ bounds, where x has the force along each of the stance's rays."""
+        robot, search, feet = self._robot, self._search, self._pose(stance, base)
         wrenches, _, owners = generators(stance, stance.com)
         rays, reliefs = np.ascontiguousarray(wrenches.T), np.zeros((len(owners), len(robot.motors)))
         ends = np.searchsorted(owners, range(len(feet) + 1)).tolist()
         for foot, start, end in zip(feet, ends, ends[1:], strict=False):
             self._relieve(foot, stance.com - search.positions[foot], rays[start:end], reliefs[start:end])
 
-        # |gravity − reliefs · x| ≤ torque, where x has the force along each ray.
+        # |gravity − reliefs · x| ≤ torque
         gravity, torques = self._closure.motions @ self._dynamics.bias, robot.motors[:, 0]
         rows, bounds = np.concatenate([reliefs.T, -reliefs.T]), np.concatenate([torques + gravity, torques - gravity])
         matters = np.abs(rows).max(axis=1, initial=0.0) > 1e-9
         if kind != "full" and (wrenches[2] > 0.0).all():  # the rays carry just the weight, so most rows cannot bind
             matters &= stance.mass * GRAVITY * (rows / wrenches[2]).max(axis=1, initial=0.0) > bounds
-        return stance_wrenches(stance, rows[matters], bounds[matters]).support_area(kind, plane_height)
+        return rows[matters], bounds[matters]
 
     def _pose(self, stance: Stance, base: Array) -> list[int]:
         """Find the posture, and compute its dynamics. Returns each contact's foot."""
         robot, search, q, feet = self._robot, self._search, self._kinematics.q, []
-        search.stands[:] = False
+        search.stands[:], search.positions[:], search.rotations[:] = False, 0.0, 0.0
         for contact in stance.contacts:
             if contact.name not in robot.contact_names:
                 raise unknown_name("foot", contact.name, robot.contact_names)
-            feet.append(foot := robot.contact_names.index(contact.name))
-            search.stands[foot], search.rotations[foot] = True, pin.rpy.rpyToMatrix(*contact.rpy)
-            search.positions[foot] = contact.position
-            search.positions[foot] += robot.description.contacts[foot].radius * search.rotations[foot, :, 2]
+            feet.append(robot.contact_names.index(contact.name))
+        for foot, contact in zip(feet, stance.contacts, strict=True):
+            rotation, count = pin.rpy.rpyToMatrix(*contact.rpy), feet.count(foot)
+            centre = contact.position + robot.description.contacts[foot].radius * rotation[:, 2]
+            search.stands[foot] = True
+            search.positions[foot] += centre / count
+            search.rotations[foot] += rotation / count
         q[:] = robot.home
         if robot.layout.planar:
             q[:2] = base[0], base[2]

@@ -46,7 +46,7 @@ class SupportAnswer:
 
 
 class SupportProvider:
-    """Answers a planner's questions in this process. Call it between ticks, or from one other thread.
+    """Answers a planner's questions in this process. Call it between ticks, or from another thread.
 
     Args:
         robot: The robot.

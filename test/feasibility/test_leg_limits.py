@@ -1,5 +1,9 @@
 """The support area within the torque limits, against an LP on the raw forces with Pinocchio's gravity."""
 
+import pickle
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pinocchio as pin
 import pytest
@@ -97,3 +101,35 @@ def test_a_foot_that_the_robot_lacks_is_named():
     stance = Stance(mass=1, com=(0, 0, 1), contacts=[StanceContact(name="lfet", position=(0, 0, 0), friction=1)])
     with pytest.raises(InputError, match="lfet"):
         LegLimits(Robot(biped())).support_area(stance, (0, 0, 0.4))
+
+
+def test_a_foot_may_have_several_contacts_in_any_order(spatial):
+    robot = with_torques(spatial, 0.35)
+    stance, base = striding(robot)
+    halves = [
+        foot.model_copy(update={"position": (foot.position[0] + x, *foot.position[1:]), "half_size": (half, width)})
+        for foot in stance.contacts
+        for half, width in [(foot.half_size[0] / 2, foot.half_size[1])]
+        for x in (-half, half)
+    ]
+    limits = LegLimits(robot)
+    whole = limits.support_area(stance, base, "static").area
+    for contacts in (halves, halves[::-1]):
+        split = stance.model_copy(update={"contacts": tuple(contacts)})
+        assert limits.support_area(split, base, "static").area == pytest.approx(whole, rel=1e-3)
+
+
+def test_a_provider_can_be_copied_and_shared_by_threads(spatial):
+    robot, queries = with_torques(spatial, 0.35), []
+    for number, stride in enumerate(np.linspace(-0.2, 0.2, 40)):
+        stance, base = striding(robot, stride=stride)
+        feet = tuple(contact.position for contact in stance.contacts)
+        queries.append(SupportQuery(number, tuple(base), stance.com, feet, 0.0, (0.0, 0.0)))
+    provider, usual = SupportProvider(robot, 0.8), sys.getswitchinterval()
+    expected = list(map(pickle.loads(pickle.dumps(provider)), queries))
+    sys.setswitchinterval(1e-6)
+    try:
+        with ThreadPoolExecutor(4) as threads:
+            assert list(threads.map(provider, queries)) == expected
+    finally:
+        sys.setswitchinterval(usual)
