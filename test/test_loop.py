@@ -231,7 +231,8 @@ def test_ticks_repeat_exactly_compile_nothing_and_leave_no_garbage():
     loop, samples = ControlLoop(), [unpack_sensors(row["sensors"], int(row["stamp_ns"])) for row in trace]
     torques = np.zeros((len(trace), 4))
     loop.start()
-    gc.collect()
+    while gc.collect():  # freeing the garbage of earlier tests can leave more
+        pass
     with event.install_recorder("numba:compiler_lock") as compilations, paused_gc():
         for index, (now_ns, sensors) in enumerate(zip(trace["now_ns"].tolist(), samples, strict=True)):
             torques[index] = loop.tick(now_ns, sensors, Command(0.5)).torques
