@@ -27,7 +27,7 @@ from mft_wbc.simulation import Scenario
 from mft_wbc.simulation._run import Simulation
 
 BLOCK = 200
-PEERS = "TSID", "PlaCo"
+PEERS = "TSID", "TSID-1.7", "PlaCo"
 
 Contender = Callable[[int, int, bool], tuple[list[int], list]]
 """From a range of ticks, and whether they are paced, to their times and torques."""
@@ -125,7 +125,8 @@ def write_problem(folder: Path, description: RobotDescription, config: Config, t
 @contextlib.contextmanager
 def peer(name: str, folder: Path, script: str) -> Iterator[tuple[Contender, str]]:
     """The peer, and the size of its problem in the middle of a step."""
-    command = [peer_python(name), Path(__file__).parent / "peers" / f"{name}_{script}.py", folder]
+    library = name.partition("-")[0]
+    command = [peer_python(name), Path(__file__).parent / "peers" / f"{library}_{script}.py", folder]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
         ready = next((line for line in iter(process.stdout.readline, "") if line.startswith("ready")), None)
         if ready is None:
