@@ -48,8 +48,7 @@ def remember_source(function: Callable[..., Any]) -> Path | None:
 
 def is_replaced(function: Callable[..., Any]) -> bool:
     """Whether its module now has another kernel of this name, as after a reload. The file then describes that one."""
-    current = getattr(function.__globals__.get(function.__name__), "py_func", function)
-    return current.__code__ != function.__code__
+    return _kernel_code(function.__globals__.get(function.__name__)) not in (None, function.__code__)
 
 
 def _source_file(module_name: str) -> Path | None:
@@ -79,8 +78,8 @@ def _fingerprint(*module_names: str) -> str:
         source = _sources.get(module_name) or path.read_bytes()
         digest.update(source)
         for name, value in _named_globals(sys.modules[module_name], source):
-            if _is_kernel_or_type(value):
-                digest.update(_definition(value).encode())
+            if definition := _definition(value):
+                digest.update(definition.encode())
                 if value.__module__ not in modules:
                     modules.append(value.__module__)
             elif (constant := _constant_text(value)) is not None:
@@ -115,13 +114,19 @@ def _dotted_names(source: bytes) -> dict[str, list[list[str]]]:
     return dict(uses)
 
 
-def _is_kernel_or_type(value: Any) -> bool:
-    return hasattr(value, "py_func") or (isinstance(value, type) and issubclass(value, tuple | enum.Enum))
+def _kernel_code(value: Any) -> types.CodeType | None:
+    """None unless it is a kernel, or another function that Numba compiles."""
+    is_compiled = hasattr(type(value), "_numba_type_")  # ask the type, since some objects have every attribute
+    function = getattr(value, "py_func", None) if is_compiled else None
+    return function.__code__ if isinstance(function, types.FunctionType) else None
 
 
-def _definition(value: Any) -> str:
-    """A kernel or a type as it is in memory. Its file may have changed since."""
-    return _code_text(value.py_func.__code__) if hasattr(value, "py_func") else repr(getattr(value, "_fields", ""))
+def _definition(value: Any) -> str | None:
+    """A kernel or a type as it is in memory, since its file may have changed. None for any other value."""
+    if code := _kernel_code(value):
+        return _code_text(code)
+    is_type = isinstance(value, type) and issubclass(value, tuple | enum.Enum)
+    return repr(getattr(value, "_fields", "")) if is_type else None
 
 
 @functools.cache

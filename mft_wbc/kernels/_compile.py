@@ -37,6 +37,8 @@ Flags = NDArray[np.bool_]
 """An array of booleans."""
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_SIGNS_OF_ALLOCATION = "NRT", "Only accept returning of array passed"
+"""What Numba's errors say when a kernel makes an array."""
 
 
 def kernel(function: _Function) -> _Function:
@@ -168,14 +170,19 @@ def bind(function: Callable[..., Any], *arguments: Any, then: tuple[Any, ...] = 
         A function that takes the remaining arguments and runs the kernel.
 
     Raises:
-        numba.TypingError: Numba cannot compile the kernel for these arguments.
+        numba.NumbaError: Numba cannot compile the kernel for these arguments.
     """
     if not hasattr(function, "py_func"):  # NUMBA_DISABLE_JIT=1 leaves plain functions
         return functools.partial(function, *arguments)
     signature = tuple(numba.typeof(argument) for argument in (*arguments, *then))
-    if isinstance(function, _Kernel) and (entry := function.entry(signature, len(arguments))):
-        return entry(bound_state(signature[: len(arguments)], arguments))
-    return functools.partial(cast(Any, function).compile(signature), *arguments)
+    try:
+        if isinstance(function, _Kernel) and (entry := function.entry(signature, len(arguments))):
+            return entry(bound_state(signature[: len(arguments)], arguments))
+        return functools.partial(cast(Any, function).compile(signature), *arguments)
+    except numba.NumbaError as error:
+        if any(sign in str(error) for sign in _SIGNS_OF_ALLOCATION):
+            error.add_note("A kernel cannot make arrays. Write loops for a + b, and copy(a, b) for a[:] = b.")
+        raise
 
 
 @contextlib.contextmanager

@@ -41,6 +41,12 @@ def test_a_kernel_cannot_allocate():
     pytest.fail(moved("the option _nrt=False no longer leaves out the runtime"))
 
 
+@pytest.mark.parametrize("body", ["np.zeros(3)[0]", "(x + x)[0]"])
+def test_binding_a_kernel_that_allocates_says_what_to_write(body):
+    with pytest.raises(numba.NumbaError, match="cannot make arrays"):
+        bind(compiled_afresh(kernel, body), np.ones(3))
+
+
 def test_a_kernel_divides_by_zero_without_raising():
     assert compiled_afresh(kernel, "1.0 / x")(0.0) == np.inf
 
