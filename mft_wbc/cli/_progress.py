@@ -56,7 +56,7 @@ def compiling(bars: Progress) -> Iterator[None]:
     def count_one() -> None:
         nonlocal count
         if count % _LINE_EVERY == 0 and not bars.console.is_terminal:
-            bars.console.print(f"Compiling (slow only once): {count} functions so far", highlight=False)
+            bars.console.print(f"Compiling (slow only once): function {count + 1}", highlight=False)
         count += 1
         bars.update(task, completed=count, total=max(_USUAL_COUNT, count + 10), visible=True)
         if count == _HELPER_AFTER and _cores() > 1:

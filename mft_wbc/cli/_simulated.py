@@ -23,6 +23,9 @@ if TYPE_CHECKING:
     from mft_wbc.reports import History
     from mft_wbc.simulation import Scenario, Simulation
 
+_LONG_RUN_TICKS = 30_000
+"""Away from a terminal, a run of this length prints its progress."""
+
 HeightOption = Annotated[float | None, typer.Option(metavar="M", help="Of the base above the stance ankle.")]
 DurationOption = Annotated[float, typer.Option(metavar="S", help="Simulated time.")]
 HeadingOption = Annotated[float, typer.Option(metavar="DEGREES", help="Of the push: 0 is forward, 90 left.")]
@@ -155,14 +158,17 @@ def _record(simulation: "Simulation", path: Path, view: bool, stop: threading.Ev
     from mft_wbc.simulation import BLOCK_TICKS, FRAME_TICKS, trace_type, viewer
 
     loop = simulation.loop
-    history, task = History(trace_type(loop.robot)), bars.add_task("Simulating", total=simulation.total_ticks)
+    history, is_short = History(trace_type(loop.robot)), simulation.total_ticks < _LONG_RUN_TICKS
+    show_share = _progress.share_bar(bars, "Simulating", quiet=is_short)
     window = viewer(simulation) if view else contextlib.nullcontext(lambda: True)
     with BagWriter(path, loop.robot, loop.config) as bag, window as still_open, _progress.redrawn_by_hand(bars):
         bag.add_event({"event": "start", "answers": "computed"})
         for block in simulation.blocks(FRAME_TICKS if view else BLOCK_TICKS):
             bag.add(block[~block["lost"]])
             history.add(block)
-            bars.update(task, advance=len(block), refresh=simulation.ticks % BLOCK_TICKS < len(block))
+            show_share(simulation.ticks / simulation.total_ticks)
+            if simulation.ticks % BLOCK_TICKS < len(block):
+                bars.refresh()
             if stop.is_set() or not still_open():
                 break
     return history
