@@ -9,6 +9,11 @@ from mft_wbc.config import Config, load_config
 
 ROOT = Path(__file__).parents[1]
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/**/*.md"))]
+NUMBER = re.compile(r"-?\d+\.?\d*")
+
+
+def numbers(text):
+    return [float(number) for number in NUMBER.findall(text)]
 
 
 def test_the_config_page_is_current():
@@ -23,7 +28,7 @@ def test_the_bipeds_commented_config_is_current_and_changes_nothing():
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
-def test_links_lead_somewhere_and_python_blocks_run(page, tmp_path, monkeypatch):
+def test_links_lead_somewhere_and_python_blocks_run(page, tmp_path, monkeypatch, capsys):
     text = page.read_text()
     for target in re.findall(r"\]\((?!http)([^)#]+)", text):
         assert (page.parent / target).exists(), target
@@ -31,6 +36,10 @@ def test_links_lead_somewhere_and_python_blocks_run(page, tmp_path, monkeypatch)
     script = tmp_path / "page.py"  # a file, as a reader would make: a kernel is cached by its source file
     script.write_text("\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)))
     runpy.run_path(str(script), run_name="__main__")
+    if page.stem == "tutorial":
+        shown, printed = "".join(re.findall(r"```text\n(.*?)```", text, re.DOTALL)), capsys.readouterr().out
+        assert NUMBER.sub("", printed).split() == NUMBER.sub("", shown).split()
+        assert numbers(printed) == pytest.approx(numbers(shown), rel=0.02, abs=0.02)
 
 
 def test_the_reference_has_a_page_for_each_module_with_public_names():
