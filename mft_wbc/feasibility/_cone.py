@@ -1,8 +1,13 @@
-"""The contact wrench cone, in span and in face form."""
+"""The contact wrench cone, in span and in face form.
+
+It calls LAPACK directly. For one contact, the checks of ``numpy.linalg`` would take longer than the arithmetic.
+"""
+
+import math
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg.lapack import dgeqp3
+from scipy.linalg.lapack import dgeqp3, dgesv, dgesvd
 from scipy.spatial import ConvexHull, QhullError
 
 from mft_wbc.errors import InputError
@@ -11,7 +16,7 @@ from mft_wbc.feasibility._double_description import cone_faces
 from mft_wbc.feasibility._lifting import Lifting
 from mft_wbc.feasibility._simplex import start
 from mft_wbc.feasibility._stance import Stance, generators
-from mft_wbc.kernels import Array
+from mft_wbc.kernels import Array, allocating_kernel, inner
 
 MAX_EXTREME_RAYS = 200
 
@@ -51,7 +56,7 @@ class WrenchCone(ConvexSet):
             InputError: The cone has more than 200 extreme rays.
         """
         rays = _unit_rows(self._local.T)
-        _, spectrum, basis = np.linalg.svd(np.concatenate((rays, np.zeros((6, 6)))), full_matrices=False)
+        _, spectrum, basis, _ = dgesvd(np.concatenate((rays, np.zeros((6, 6)))), full_matrices=False)
         rank = int((spectrum > 1e-9 * spectrum[0]).sum())
         whiten = basis[:rank] / spectrum[:rank, None]
         inequalities, equalities = _solid_faces(rays @ whiten.T) @ whiten, basis[rank:]
@@ -86,14 +91,25 @@ def _solid_faces(rays: Array) -> Array:
             return np.zeros((0, size))
         rays = _extreme(rays)
     first = dgeqp3(rays.T)[1][:size].astype(np.int64) - 1  # the rays that are farthest from depending on each other
-    faces, are_sure = cone_faces(rays, first, _unit_rows(-np.linalg.inv(rays[first]).T))
+    inverse = dgesv(rays[first], np.eye(size))[2]
+    faces, are_sure = cone_faces(rays, first, _unit_rows(-inverse.T))
     if are_sure:
         return faces
     return np.zeros((0, size)) if _fills_its_space(rays) else _hull_faces(_extreme(rays))
 
 
 def _unit_rows(rows: Array) -> Array:
-    return np.ascontiguousarray(rows / np.sqrt((rows * rows).sum(axis=1, keepdims=True)))
+    return _scaled_to_unit(np.ascontiguousarray(rows))
+
+
+@allocating_kernel
+def _scaled_to_unit(rows: Array) -> Array:
+    units = np.zeros(rows.shape)
+    for i in range(rows.shape[0]):
+        length = math.sqrt(inner(rows[i], rows[i]))
+        for j in range(rows.shape[1]):
+            units[i, j] = rows[i, j] / length
+    return units
 
 
 def _fills_its_space(rays: Array) -> bool:
