@@ -1,7 +1,6 @@
 """Progress on standard error, and the slow preparations that show it."""
 
 import contextlib
-import os
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
@@ -59,7 +58,7 @@ def compiling(bars: Progress) -> Iterator[None]:
             bars.console.print(f"Compiling (slow only once): function {count + 1}", highlight=False)
         count += 1
         bars.update(task, completed=count, total=max(_USUAL_COUNT, count + 10), visible=True)
-        if count == _HELPER_AFTER and _cores() > 1:
+        if count == _HELPER_AFTER and _has_another_core():
             quiet = subprocess.DEVNULL
             command = [sys.executable, "-P", "-m", "mft_wbc.cli._compile_ahead"]
             helper = stack.enter_context(subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet))
@@ -70,8 +69,10 @@ def compiling(bars: Progress) -> Iterator[None]:
     bars.update(task, total=1, completed=1)
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def _has_another_core() -> bool:
+    import joblib
+
+    return bool(joblib.cpu_count() > 1)
 
 
 def find_polyhedra(robot: "Robot", config: "Config", bars: Progress) -> tuple["Polyhedron", ...]:

@@ -18,19 +18,8 @@ from mft_wbc.estimation._kalman import FIRST_FOOT, Filter
 from mft_wbc.estimation._settings import EstimatorSettings
 from mft_wbc.estimation._state import Sensors, State
 from mft_wbc.estimation._wear import forget, wear_of
-from mft_wbc.kernels import (
-    Array,
-    bind,
-    copier,
-)
-from mft_wbc.model import (
-    GRAVITY,
-    Closure,
-    Dynamics,
-    Kinematics,
-    Robot,
-    joint_scales,
-)
+from mft_wbc.kernels import Array, bind, copier
+from mft_wbc.model import GRAVITY, Closure, Dynamics, Kinematics, Robot, joint_scales
 
 _MAX_GAP_S = 0.1
 """After a longer gap between samples, the filters start afresh."""

@@ -29,15 +29,7 @@ from mft_wbc.kernels import (
     unrotate,
     vector,
 )
-from mft_wbc.model import (
-    ANGULAR,
-    BASE,
-    FIRST_CONTACT,
-    GRAVITY,
-    Bodies,
-    Frames,
-    move_joints,
-)
+from mft_wbc.model import ANGULAR, BASE, FIRST_CONTACT, GRAVITY, Bodies, Frames, move_joints
 
 _SETTLING = 1.5
 """A loaded foot is trusted less if it seems faster than this many times ``leg_velocity_noise``: it lands or slips."""

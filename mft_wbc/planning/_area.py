@@ -78,10 +78,8 @@ class Area:
             self._kinematics.q[:] = state.q
             self._kinematics.place()
             rotations = self._kinematics.frames.rotation[FIRST_CONTACT : FIRST_CONTACT + len(rotations)]
-        yaws, heading = (
-            np.arctan2(rotations[:, 1, 0], rotations[:, 0, 0]).tolist(),
-            float(self._memory.progress.heading),
-        )
+        yaws = np.arctan2(rotations[:, 1, 0], rotations[:, 0, 0]).tolist()
+        heading = float(self._memory.progress.heading)
         soles = zip(self._robot.description.contacts, yaws, strict=True)
         return tuple(yaw if foot.half_size else heading for foot, yaw in soles)  # a point's own frame may face anywhere
 
