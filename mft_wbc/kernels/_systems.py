@@ -99,14 +99,16 @@ def solve_lower_transposed(factor: Array, values: Array) -> None:
 
 
 @kernel
-def row_reduce(system: Array, columns: int, pivot_rows: Indices, pivot_columns: Indices, places: Indices) -> None:
-    """Gauss-Jordan elimination of [A | B] in place, where A has ``columns`` columns.
+def row_reduce(
+    system: Array, size: tuple[int, int], columns: int, pivot_rows: Indices, pivot_columns: Indices, places: Indices
+) -> None:
+    """Gauss-Jordan elimination of [A | B] in place. It has this ``size`` within ``system``, and A has ``columns``.
 
     It takes as many pivots as ``pivot_columns`` is long: the known rank of A. Afterwards row k has
     a 1 in column ``pivot_columns[k]`` and began as row ``pivot_rows[k]``, so the first rows name
     independent rows of A, and their B part solves A x = B. ``pivot_rows`` has an entry per row.
     """
-    height, width = system.shape
+    height, width = size
     rank = pivot_columns.shape[0]
     for i in range(height):
         pivot_rows[i] = i
@@ -119,7 +121,7 @@ def row_reduce(system: Array, columns: int, pivot_rows: Indices, pivot_columns: 
                     row, pivot, largest = i, j, abs(system[i, j])
         pivot_rows[k], pivot_rows[row] = pivot_rows[row], pivot_rows[k]
         pivot_columns[k] = pivot
-        inverse, chosen, own = 1.0 / system[row, pivot], system[row, first:], system[k, first:]
+        inverse, chosen, own = 1.0 / system[row, pivot], system[row, first:], system[k, first:width]
         for j in range(width - first):
             chosen[j], own[j] = own[j], chosen[j] * inverse
         count = _find_nonzero(own, places)

@@ -19,12 +19,11 @@ import numpy as np
 from mft_wbc.kernels import Array, Indices, accumulate, bind, clear, copy, inner, kernel, row_reduce, solve_definite
 from mft_wbc.model._dynamics import Dynamics
 from mft_wbc.model._kinematics import Loops
+from mft_wbc.model._loop_system import LoopSystem, loop_system, solve_loops
 
 
 class _Work(NamedTuple):
-    passive_system: Array  # [J_h's passive columns | its driven ones | J̇_h v]
-    loop_rows: Indices
-    loop_columns: Indices
+    system: LoopSystem
     motions: Array  # Zᵀ: first those that no motor drives, and then each motor's
     closing: Array  # y
     momenta: Array  # Zᵀ M, and then M y
@@ -46,17 +45,16 @@ class ClosedChain:
 
     def __init__(self, dynamics: Dynamics) -> None:
         robot = dynamics.robot
-        nv, rank, driven = robot.nv, robot.loop_rank, len(robot.actuator_names)
+        nv, layout, driven = robot.nv, robot.layout, len(robot.actuator_names)
         width = nv + len(robot.force_axis) + 1
         self.unactuated = np.zeros((robot.mobility - driven, width))
         self.torque = np.zeros((driven, width))
-        rows = len(dynamics.loops.gap)
+        inputs = [*range(layout.base_nv), *layout.driven_v]
+        system = loop_system(dynamics.kinematics, layout.passive_v, robot.loop_rank, inputs, sides=1)
         work = _Work(
-            np.zeros((rows, len(robot.layout.passive_v) + driven + 1)),
-            np.zeros(rows, dtype=np.int64),
-            np.zeros(rank, dtype=np.int64),
-            np.zeros((robot.mobility, nv)),
-            np.zeros(nv),
+            system,
+            system.motions,
+            system.solutions[0],
             np.zeros((robot.mobility + 1, nv)),
             np.zeros((robot.mobility, robot.mobility + driven)),
             np.zeros(nv),
@@ -66,9 +64,7 @@ class ClosedChain:
             np.zeros(driven + width, dtype=np.int64),
         )
         terms = dynamics.mass_matrix, dynamics.bias, dynamics.contact_jacobian, dynamics.loops
-        self.update = bind(
-            _update, *terms, robot.layout.driven_v, robot.layout.passive_v, work, self.unactuated, self.torque
-        )
+        self.update = bind(_update, *terms, layout.driven_v, work, self.unactuated, self.torque)
 
 
 @kernel
@@ -78,49 +74,24 @@ def _update(
     contact_jacobian: Array,
     loops: Loops,
     driven: Indices,
-    passive: Indices,
     work: _Work,
     unactuated: Array,
     torque: Array,
 ) -> None:
-    _find_motions(loops, driven, passive, work)
+    copy(work.system.right[0], loops.drift)
+    solve_loops(work.system, loops.jacobian)
     for row in range(unactuated.shape[0]):
         clear(unactuated[row])
         for j in range(mass.shape[0]):
             if work.motions[row, j] != 0.0:
                 _add_equation(unactuated[row], mass, bias, contact_jacobian, j, work.motions[row, j])
-    if work.loop_columns.shape[0]:
+    if work.motions.shape[0] < mass.shape[0]:
         _weigh_motions(mass, driven, work)
         _solve_torques(mass, bias, contact_jacobian, driven, work, torque)
     else:  # without loops, N is the identity
         for a in range(driven.shape[0]):
             clear(torque[a])
             _add_equation(torque[a], mass, bias, contact_jacobian, driven[a], 1.0)
-
-
-@kernel
-def _find_motions(loops: Loops, driven: Indices, passive: Indices, work: _Work) -> None:
-    """Fill ``work.motions`` and ``work.closing``."""
-    system, count = work.passive_system, passive.shape[0]
-    for i in range(system.shape[0]):
-        for k in range(count + driven.shape[0]):
-            system[i, k] = loops.jacobian[i, passive[k] if k < count else driven[k - count]]
-        system[i, -1] = loops.drift[i]
-    row_reduce(system, count, work.loop_rows, work.loop_columns, work.places)
-
-    row = work.closing.shape[0] - driven.shape[0] - count
-    for j in range(row):  # the base's
-        work.motions[j, j] = 1.0
-    for k in range(count + driven.shape[0]):
-        if row < work.motions.shape[0] and k not in work.loop_columns:
-            clear(work.motions[row])
-            work.motions[row, passive[k] if k < count else driven[k - count]] = 1.0
-            for i in range(work.loop_columns.shape[0]):
-                work.motions[row, passive[work.loop_columns[i]]] = -system[i, k]
-            row += 1
-    clear(work.closing)
-    for i in range(work.loop_columns.shape[0]):
-        work.closing[passive[work.loop_columns[i]]] = system[i, -1]
 
 
 @kernel
@@ -167,6 +138,6 @@ def _solve_torques(
         for k in range(contact_jacobian.shape[0]):
             row[count + nv + k] = -inner(contact_jacobian[k], projector)
         row[-1] = inner(bias, projector) + closing[driven[a]] - inner(closing, projector)
-    row_reduce(work.torque_system, count, work.torque_rows, work.torque_columns, work.places)
+    row_reduce(work.torque_system, work.torque_system.shape, count, work.torque_rows, work.torque_columns, work.places)
     for a in range(count):
         copy(torque[work.torque_columns[a]], work.torque_system[a, count:])

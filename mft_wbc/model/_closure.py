@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mft_wbc.kernels import Array, Indices, bind, clear, copy, indices, inner, kernel, row_reduce
+from mft_wbc.kernels import Array, Indices, bind, copy, indices, inner, kernel
 from mft_wbc.model._kinematics import FIRST_CONTACT, Frames, KinematicArrays, Kinematics, Loops, place
+from mft_wbc.model._loop_system import LoopSystem, loop_system, solve_loops
 from mft_wbc.model._rigid_bodies import move_joints
 from mft_wbc.model._robot import Robot
 
@@ -15,21 +16,14 @@ _TOLERANCE = 1e-9
 _MAX_ITERATIONS = 20
 _MAX_STEP = 0.4
 """In rad or m. Short steps keep the solution on the branch that it starts on."""
+_STEP, _VELOCITY, _GIVE = range(3)
+"""What each right side of the system solves for."""
 
 
 class _Work(NamedTuple):
     unknown: Indices
-    system: Array
-    rows: Indices
-    columns: Indices
-    places: Indices
-    step: Array
     gaps: Array
-    errors: Array
-    gap_rates: Array
-    give: Array
-    inputs: Indices
-    motions: Array
+    system: LoopSystem
 
 
 class Closure:
@@ -50,30 +44,17 @@ class Closure:
         inputs: Sequence[int] = (),
     ) -> None:
         self.target = np.zeros(len(axes))
-        self._step = np.zeros(robot.nv)
-        rows = len(kinematics.loops.gap) + len(axes)
-        self.gaps = np.zeros(len(kinematics.loops.gap))
+        rank, rows = robot.loop_rank if rank is None else rank, len(kinematics.loops.gap)
+        system = loop_system(kinematics, unknown, rank + len(axes), inputs, sides=3, more_rows=len(axes))
+        self.gaps = np.zeros(rows)
         """How far each row of the loops is left open."""
-        self.gap_rates = np.zeros(len(kinematics.loops.gap))
+        self.gap_rates = system.right[_GIVE, :rows]
         """How fast each row opens. The v that is solved for leaves this out."""
-        self.give = np.zeros(robot.nv)
+        self.give = system.solutions[_GIVE]
         """What ``gap_rates`` adds to that v."""
-        self.motions = np.eye(robot.nv)[indices(inputs)]
+        self.motions = system.motions[len(system.motions) - len(inputs) :]
         """A row for each of the ``inputs``: v when it alone moves, at unit speed."""
-        work = _Work(
-            unknown,
-            np.zeros((rows, len(unknown) + 3 + len(inputs))),
-            np.zeros(rows, dtype=np.int64),
-            np.zeros((robot.loop_rank if rank is None else rank) + len(axes), dtype=np.int64),
-            np.zeros(len(unknown) + 3 + len(inputs), dtype=np.int64),
-            self._step,
-            self.gaps,
-            np.zeros(rows),
-            self.gap_rates,
-            self.give,
-            indices(inputs),
-            self.motions,
-        )
+        work = _Work(unknown, self.gaps, system)
         goal = frame, indices(axes), self.target
         self._solve = bind(_solve, kinematics.arrays, *goal, work, then=(0.0,))
 
@@ -95,7 +76,7 @@ def _solve(
         length = _newton(arrays.frames, arrays.loops, frame, axes, target, arrays.v, work)
         if length == 0.0:
             return True
-        move_joints(arrays.bodies, arrays.q, work.step)
+        move_joints(arrays.bodies, arrays.q, work.system.solutions[_STEP])
         if length < last_step_from:
             return True
     return False
@@ -104,33 +85,25 @@ def _solve(
 @kernel
 def _newton(frames: Frames, loops: Loops, frame: int, axes: Indices, target: Array, v: Array, work: _Work) -> float:
     """Solve the unknown velocities, and find the next step. Returns its length, or zero if none is needed."""
-    count, loop_rows = work.unknown.shape[0], loops.gap.shape[0]
-    for k in range(count):
-        v[work.unknown[k]] = work.step[work.unknown[k]] = work.give[work.unknown[k]] = 0.0
-        clear(work.motions[:, work.unknown[k]])
-    for i in range(work.system.shape[0]):
-        if i < loop_rows:
-            jacobian, residual = loops.jacobian[i], loops.gap[i] - work.gaps[i]
-        else:
-            axis = axes[i - loop_rows]
-            jacobian, residual = frames.jacobian[frame, axis], frames.position[frame, axis] - target[i - loop_rows]
-        for k in range(count):
-            work.system[i, k] = jacobian[work.unknown[k]]
-        work.system[i, count] = -residual
-        work.system[i, count + 1] = -inner(jacobian, v)
-        work.system[i, count + 2] = work.gap_rates[i] if i < loop_rows else 0.0
-        for k in range(work.inputs.shape[0]):
-            work.system[i, count + 3 + k] = -jacobian[work.inputs[k]]
-        work.errors[i] = abs(residual)
-    row_reduce(work.system, count, work.rows, work.columns, work.places)
-    error, squares, longest = 0.0, 0.0, _MAX_STEP
-    for i in range(work.columns.shape[0]):
-        error += work.errors[work.rows[i]]  # no joint can mend what is left in a redundant row
-        squares += work.system[i, count] ** 2
-        longest = max(longest, abs(work.system[i, count]))
-    for i in range(work.columns.shape[0]):
-        work.step[work.unknown[work.columns[i]]] = work.system[i, count] * _MAX_STEP / longest
-        v[work.unknown[work.columns[i]]] = work.system[i, count + 1]
-        work.give[work.unknown[work.columns[i]]] = work.system[i, count + 2]
-        copy(work.motions[:, work.unknown[work.columns[i]]], work.system[i, count + 3 :])
-    return 0.0 if error < _TOLERANCE else math.sqrt(squares)
+    system, unknown, loop_rows = work.system, work.unknown, loops.gap.shape[0]
+    right, step = system.right, system.solutions[_STEP]
+    for k in range(unknown.shape[0]):
+        v[unknown[k]] = 0.0
+    for i in range(loop_rows):
+        right[_STEP, i], right[_VELOCITY, i] = work.gaps[i] - loops.gap[i], -inner(loops.jacobian[i], v)
+    for k in range(axes.shape[0]):
+        copy(system.more_rows[k], frames.jacobian[frame, axes[k]])
+        right[_STEP, loop_rows + k] = target[k] - frames.position[frame, axes[k]]
+        right[_VELOCITY, loop_rows + k] = -inner(system.more_rows[k], v)
+    solve_loops(system, loops.jacobian)
+
+    error, length, longest = 0.0, math.sqrt(inner(step, step)), _MAX_STEP
+    for i in range(right.shape[1]):
+        if system.independent[i]:  # no joint can mend what is left in a redundant row
+            error += abs(right[_STEP, i])
+    for k in range(unknown.shape[0]):
+        longest = max(longest, abs(step[unknown[k]]))
+    for k in range(unknown.shape[0]):
+        step[unknown[k]] = step[unknown[k]] * _MAX_STEP / longest
+        v[unknown[k]] = system.solutions[_VELOCITY, unknown[k]]
+    return 0.0 if error < _TOLERANCE else length

@@ -141,11 +141,15 @@ class Kinematics:
             offset=np.array([[*placement.rotation.T, placement.position] for _, placement in places]),
             movers=choices_of(moved_by),
         )
+        moves_loop = moved_by[first_loop::2] != moved_by[first_loop + 1 :: 2]
+        self.loop_pattern: Flags = self.loops.jacobian != 0.0
+        """The entries of the loops' Jacobian that can be other than zero."""
+        self.loop_pattern[:first_coupling] = np.repeat(moves_loop, indices(loop_rows), axis=0)
         coupled = sorted({name for coupling in couplings for name in coupling.joints})
         table = _LoopTable(
             indices(range(first_loop, len(places), 2)),
             indices(loop_rows),
-            choices_of(moved_by[first_loop::2] != moved_by[first_loop + 1 :: 2]),
+            choices_of(moves_loop),
             tree.position_indices(coupled),
             tree.velocity_indices(coupled),
             np.array([coupling.offset for coupling in couplings], dtype=float),

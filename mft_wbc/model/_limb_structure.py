@@ -9,15 +9,16 @@ import numpy as np
 from scipy.linalg import null_space, qr
 
 from mft_wbc.errors import InputError
-from mft_wbc.kernels import Array, Indices, bind, indices
+from mft_wbc.kernels import Array, Indices, bind
 from mft_wbc.model._chains import TOLERANCE, Chain, ChainFinder, undefined_index
 from mft_wbc.model._closure import Closure
 from mft_wbc.model._description import Limb, RobotDescription
 from mft_wbc.model._kinematics import FIRST_CONTACT, Kinematics
+from mft_wbc.model._loop_system import loop_system
 from mft_wbc.model._mechanism import Mechanism, joints_above, mechanisms
 from mft_wbc.model._rigid_bodies import ORIGIN
 from mft_wbc.model._robot import RANK_TOLERANCE, Robot, idle_coordinates
-from mft_wbc.model._screws import Transmission, follow, transmit
+from mft_wbc.model._screws import Transmission, transmit
 from mft_wbc.model._tree import Tree
 
 _PROBE = 0.08
@@ -80,7 +81,7 @@ class LimbStructure:
 
         self._all_passive = tree.velocity_indices([j.name for j in self.joints if j.name not in limb.joints])
         self.passive_v = self._followers()
-        self.forward = Closure(robot, kinematics, self.passive_v, rank=len(self.passive_v))
+        self.forward = self._forward_closure(kinematics)
         self.contact = self._end_effector()
         self.frame, self._beyond = self._placed_point(closing)
         other_motion = self._probe(1)
@@ -113,14 +114,23 @@ class LimbStructure:
         other.kinematics = kinematics = Kinematics(self.tree)
         kinematics.q[:] = self.kinematics.q
         kinematics.place()
-        other.forward = Closure(self._robot, kinematics, self.passive_v, rank=len(self.passive_v))
+        other.forward = self._forward_closure(kinematics)
         return other
 
     def transmitter(self) -> tuple[Transmission, Callable[[], None]]:
         """Room for the indices, and a function that refreshes it from ``kinematics``."""
-        kinematics, room = self.kinematics, self._room(len(self.chains), self.table.passive.shape[1])
+        kinematics, chains, twists = self.kinematics, len(self.chains), self.table.passive.shape[1]
+        system = loop_system(kinematics, self.passive_v, len(self.passive_v), self.driven_v.tolist())
+        room = Transmission(
+            motion=system.motions,
+            ratios=np.zeros((2, chains)),
+            senses=np.zeros(chains, dtype=bool),
+            system=system,
+            twists=np.zeros((twists + 2, 6)),
+            basis=np.zeros((twists + 1, 6)),
+        )
         views = kinematics.joints.placements, kinematics.joints.twists, kinematics.frames
-        return room, bind(transmit, *views, kinematics.loops.jacobian, self.driven_v, self.passive_v, self.table, room)
+        return room, bind(transmit, *views, kinematics.loops.jacobian, self.driven_v, self.table, room)
 
     def go_home(self) -> None:
         self.kinematics.q[self.tree.base_nq :] = self._robot.home[self.tree.base_nq :]
@@ -155,30 +165,19 @@ class LimbStructure:
         if carriers and mechanism.body_of[carriers[-1]] not in reached:
             raise undefined_index(self._limb, f"its chains reach '{carriers[-1]}' only through a further linkage")
 
-    def _room(self, chains: int, twists: int) -> Transmission:
-        rows, passive, driven = len(self.kinematics.loops.gap), len(self.passive_v), len(self.driven_v)
-        return Transmission(
-            motion=np.zeros((driven, self._robot.nv)),
-            ratios=np.zeros((2, chains)),
-            senses=np.zeros(chains, dtype=bool),
-            system=np.zeros((rows, passive + driven)),
-            rows=indices([0] * rows),
-            columns=indices([0] * passive),
-            places=np.zeros(passive + driven, dtype=np.int64),
-            twists=np.zeros((twists + 2, 6)),
-            basis=np.zeros((twists + 1, 6)),
-        )
+    def _forward_closure(self, kinematics: Kinematics) -> Closure:
+        passive = self.passive_v
+        return Closure(self._robot, kinematics, passive, rank=len(passive), inputs=self.driven_v.tolist())
 
     def _probe(self, seed: int) -> Array:
         """Go to a posture of no special kind, and return each motor's motion there."""
-        random, room = np.random.default_rng(seed), self._room(0, 0)
+        random = np.random.default_rng(seed)
         for shrink in 0.8 ** np.arange(20):
             self.go_home()
             step = random.uniform(0.5, 1, len(self.sliding)) * random.choice([-1, 1], len(self.sliding))
             self.kinematics.q[self.driven_q] += _PROBE * shrink * step * np.where(self.sliding, self.size / 2, 1.0)
             if self.forward.solve():
-                follow(self.kinematics.loops.jacobian, self.driven_v, self.passive_v, room)
-                return room.motion
+                return self.forward.motions.copy()
         raise undefined_index(self._limb, "its loops do not stay closed when its motors leave the home posture")
 
     def _end_effector(self) -> int | None:

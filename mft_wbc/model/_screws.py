@@ -20,13 +20,13 @@ from mft_wbc.kernels import (
     dot,
     inner,
     kernel,
-    row_reduce,
     scaled,
     store,
     unrotate,
     vector,
 )
 from mft_wbc.model._kinematics import Frames
+from mft_wbc.model._loop_system import LoopSystem, solve_loops
 
 FORCE, COUPLE, SCREW = range(3)
 """What a chain transmits: a force through its anchor, a couple, or the one wrench that its passive joints leave."""
@@ -58,10 +58,7 @@ class Transmission(NamedTuple):
     motion: Array  # v per unit of each driven joint's speed, a row each
     ratios: Array  # input and output, a column per chain
     senses: Flags  # whether each chain pushes or pulls; it changes at an input singularity
-    system: Array
-    rows: Indices
-    columns: Indices
-    places: Indices
+    system: LoopSystem
     twists: Array  # one chain's passive twists, then its input and output twists, all at its anchor
     basis: Array
 
@@ -73,11 +70,10 @@ def transmit(
     frames: Frames,
     loops: Array,
     driven: Indices,
-    passive: Indices,
     chains: Chains,
     result: Transmission,
 ) -> None:
-    follow(loops, driven, passive, result)
+    solve_loops(result.system, loops)
     for chain in range(chains.motor.shape[0]):
         joint = placements[chains.anchor_joint[chain]]
         anchor = add(vector(joint[3]), unrotate(joint, vector(chains.anchor[chain])))
@@ -101,22 +97,6 @@ def transmit(
         for k in range(count + 2):
             store(own[k], add(vector(own[k]), cross(vector(own[k], 3), anchor)))
         _rate_chain(chains, chain, result)
-
-
-@kernel
-def follow(loops: Array, driven: Indices, passive: Indices, result: Transmission) -> None:
-    """Fill ``motion``: how the passive joints follow each motor while the others are locked."""
-    count = passive.shape[0]
-    for i in range(loops.shape[0]):
-        for k in range(count):
-            result.system[i, k] = loops[i, passive[k]]
-        for k in range(driven.shape[0]):
-            result.system[i, count + k] = -loops[i, driven[k]]
-    row_reduce(result.system, count, result.rows, result.columns, result.places)
-    for k in range(driven.shape[0]):
-        result.motion[k, driven[k]] = 1.0
-        for i in range(count):
-            result.motion[k, passive[result.columns[i]]] = result.system[i, count + k]
 
 
 @kernel

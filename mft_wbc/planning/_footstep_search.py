@@ -23,6 +23,7 @@ from mft_wbc.kernels import (
     solve_lower_transposed,
 )
 from mft_wbc.planning._footsteps import COLUMNS, ERRORS, LIMITS, PRESS_ALONG, STEPS, Body, Situation, Weights, judge
+from mft_wbc.planning._polygon import Points
 
 _NUDGE = 1e-6
 _DAMPING, _MORE_DAMPING = 5.0, 30.0
@@ -40,6 +41,7 @@ class Search(NamedTuple):
     free: Indices
     """The entries of the flattened plan that may change."""
     values: Array
+    starts: Points
     trial_plan: Array
     trial_values: Array
     slopes: Array
@@ -58,6 +60,7 @@ def blank_search(columns: list[int]) -> Search:
         plan=plans[0],
         free=free,
         values=values[0],
+        starts=np.zeros((STEPS + 1, 3), dtype=complex),
         trial_plan=plans[1],
         trial_values=values[1],
         slopes=np.zeros((STEPS * _PER_STEP, len(free))),
@@ -70,13 +73,16 @@ def blank_search(columns: list[int]) -> Search:
 @kernel
 def improve(search: Search, body: Body, now: Situation, weights: Weights) -> float:
     """Take one step, as far as it lowers the cost. Returns the cost."""
-    judge(search.plan, body, now, weights, search.values)
+    judge(search.plan, 0, search.starts, body, now, weights, search.values)
     cost = _cost(search.values)
-    for entry in range(search.free.shape[0]):
-        clear(search.change)
-        search.change[entry] = _NUDGE
-        _try(search, body, now, weights, 1.0)
-        for step in range(STEPS):
+    for step in range(STEPS):
+        copy(search.trial_plan[step], search.plan[step])
+    for entry in range(search.free.shape[0] - 1, -1, -1):  # backward, since a nudge changes the later steps' starts
+        first, column = divmod(search.free[entry], COLUMNS)
+        search.trial_plan[first, column] += _NUDGE
+        judge(search.trial_plan, first, search.starts, body, now, weights, search.trial_values)
+        search.trial_plan[first, column] = search.plan[first, column]
+        for step in range(first, STEPS):
             for k in range(_PER_STEP):
                 difference = search.trial_values[step, k] - search.values[step, k]
                 search.slopes[step * _PER_STEP + k, entry] = difference / _NUDGE
@@ -97,7 +103,7 @@ def _try(search: Search, body: Body, now: Situation, weights: Weights, share: fl
     for entry in range(search.free.shape[0]):
         step, column = divmod(search.free[entry], COLUMNS)
         search.trial_plan[step, column] += share * search.change[entry]
-    judge(search.trial_plan, body, now, weights, search.trial_values)
+    judge(search.trial_plan, 0, search.starts, body, now, weights, search.trial_values)
 
 
 @kernel

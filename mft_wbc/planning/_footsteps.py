@@ -104,14 +104,21 @@ class Situation:
 
 
 @kernel
-def judge(plan: Array, body: Body, now: Situation, weights: Weights, values: Array) -> None:
-    """Fill a row of ``values`` for each step: weighted errors, and then weighted limits, positive where exceeded."""
-    offset, speed, swing, swing_speed = now.offset, now.speed, now.swing, now.swing_speed
-    stance, scale, elapsed, soonest, latest = now.stance, 1 / body.height, now.elapsed, now.soonest, now.latest
+def judge(plan: Array, first: int, starts: Points, body: Body, now: Situation, weights: Weights, values: Array) -> None:
+    """Fill a row of ``values`` for each step: weighted errors, and then weighted limits, positive where exceeded.
+
+    It begins at step ``first``. ``starts`` keeps each step's offset, speed and swing, so a later call can begin there.
+    """
+    starts[0, 0], starts[0, 1], starts[0, 2] = now.offset, now.speed, now.swing
+    scale = 1 / body.height
     steady_ahead, steady_speed = steady_step(now.velocity, 0j, now.omega, now.step_time)
     sway_ahead, sway_speed = steady_step(0j, now.width, now.omega, now.step_time)
     time_weight = weights.time * min(now.grip * scale / _GOOD_FRICTION, 1.0)
-    for k in range(plan.shape[0]):
+    for k in range(first, plan.shape[0]):
+        offset, speed, swing, stance = starts[k, 0], starts[k, 1], starts[k, 2], (now.stance + k) % 2
+        swing_speed, elapsed, soonest, latest = now.swing_speed, now.elapsed, now.soonest, now.latest
+        if k > 0:
+            swing_speed, elapsed, soonest, latest = 0j, 0.0, now.shortest, LONGEST * now.step_time
         time, ahead, side = plan[k, TIME], complex(plan[k, AHEAD_X], plan[k, AHEAD_Y]), 1.0 if stance else -1.0
         along, across = body.sole[stance, 0] * plan[k, PRESS_ALONG], body.sole[stance, 1] * plan[k, PRESS_ACROSS]
         offset, speed = predict(offset - along - across, speed, now.omega, time + now.handover if k == 0 else time)
@@ -144,8 +151,7 @@ def judge(plan: Array, body: Body, now: Situation, weights: Weights, values: Arr
         limits[8] = firm * _beyond(step - swing - swing_speed * (in_air / 2), now.foot_acceleration, in_air**2 / 5)
         limits[9] = firm * _beyond(step - swing - speed * in_air, now.foot_speed, 0.7 * in_air)
 
-        stance, offset, swing, swing_speed = 1 - stance, -ahead, -step, 0j
-        elapsed, soonest, latest = 0.0, now.shortest, LONGEST * now.step_time
+        starts[k + 1, 0], starts[k + 1, 1], starts[k + 1, 2] = -ahead, speed, -step
 
 
 @kernel

@@ -101,7 +101,7 @@ def test_row_reduction_finds_independent_rows_and_a_solution(random, rows, colum
     matrix = random.normal(size=(rows, rank)) @ random.normal(size=(rank, columns))
     right = matrix @ random.normal(size=(columns, 2))
     system, pivot_rows, pivot_columns = np.c_[matrix, right], kernels.indices([0] * rows), kernels.indices([0] * rank)
-    kernels.row_reduce(system, columns, pivot_rows, pivot_columns, kernels.indices([0] * (columns + 2)))
+    kernels.row_reduce(system, system.shape, columns, pivot_rows, pivot_columns, kernels.indices([0] * (columns + 2)))
     assert sorted(pivot_rows) == list(range(rows))
     assert_allclose(system[:rank, pivot_columns], np.eye(rank), atol=1e-12)
     assert_allclose(system[rank:], 0, atol=1e-12)
@@ -118,7 +118,7 @@ def test_row_reduction_of_a_sparse_system_with_redundant_rows(random):
     square = random.permutation(np.eye(40) + 0.3 * mostly_zero(random, 40, 40))
     matrix, solution = random.permutation(np.r_[square, square[:9] - square[9:18]]), mostly_zero(random, 40, 5)
     system, pivot_columns = np.c_[matrix, matrix @ solution], kernels.indices([0] * 40)
-    kernels.row_reduce(system, 40, kernels.indices([0] * 49), pivot_columns, kernels.indices([0] * 45))
+    kernels.row_reduce(system, system.shape, 40, kernels.indices([0] * 49), pivot_columns, kernels.indices([0] * 45))
     assert_allclose(system[:40, 40:], solution[pivot_columns], atol=1e-11)
 
 
