@@ -56,7 +56,7 @@ def _root(version: bool = typer.Option(False, "--version", help="Print the versi
         raise typer.Exit
 
 
-_OBJECTS_PER_COLLECTION = 500_000
+_OBJECTS_PER_COLLECTION = 2_000_000
 """Imports and Numba make millions of objects and little garbage. At Python's 700, looking for it slows the start."""
 
 

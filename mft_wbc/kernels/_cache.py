@@ -16,7 +16,7 @@ import numpy as np
 
 _DOTTED_NAME = re.compile(r"[^\W\d]\w*(?:\.\w+)*")
 _COMPILING_MODULES = tuple(
-    f"{__package__}.{name}" for name in ("_compile", "_entry", "_lowering", "_machine_code", "_table")
+    f"{__package__}.{name}" for name in ("_compile", "_entry", "_lowering", "_machine_code", "_shortcuts", "_table")
 )
 _sources: dict[str, bytes] = {}
 """Of modules with kernels, as they were imported. A file may change before its kernels are first used."""
@@ -29,7 +29,12 @@ def cache_folder() -> Path:
 
 
 def kernel_folder(module_name: str) -> Path:
-    return cache_folder() / "kernels" / _fingerprint(module_name, *_COMPILING_MODULES)
+    return cache_folder() / "kernels" / _fingerprint(_compiler_fingerprint(), module_name)
+
+
+@functools.cache
+def _compiler_fingerprint() -> str:
+    return _fingerprint("", *_COMPILING_MODULES)
 
 
 def remember_source(function: Callable[..., Any]) -> Path | None:
@@ -62,14 +67,14 @@ def _resolved(name: str) -> Path | None:
     return Path(name).resolve() if Path(name).is_file() else None
 
 
-def _fingerprint(*module_names: str) -> str:
-    """A hash of all that Numba may compile into the kernels of these modules.
+def _fingerprint(start: str, *module_names: str) -> str:
+    """A hash of ``start``, and of all that Numba may compile into the kernels of these modules.
 
     Numba notices a change only in a kernel's own file. But a kernel also holds copies of the kernels that it calls, of
     the constants that it reads, and of the order of a NamedTuple's fields. So the hash covers each module's source and
     the values of the constants that it names, and then the same for each module whose kernels or types it names.
     """
-    digest = hashlib.sha256()
+    digest = hashlib.sha256(start.encode())
     modules = list(module_names)
     for module_name in modules:  # the list grows as more are found
         path = _source_file(module_name)

@@ -15,6 +15,8 @@ from numba.core import compiler, errors, types
 from numba.core.codegen import JITCodeLibrary, RuntimeLinker
 from numba.core.registry import CPUDispatcher, cpu_target
 
+from mft_wbc.kernels._shortcuts import take_shortcuts
+
 
 def callee(function: Callable[..., Any], options: dict[str, Any]) -> Any:
     """A dispatcher that other compiled code can call, and Python cannot."""
@@ -84,6 +86,12 @@ class _Pipeline(compiler.Compiler):
     def compile_extra(self, function: Callable[..., Any]) -> Any:
         self.state.library = _Unoptimised(self.state.targetctx.codegen(), function.__qualname__)
         return super().compile_extra(function)
+
+    def define_pipelines(self) -> Any:
+        (pipeline,) = super().define_pipelines()
+        take_shortcuts(self.state, pipeline.passes, self.state.func_id.func)
+        pipeline.finalize()
+        return [pipeline]
 
 
 class _Callee(CPUDispatcher):

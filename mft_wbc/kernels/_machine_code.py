@@ -2,12 +2,13 @@
 
 import contextlib
 import ctypes
+import fcntl
 import functools
 import hashlib
 import json
 import sys
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -79,7 +80,10 @@ def built_in(name: str, key: str, folder: Path | None, write: Callable[[str], An
         symbol = "enter_" + hashlib.sha256(repr(identity).encode()).hexdigest()[:24]
         if symbol not in _definitions:
             path = folder / f"{symbol}.bin" if folder else None
-            needs, code = _read(path) or _compile(write(symbol), symbol, path)
+            if not (stored := _read(path)):
+                with _alone_at(path):
+                    stored = _read(path) or _compile(write(symbol), symbol, path)
+            needs, code = stored
             if not code or not all(llvm.address_of_symbol(need) or hasattr(ctypes.pythonapi, need) for need in needs):
                 return None
             _engine().add_object_file(llvm.ObjectFileRef.from_data(code))
@@ -87,6 +91,17 @@ def built_in(name: str, key: str, folder: Path | None, write: Callable[[str], An
             address = _engine().get_function_address(symbol)
             _definitions[symbol] = _MethodDefinition(name.encode(), address, _FAST_CALL, None)
     return lambda own: _new_function(ctypes.addressof(_definitions[symbol]), own, None)
+
+
+@contextlib.contextmanager
+def _alone_at(path: Path | None) -> Iterator[None]:
+    """Wait while another process compiles this file, so that it is compiled once. Without a cache, do not wait."""
+    with contextlib.ExitStack() as stack:
+        if path:
+            with contextlib.suppress(OSError):
+                path.parent.mkdir(parents=True, exist_ok=True)
+                fcntl.flock(stack.enter_context(path.with_suffix(".lock").open("w")), fcntl.LOCK_EX)
+        yield
 
 
 def _compile(module: Any, symbol: str, path: Path | None) -> tuple[list[str], bytes]:
@@ -102,7 +117,6 @@ def _compile(module: Any, symbol: str, path: Path | None) -> tuple[list[str], by
     if path:
         content = json.dumps(needs).encode() + b"\n" + code
         with contextlib.suppress(OSError):  # without a cache, the next start is only slower
-            path.parent.mkdir(parents=True, exist_ok=True)
             unfinished = path.with_suffix(f".{uuid.uuid4().hex}")
             unfinished.write_bytes(hashlib.sha256(content).digest() + content)
             unfinished.replace(path)

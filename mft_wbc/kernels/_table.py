@@ -7,7 +7,6 @@ This relies on how Numba lays out an array as an argument. test_numba.py tests t
 """
 
 import hashlib
-import itertools
 import struct
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -75,14 +74,23 @@ def table_of(kinds: Sequence[Any], values: Sequence[Any]) -> bytes:
 def read_value(context: Any, builder: Any, table: Any, kinds: Sequence[Any], index: int) -> Any:
     """Write the code that reads one of a table's values."""
     start = sum(map(_count_slots, plain_kinds(kinds[:index])))
-    if isinstance(kinds[index], _InTable):
-        return builder.gep(table, [cgutils.intp_t(start * _SLOT_BYTES)])
-    packer, numbers = context.get_arg_packer((kinds[index],)), []
-    for slot, kind in zip(itertools.count(start), packer.argument_types):
-        address = builder.gep(table, [cgutils.intp_t(slot * _SLOT_BYTES)])
-        numbers.append(builder.load(builder.bitcast(address, kind.as_pointer())))
-        numbers[-1].set_metadata("invariant.load", builder.module.add_metadata([]))
+    kind, address = kinds[index], builder.gep(table, [cgutils.intp_t(start * _SLOT_BYTES)])
+    if isinstance(kind, _InTable):
+        return address
+    if isinstance(kind, types.Array):  # its slots are laid out like Numba's own structure
+        return _load(builder, address, context.get_value_type(kind))
+    packer = context.get_arg_packer((kind,))
+    numbers = [
+        _load(builder, builder.gep(address, [cgutils.intp_t(slot * _SLOT_BYTES)]), number)
+        for slot, number in enumerate(packer.argument_types)
+    ]
     return packer.from_arguments(builder, numbers)[0]
+
+
+def _load(builder: Any, address: Any, kind: Any) -> Any:
+    value = builder.load(builder.bitcast(address, kind.as_pointer()))
+    value.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return value
 
 
 def _count_slots(kind: Any) -> int:

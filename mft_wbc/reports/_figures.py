@@ -9,6 +9,7 @@ from typing import IO, Any
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 _WIDTH, _ROW_HEIGHT, _LEFT, _TOP, _BOTTOM = 11, 1.7, 1.15, 0.55, 0.45  # inches
@@ -62,7 +63,8 @@ def add_legends(figure: Figure, axes: Iterable[Axes]) -> None:
 
 @styled
 def save_png(figure: Figure, target: Path | IO[bytes]) -> None:
-    figure.savefig(target, format="png", dpi=130, metadata={"Software": None})
+    figure.set_dpi(130)
+    FigureCanvasAgg(figure).print_png(target, metadata={"Software": None})  # savefig would draw it twice
 
 
 def data_url(figure: Figure) -> str:
