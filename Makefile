@@ -61,6 +61,7 @@ benchmark: .venv/installed-dev ros-build
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/simulators.py
 	$(BIN)/python benchmarks/memory.py
+	$(BIN)/python benchmarks/start.py
 	$(BIN)/python benchmarks/feasibility.py
 	$(BIN)/python benchmarks/multi_contact.py
 	$(BIN)/python benchmarks/walking.py

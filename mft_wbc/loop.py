@@ -80,6 +80,7 @@ class ControlLoop:
         config = config or Config()
         self.robot = robot = controller.robot if controller else configured_robot(config)
         self.config = config = fitted(config, robot)
+        self._read_switches()
         self.estimator = StateEstimator(robot, config.estimator)
         self.controller = controller or configured_controller(robot, config)
         polyhedra = [polyhedron for limit in self.controller.limits for polyhedron in limit.planner_polyhedra()]
@@ -230,6 +231,7 @@ class ControlLoop:
                 self._retuned_friction = self.planner.friction = config.controller.friction
         self.planner.retune(config.planner)
         self.config = config
+        self._read_switches()
 
     def use_mft(self, enabled: bool) -> None:
         """Internal: change ``mft.enabled`` between two ticks. It builds a new QP: too slow for a real robot."""
@@ -260,14 +262,17 @@ class ControlLoop:
             fault = fault_from(error)
         if fault is not None and self._fault is None and self._mode is not Mode.STOPPED:
             self._fault = fault
-            self._unexplained = fault.kind in _EXPLAINED_KINDS and self._balances and self._commanded_ns is not None
+            self._unexplained = fault.kind in _EXPLAINED_KINDS and self._balances() and self._commanded_ns is not None
         tick.fault = fault = self._fault
         tick.mode = self._mode if fault is None else Mode.FAULT
         if fault is not None or tick.mode is _STOPPED or not self.joint_command.driving:
             self._output.damp(tick.sensors is not None)
         return tick
 
-    @property
+    def _read_switches(self) -> None:
+        """For the tick. A config is slow to read."""
+        self._switches = self.config.controller.predicts_delay, self.config.controller.learns_strength
+
     def _balances(self) -> bool:
         """Whether the QP is in charge."""
         return self._mode is _RUNNING or self._crouching is not None
@@ -278,7 +283,7 @@ class ControlLoop:
         self._mode, self._commanded_ns = mode, None
 
     def _advance(self, tick: Tick, now_ns: int, sensors: Sensors | None, command: Command) -> Fault | None:
-        supervisor, balances = self._supervisor, self._balances
+        supervisor, balances = self._supervisor, self._balances()
         tick.sensors = sample = supervisor.check_sensors(now_ns, sensors, balances)
         if sample is not None:
             self.joint_command.stamp_ns = sample.stamp_ns
@@ -302,16 +307,16 @@ class ControlLoop:
 
     def _balance(self, tick: Tick, state: State, command: Command, age: float, dt: float) -> Fault | None:
         tick.reference = reference = self.planner.update(state, command if self._crouching is None else CROUCH, dt)
-        tick.query = self.planner.query
-        if tick.query is not None and self._retuned_friction is not None:
-            tick.query = dataclasses.replace(tick.query, friction=self._retuned_friction)
-        settings = self.config.controller
-        state = self._foresight.predict(state, age if settings.predicts_delay else 0.0, dt)
+        if (query := self.planner.query) is not None:
+            friction = self._retuned_friction
+            tick.query = query if friction is None else dataclasses.replace(query, friction=friction)
+        (predicts_delay, learns_strength), learn = self._switches, self._strength.learn
+        state = self._foresight.predict(state, age if predicts_delay else 0.0, dt)
         stopwatch = self._stopwatch
         started_ns = stopwatch()
         tick.solution = solution = self.controller.step(state, reference)
         tick.wbc_ns = stopwatch() - started_ns
-        self._output.follow(self._strength.learn(dt) if settings.learns_strength else 1.0)
+        self._output.follow(learn(dt) if learns_strength else 1.0)
         if self._crouching is not None and self._crouching.is_done(self.planner.standing, reference, dt):
             self._crouching = None
             self._moves.begin()

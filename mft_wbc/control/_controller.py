@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mft_wbc.control._diagnosis import binding_rows, broken_rows, conflicting_rows
-from mft_wbc.control._problem import Problem, assemble
+from mft_wbc.control._problem import Problem, assemble, complete
 from mft_wbc.control._terms import Context, Limit, LimitRows, Task, TaskRows
 from mft_wbc.control._transmissions import Transmissions
 from mft_wbc.control.solvers import make_solver
@@ -105,8 +105,8 @@ class WholeBodyController:
         terms: list[Task | Limit] = [*self.tasks, *self.limits]
         self._term_rows: list[Any] = [*self._task_rows, *limit_rows]
         self._term_fills = [term.bind(rows, self._context) for term, rows in zip(terms, self._term_rows, strict=True)]
-        self._fills = [*self._dynamics_fills, *filter(None, self._term_fills)]
         self._assemble = bind(assemble, self._cost, self._problem, np.zeros(size, dtype=np.int64))
+        self._list_the_fills()
         self._accept = bind(_accept, chain.torque, self._x, self._solution.torques, then=(self._x,))
         self._solver = make_solver(solver, self._problem)
 
@@ -125,13 +125,14 @@ class WholeBodyController:
         Returns:
             The solution. If the QP has none, ``solved`` is false and ``explain`` says why; nothing is raised.
         """
-        self._take_state(state)
-        self._take_reference(reference)
+        take_state, take_reference, accept = self._take_state, self._take_reference, self._accept
+        take_state(state)
+        take_reference(reference)
         for fill in self._fills:
             fill()
-        x = self._solver.solve() if self._assemble() else None
-        self._solution.solved = x is not None and self._accept(x)
-        return self._solution
+        x, solution = self._solver.solve(), self._solution
+        solution.solved = x is not None and accept(x)
+        return solution
 
     def replace_terms(self, tasks: Sequence[Task], limits: Sequence[Limit]) -> None:
         """Internal: swap in terms that have the same rows as the present ones. Those that differ are bound again."""
@@ -142,7 +143,10 @@ class WholeBodyController:
                     self._task_rows[index].weight[:] = _checked_weights(new, self.robot)
                 self._term_fills[index] = new.bind(self._term_rows[index], self._context)
         self.tasks, self.limits = tuple(tasks), tuple(limits)
-        self._fills = [*self._dynamics_fills, *filter(None, self._term_fills)]
+        self._list_the_fills()
+
+    def _list_the_fills(self) -> None:
+        self._fills = [*self._dynamics_fills, *filter(None, self._term_fills), self._assemble]
 
     def reset(self) -> None:
         """Forget the last solution and the solver's warm start."""
@@ -160,7 +164,7 @@ class WholeBodyController:
         problem = self._problem
         if self._solution.solved:
             return f"limits in force: {self._list(binding_rows(problem, self._x, self.robot.nv)) or 'none'}"
-        if not self._assemble():
+        if not bind(complete, problem)():
             tasks = zip(self.tasks, self._task_rows, strict=True)
             names = [task.name for task, rows in tasks if not all(np.isfinite(array).all() for array in rows)]
             if rows := broken_rows(problem):

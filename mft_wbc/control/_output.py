@@ -103,7 +103,8 @@ class Output:
 
     def follow(self, factor: float) -> None:
         """Pass on the QP's solution, with its torques multiplied by ``factor``."""
-        self._follow(factor)
+        follow = self._follow
+        follow(factor)
         self.command.driving = True
 
     def track(self, position: Array, velocity: Array, stiffness: Array, damping: Array, feedforward: Array) -> None:

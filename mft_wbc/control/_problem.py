@@ -23,8 +23,8 @@ class Problem(NamedTuple):
 
 
 @kernel
-def assemble(tasks: TaskRows, problem: Problem, places: Indices) -> bool:
-    """Sum the tasks into the Hessian and gradient. Returns whether the problem is free of NaN.
+def assemble(tasks: TaskRows, problem: Problem, places: Indices) -> None:
+    """Sum the tasks into the gradient, and into the lower triangle of the Hessian.
 
     The equalities are added to the cost too. That moves no solution, and makes the Hessian definite
     in the directions, such as forward motion, that only the dynamics decide. ``places`` is room for ``add_square``.
@@ -42,8 +42,13 @@ def assemble(tasks: TaskRows, problem: Problem, places: Indices) -> bool:
             row, target, weight = problem.matrix[k - count], problem.upper[k - count], 1.0
         if add_square(hessian, row, weight, places):
             accumulate(gradient, row, -weight * target)
-    total = inner(gradient, gradient)
-    for i in range(size):
+
+
+@kernel
+def complete(problem: Problem) -> bool:
+    """Fill the Hessian's upper triangle, for a general solver. Returns whether the problem is free of NaN."""
+    hessian, total = problem.hessian, inner(problem.gradient, problem.gradient)
+    for i in range(hessian.shape[0]):
         total += hessian[i, i]
         for j in range(i):
             hessian[j, i] = hessian[i, j]

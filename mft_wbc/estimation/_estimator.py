@@ -97,18 +97,18 @@ class StateEstimator:
         self._wear = wear_of(dynamics, deflections, settings.learns_wear)
         self._fusing = constants, sample.torque, attitude, observer, self._wear, deflections, kalman, output
         self._previous_v = np.zeros(robot.nv)
+        self._fields = dict(zip(_FIELDS, sample, strict=True))
+        self._take_sample = copier(self._fields, self._take_odd_field)
         self.share(dynamics)
         gaps = self._closure.gaps, self._closure.gap_rates
         memory = attitude.spin_in_base, observer.residual, observer.blow, self._previous_v, *gaps
         self._history = *memory, kalman.mean, output.in_contact
-        self._fields = dict(zip(_FIELDS, sample, strict=True))
-        self._take_sample = copier(self._fields, self._take_odd_field)
         self._stamp_ns: int | None = None
         self.reset()
 
     def share(self, dynamics: Dynamics) -> None:
         """Internal: compute the dynamics in such a way that this one need not compute them again for the estimate."""
-        self._dynamics = dynamics = dynamics.sharing(self._kinematics.q, self._kinematics.v)
+        dynamics = dynamics.sharing(self._kinematics.q, self._kinematics.v)
         terms = Terms(
             dynamics.q,
             dynamics.v,
@@ -124,7 +124,8 @@ class StateEstimator:
             dynamics.centroid.position,
             dynamics.centroid.momentum_matrix,
         )
-        self._fuse = bind(fuse, terms, dynamics.frames, *self._fusing, then=(0.0,))
+        fusion = bind(fuse, terms, dynamics.frames, *self._fusing, then=(0.0,))
+        self._stages = self._take_sample, self._pose, self._closure.solve, dynamics.compute, fusion
 
     def reset(self) -> None:
         """Forget the past. The next sample starts the filters, with the robot taken to be at rest."""
@@ -148,22 +149,24 @@ class StateEstimator:
         Returns:
             The estimate, or None if the measured joints cannot close the loops or the estimate is not finite.
         """
-        dt = 0.0 if self._stamp_ns is None else (sensors.stamp_ns - self._stamp_ns) * 1e-9
-        if dt == 0.0 and self._stamp_ns is not None:
-            return self.state
-        if not 0.0 <= dt <= _MAX_GAP_S:
+        take_sample, pose, close_loops, compute_dynamics, fuse = self._stages
+        stamp_ns, last_ns = sensors.stamp_ns, self._stamp_ns
+        dt = 0.0 if last_ns is None else (stamp_ns - last_ns) * 1e-9
+        if not 0.0 < dt <= _MAX_GAP_S and last_ns is not None:
+            if dt == 0.0:
+                return self.state
             self.reset()
             dt = 0.0
-        self._take_sample(sensors)
+        take_sample(sensors)
         if not self._assembled:
             self._assemble(self._sample.position)
-        self._pose(sensors.orientation is not None, dt)
-        self._assembled = self._closure.solve(_LAST_STEP)
+        pose(sensors.orientation is not None, dt)
+        self._assembled = close_loops(_LAST_STEP)
         if not self._assembled:
             return None
-        self._stamp_ns = sensors.stamp_ns
-        self._dynamics.compute()
-        if self._fuse(dt):
+        self._stamp_ns = stamp_ns
+        compute_dynamics()
+        if fuse(dt):
             return self.state
         self.reset()
         return None

@@ -1,6 +1,6 @@
 """Work that Numba would repeat thousands of times in a first run, done once. No kernel computes otherwise for it.
 
-This relies on Numba's ``Lower``, its passes and its typing context. test_numba.py tests what they must do.
+This relies on Numba's ``Lower``, its passes and its typing context. test_shortcuts.py tests what they must do.
 """
 
 import copy

@@ -1,7 +1,7 @@
 """Newton's method on the loops, from a nearby posture: fast enough for every tick."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -56,15 +56,12 @@ class Closure:
         """A row for each of the ``inputs``: v when it alone moves, at unit speed."""
         work = _Work(unknown, self.gaps, system)
         goal = frame, indices(axes), self.target
-        self._solve = bind(_solve, kinematics.arrays, *goal, work, then=(0.0,))
+        self.solve: Callable[[float], bool] = bind(_solve, kinematics.arrays, *goal, work, then=(0.0,))
+        """Updates q and v in place. It returns False where no nearby posture closes the loops.
 
-    def solve(self, last_step_from: float = 0.0) -> bool:
-        """Update q and v in place. False where no nearby posture closes the loops.
-
-        A step shorter than ``last_step_from`` is taken and not checked, since a Newton step squares a small error. The
-        frames and v are then those from before that step.
+        A step shorter than its argument is taken and not checked, since a Newton step squares a small error. The frames
+        and v are then those from before that step.
         """
-        return self._solve(last_step_from)
 
 
 @kernel

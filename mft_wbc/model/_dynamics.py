@@ -169,7 +169,8 @@ class Dynamics:
 
     def compute(self, afresh: bool = False) -> None:
         """Internal: compute every term at the state that is already in ``q`` and ``v``."""
-        self._compute(afresh)
+        compute = self._compute
+        compute(afresh)
         if self._data is not None:
             pin.computeAllTerms(self.robot.model, self._data, self.q, self.v)
 

@@ -204,7 +204,7 @@ class LimbModel:
             yield row
 
     def _solved(self, closure: Closure) -> LimbPosture | None:
-        if not closure.solve():
+        if not closure.solve(0.0):
             return None
         posture = self._posture()
         return posture if self._branch(posture) == self._home_branch else None

@@ -176,7 +176,7 @@ class LimbStructure:
             self.go_home()
             step = random.uniform(0.5, 1, len(self.sliding)) * random.choice([-1, 1], len(self.sliding))
             self.kinematics.q[self.driven_q] += _PROBE * shrink * step * np.where(self.sliding, self.size / 2, 1.0)
-            if self.forward.solve():
+            if self.forward.solve(0.0):
                 return self.forward.motions.copy()
         raise undefined_index(self._limb, "its loops do not stay closed when its motors leave the home posture")
 

@@ -56,7 +56,7 @@ class Planner:
         self._robot, self._reference = robot, Reference(robot)
         self._memory = memory = new_memory(robot, self._reference, polyhedra)
         self._progress, self._command, self._area = memory.progress, np.zeros(COMMAND_SIZE), Area(robot, memory)
-        self._advance = bind(advance, memory, self._command, then=(0.0,))
+        self._advance = bind(advance, memory, self._command, self._area.link.asked, then=(0.0,))
         self._take_state = copier(memory.estimate._asdict())
         self._last_command: Command | None = None
         self.height_range = float(memory.tuning.lowest), float(memory.tuning.highest)
@@ -168,7 +168,8 @@ class Planner:
         Returns:
             What the QP should track. The next update overwrites it.
         """
-        self._take_state(state)
+        take_state, advance = self._take_state, self._advance
+        take_state(state)
         if command is not self._last_command:
             speeds = command.speed, command.sideways, command.turn
             height = self._robot.home_height if command.height is None else command.height
@@ -179,14 +180,13 @@ class Planner:
         link.outgoing = None
         if link.waiting is not None:
             area.listen(self._standing, dt)
-        stances, com, foothold = self._advance(dt)
+        stances, has_moved = advance(dt)
         if stances != self._stances:
             self._stances, self._standing = stances, bool(self._progress.standing)
             link.forget()
-            if not self._standing:  # the swinging feet get their footholds on the next tick
-                return self._reference
-        if stances != TRANSFER and link.is_due(com, foothold):
-            area.ask(state, self._standing, com, foothold)
+            has_moved = self._standing  # swinging feet get their footholds only on the next tick
+        if has_moved and link.waiting is None:
+            area.ask(state, self._standing)
         return self._reference
 
 

@@ -8,6 +8,7 @@ import math
 
 from mft_wbc.kernels import Array, clear, copy, kernel
 from mft_wbc.model import GRAVITY
+from mft_wbc.planning._area import has_moved
 from mft_wbc.planning._balance import balance, capture_point
 from mft_wbc.planning._commands import (
     follow_attitude,
@@ -20,6 +21,7 @@ from mft_wbc.planning._commands import (
 from mft_wbc.planning._feet import ALL, feet_heading, feet_margin, ground_pitch, middle
 from mft_wbc.planning._memory import TAKEN_UP, Memory
 from mft_wbc.planning._plane import clamp, facing, flat, length, seen_along, wrapped
+from mft_wbc.planning._polygon import Points
 from mft_wbc.planning._stepping import replan
 from mft_wbc.planning._swinging_feet import note_the_step, swing
 
@@ -40,8 +42,8 @@ TRANSFER = -1
 
 
 @kernel
-def advance(memory: Memory, command: Array, dt: float) -> tuple[int, complex, complex]:
-    """Plan one tick. Returns what the support area depends on: the count of stances, the CoM and the newest foot."""
+def advance(memory: Memory, command: Array, asked: Points, dt: float) -> tuple[int, bool]:
+    """Plan one tick. Returns the count of stances, and whether to ask for the support area again."""
     progress = memory.progress
     if not progress.started:
         _start(memory)
@@ -53,9 +55,9 @@ def advance(memory: Memory, command: Array, dt: float) -> tuple[int, complex, co
         _step(memory, dt)
     _grant_leeway(memory, dt)
     follow_height(memory.tuning, progress, memory.targets.base_height, dt)
-    if progress.standing:
-        return progress.stances, flat(memory.estimate.com_position), 0j
-    return progress.stances if progress.swinging else TRANSFER, progress.com_at_landing, progress.foothold
+    if not (progress.standing or progress.swinging):
+        return TRANSFER, False
+    return progress.stances, has_moved(memory, asked)
 
 
 @kernel

@@ -2,13 +2,13 @@
 
 import math
 
+import numpy as np
+
 from mft_wbc.kernels import Vector
 from mft_wbc.planning._support import SupportAnswer, SupportQuery
 
 _PATIENCE = 0.05
 """After this long a question counts as missed, and may be asked again (s)."""
-_MOVED = 0.02
-"""A stance that has moved by less than this is not asked about again (m)."""
 
 
 class SupportLink:
@@ -20,12 +20,12 @@ class SupportLink:
     Attributes:
         outgoing: The question of this tick, if there is one.
         waiting: The question that has no answer yet, if there is one.
-        foothold: The one that the last question was about.
+        asked: The CoM and the newest foothold that the last question was about. The CoM is NaN once it is stale.
         missed: Questions in a row that got no answer in time.
     """
 
     def __init__(self) -> None:
-        self.delay, self.foothold, self._number = 0.0, 0j, 0
+        self.delay, self.asked, self._number = 0.0, np.zeros(2, dtype=complex), 0
         self._arrived: SupportAnswer | None = None
         self._age, self.missed = 0.0, 0
         self.outgoing: SupportQuery | None = None
@@ -34,7 +34,7 @@ class SupportLink:
     def forget(self) -> None:
         """The stance has changed, so whatever was asked is stale."""
         self.waiting: SupportQuery | None = None
-        self._com: complex | None = None
+        self.asked[0] = math.nan
 
     def deliver(self, answer: SupportAnswer) -> None:
         if answer.number == self._number and math.isfinite(sum(map(sum, (answer.span or (), *answer.vertices)))):
@@ -54,15 +54,6 @@ class SupportLink:
             self.forget()
         return None
 
-    def is_due(self, com: complex, foothold: complex) -> bool:
-        """Whether to ask, with the CoM and the newest foothold at these places."""
-        if self.waiting is not None:
-            return False
-        return self._com is None or abs(com - self._com) + abs(foothold - self.foothold) > _MOVED
-
-    def ask(
-        self, base: Vector, com: Vector, feet: tuple[Vector, ...], headings: tuple[float, ...], foothold: complex
-    ) -> None:
-        self._number += 1
-        self._age, self._com, self.foothold = 0.0, complex(com[0], com[1]), foothold
+    def ask(self, base: Vector, com: Vector, feet: tuple[Vector, ...], headings: tuple[float, ...]) -> None:
+        self._number, self._age = self._number + 1, 0.0
         self.outgoing = self.waiting = SupportQuery(self._number, base, com, feet, min(z for *_, z in feet), headings)

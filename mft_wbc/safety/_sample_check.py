@@ -78,8 +78,9 @@ class SampleCheck:
 
     def take(self, sensors: Sensors, period: float, on_its_legs: bool = False) -> None:
         """``period`` is the time since the sample before (s). ``on_its_legs`` says that the robot is walking."""
-        self._take_fields(sensors)
-        found = self._inspect(period, on_its_legs)
+        take_fields, inspect = self._take_fields, self._inspect
+        take_fields(sensors)
+        found = inspect(period, on_its_legs)
         stamp_ns = sensors.stamp_ns
         self.clean.stamp_ns = stamp_ns if type(stamp_ns) is int else int(stamp_ns)
         if found != self._usual:  # as a rule, a sample is like the one before

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from mft_wbc.errors import InputError
 from mft_wbc.estimation import Sensors, State
 from mft_wbc.kernels import Array, bind, copier, kernel
@@ -29,7 +31,8 @@ class Supervisor:
         radius, blank = min(contact.radius for contact in robot.description.contacts), State.blank(robot)
         watched = {name: getattr(blank, name) for name in ("base_position", "base_rotation", "foot_position", "q")}
         self._take_state, self._q = copier(watched), blank.q
-        self._watch = bind(_watch, self._fall.bounds, float(radius), *watched.values())
+        self._posture = np.zeros(2)
+        self._watch = bind(_watch, self._fall.bounds, float(radius), *watched.values(), self._posture)
         self._most_qp_failures = settings.max_qp_failures
         self._timing = TimingCheck(settings.sensor_timeout, settings.glitch_time)
         self.samples = SampleCheck(robot, settings, commanded)
@@ -57,8 +60,9 @@ class Supervisor:
     def check_sensors(self, now_ns: int, sensors: Sensors | None, on_its_legs: bool = False) -> Sensors | None:
         """Returns the sample as repaired, or None if this tick must do without one."""
         samples, stamp_ns = self.samples, NO_TIME if sensors is None else sensors.stamp_ns
+        check = self._timing.check
         try:
-            found, period = self._timing.check(now_ns, stamp_ns)
+            found, period = check(now_ns, stamp_ns)
         except OverflowError:
             found, period = self._timing.check(_bounded(now_ns), NO_TIME if sensors is None else _bounded(stamp_ns))
         if found & NEW and sensors is not None:
@@ -86,9 +90,12 @@ class Supervisor:
             if now_ns - self._estimated_ns <= self._settings.glitch_time * 1e9:
                 return None
             return Fault(FaultKind.INVALID_SENSORS, "no posture with closed loops and finite speeds fits the sample")
-        self._take_state(state)
-        has_fallen, height, upright = self._watch()
-        return Fault(FaultKind.FALL, str(self._fall.cause(height, upright, self._q))) if has_fallen else None
+        take_state, watch = self._take_state, self._watch
+        take_state(state)
+        if not watch():
+            return None
+        height, upright = self._posture.tolist()
+        return Fault(FaultKind.FALL, str(self._fall.cause(height, upright, self._q)))
 
     def check_solution(self, solved: bool) -> Fault | None:
         self._failures = 0 if solved else self._failures + 1
@@ -103,11 +110,11 @@ def _bounded(time_ns: int) -> int:
 
 @kernel
 def _watch(
-    bounds: FallBounds, radius: float, base: Array, rotation: Array, feet: Array, q: Array
-) -> tuple[bool, float, float]:
-    """Whether the robot has fallen, the base's height above the ground, and the cosine of its tilt."""
+    bounds: FallBounds, radius: float, base: Array, rotation: Array, feet: Array, q: Array, posture: Array
+) -> bool:
+    """Whether the robot has fallen. ``posture`` gets the base's height above the ground, and the cosine of its tilt."""
     lowest = math.inf
     for foot in range(feet.shape[0]):
         lowest = min(lowest, feet[foot, 2])
-    height = base[2] - lowest + radius
-    return find_fall(bounds, height, rotation[2, 2], q) != 0, height, rotation[2, 2]
+    posture[0], posture[1] = base[2] - lowest + radius, rotation[2, 2]
+    return find_fall(bounds, posture[0], posture[1], q) != 0

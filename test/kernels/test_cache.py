@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -184,3 +185,17 @@ def test_code_that_was_imported_before_an_edit_is_not_kept_for_the_edited_file(p
     helper.write_text("import numba\n@numba.njit\ndef one():\n    return 1.0\n")
     assert python("-c", f"{old}; mine.report()").startswith("1.0 ")
     assert python("-c", "import mine; mine.report()").startswith("1.5 ")
+
+
+def test_of_two_processes_that_start_together_only_one_compiles(python):
+    program = """
+import mine, pathlib, sys, time
+pathlib.Path(sys.argv[1]).touch()
+while not (pathlib.Path("a").exists() and pathlib.Path("b").exists()):
+    time.sleep(0.001)
+with mine.watching_compilation(lambda: print("compiled")):
+    print(mine.bind(mine.values, mine.Point(6.0, 0.0))()[-1])
+"""
+    with ThreadPoolExecutor() as threads:
+        outputs = list(threads.map(lambda name: set(python("-c", program, name).split()), "ab"))
+    assert sorted(outputs, key=len) == [{"6.0"}, {"6.0", "compiled"}]

@@ -58,6 +58,11 @@ def step_with_welds_and_both_spaces(spoil):
     controller.step(State.blank(robot), Reference(robot))
 
 
+def step_with_rods_that_can_spin():
+    robot = Robot(strider())
+    WholeBodyController(robot, [ComAcceleration()], []).step(State.blank(robot), Reference(robot))
+
+
 def walk_and_balance():
     config = Config().override({"mft": {"enabled": False}})
     walk = simulate(Scenario(0.55, Command(0.3)), config.override({"simulation": {"delay_ticks": 3}}))
@@ -117,6 +122,7 @@ def copy_through_the_link():
 
 if __name__ == "__main__":
     step_with_welds_and_both_spaces(spoil="--spoil" in sys.argv)
+    step_with_rods_that_can_spin()
     walk_and_balance()
     miss_a_sample()
     stumble_and_stop()

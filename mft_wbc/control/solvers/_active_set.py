@@ -138,10 +138,12 @@ def _amend(problem: Problem, sides: Array, work: _Work, x: Array, count: int) ->
             changed, worst = row, -sides[row] * multiplier
     if changed == _OPTIMAL:
         for row in range(problem.equalities, sides.shape[0]):
-            if problem.lower[row] > problem.upper[row]:
+            if not problem.lower[row] <= problem.upper[row]:
                 return _HOPELESS
             if sides[row] == 0.0:
                 value = inner(x, problem.matrix[row])
+                if not math.isfinite(value):
+                    return _HOPELESS
                 above, below = value - problem.upper[row], problem.lower[row] - value
                 excess = max(above, below)
                 if excess > worst and excess > _SLACK * (1.0 + abs(value)):

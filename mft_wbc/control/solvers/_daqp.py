@@ -3,9 +3,9 @@
 import daqp
 import numpy as np
 
-from mft_wbc.control._problem import Problem
+from mft_wbc.control._problem import Problem, complete
 from mft_wbc.control.solvers._active_set import ActiveSet
-from mft_wbc.kernels import Array, Flags
+from mft_wbc.kernels import Array, Flags, bind
 
 # DAQP's flags for the kind of a row. Its Python package does not name them, so test_daqp.py checks them.
 EQUALITY, _SOFT = 5, 8
@@ -31,7 +31,7 @@ class DaqpSolver:
         self._cold = np.where(problem.softness > 0, _SOFT, 0).astype(np.int32)
         self._cold[: problem.equalities] = EQUALITY
         self._sense = self._cold.copy()
-        self._last = ActiveSet(problem)
+        self._last, self._complete = ActiveSet(problem), bind(complete, problem)
         self._model = daqp.Model()
         size, rows = len(problem.gradient), len(problem.upper)
         stand_in = np.random.default_rng(0).normal(size=(rows, size))  # setup refuses an infeasible problem
@@ -44,12 +44,13 @@ class DaqpSolver:
         self._last.sides[:] = 0.0
 
     def solve(self) -> Array | None:
-        return self._last.x if self._last.solve() else self.solve_afresh()
+        shortcut = self._last.solve
+        return self._last.x if shortcut() else self.solve_afresh()
 
     def solve_afresh(self) -> Array | None:
         self.reset()
         self._sense[:] = self._cold
-        if self._model.update(*self._arrays, self._sense) < 0:
+        if not self._complete() or self._model.update(*self._arrays, self._sense) < 0:
             return None
         x, _, status, details = self._model.solve()
         if status <= 0:

@@ -11,8 +11,8 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
 
-from mft_wbc.control._problem import Problem
-from mft_wbc.kernels import Array
+from mft_wbc.control._problem import Problem, complete
+from mft_wbc.kernels import Array, bind
 
 _TOLERANCE = 1e-9
 _FAR = 1e20
@@ -29,7 +29,7 @@ def installed_solvers() -> list[str]:
 
 class WhitenedSolver:
     def __init__(self, name: str, problem: Problem) -> None:
-        self._name, self._problem = name, problem
+        self._name, self._problem, self._complete = name, problem, bind(complete, problem)
         self._slack = np.diag(np.sqrt(problem.softness))[:, problem.softness > 0]
         self.reset()
 
@@ -44,6 +44,8 @@ class WhitenedSolver:
             self._backend = _qpsolvers(self._name, problem.equalities)
 
     def solve(self) -> Array | None:
+        if not self._complete():
+            return None
         problem, size = self._problem, len(self._problem.gradient)
         factor, failed = lapack.dpotrf(problem.hessian, lower=False)
         if failed:  # the tasks leave some motion free: take the smallest
