@@ -83,8 +83,6 @@ class ControlLoop:
         self._read_switches()
         self.estimator = StateEstimator(robot, config.estimator)
         self.controller = controller or configured_controller(robot, config)
-        polyhedra = [polyhedron for limit in self.controller.limits for polyhedron in limit.planner_polyhedra()]
-        self.planner = configured_planner(robot, config, polyhedra)
         solution = self.controller.solution
         self._output = Output(robot, config.drive, config.supervisor.damping, solution.torques, solution.accelerations)
         self.joint_command: JointCommand = self._output.command
@@ -95,6 +93,8 @@ class ControlLoop:
         self.estimator.share(self.controller.dynamics)
         self._moves = GentleMoves(robot, config.supervisor, self._output)
         self._foresight, self._strength = Foresight(robot, solution.accelerations), Strength(robot, solution.forces)
+        polyhedra = [polyhedron for limit in self.controller.limits for polyhedron in limit.planner_polyhedra()]
+        self.planner = configured_planner(robot, config, polyhedra)  # last: another process may be compiling it
         self._stopwatch, self._configured = stopwatch, controller is None
         self._tick = Tick(self.joint_command.torque)
         self._mode = Mode.STOPPED

@@ -8,7 +8,6 @@ import gc
 from mft_wbc.config import Config, configured_robot
 from mft_wbc.feasibility import Stance, StanceContact, support_area
 from mft_wbc.planning import Planner, SupportProvider
-from mft_wbc.safety import Supervisor, SupervisorSettings
 
 if __name__ == "__main__":
     gc.disable()  # Numba makes millions of objects, and this process is short
@@ -16,5 +15,4 @@ if __name__ == "__main__":
     support_area(Stance(mass=1, com=(0, 0, 1), contacts=(StanceContact(position=(0, 0, 0), friction=1),)))
     robot = configured_robot(Config())
     Planner(robot)
-    Supervisor(robot, SupervisorSettings())
     SupportProvider(robot, 1.0)
