@@ -99,3 +99,24 @@ def test_the_last_active_set_gives_daqps_answer_or_declines(biped, situation):
         if found:
             assert_allclose(solver._last.x, expected, rtol=0, atol=1e-7 * np.abs(expected).max())
     assert min(taken[True], taken[False]) > 20
+
+
+@pytest.mark.parametrize("solver", ["daqp", "osqp"])
+def test_a_number_that_is_not_finite_anywhere_in_the_problem_gives_no_solution(biped, situation, solver):
+    random, controller = np.random.default_rng(5), ControlLoop(Config(controller={"solver": solver})).controller
+    state, reference = situation(biped, random)
+    problem, cost, assemble = controller._problem, controller._cost, controller._fills[-1]
+    inequalities = slice(problem.equalities, None)
+    cases = [(array, bad) for array in (cost.matrix, cost.target, problem.matrix) for bad in (np.nan, np.inf)]
+    cases += [(problem.lower[inequalities], np.nan), (problem.upper[inequalities], np.nan)]
+    for array, bad in cases * 20:
+        controller._fills[-1] = assemble
+        assert controller.step(state, reference).solved
+        place = tuple(random.integers(array.shape))
+        if array is cost.target and not cost.matrix[place].any():
+            continue
+        good = array[place]
+        controller._fills[-1] = lambda: (array.__setitem__(place, bad), assemble())  # noqa: B023
+        assert not controller.step(state, reference).solved
+        assert "not finite" in controller.explain()
+        array[place] = good
