@@ -50,8 +50,7 @@ def test_it_walks_onto_a_board_and_up_a_slope():
 
 @needs_dart
 def test_cassie_walks(example):
-    config = load_config(example("cassie")).override({"estimator": {"loop_compliance": 1e-9}})  # DART's loops are rigid
-    summary = simulate(Scenario(4.0, Command(0.5, turn=0.3), simulator="dart"), config)
+    summary = simulate(Scenario(4.0, Command(0.5, turn=0.3), simulator="dart"), load_config(example("cassie")))
     assert (summary.cause, summary.steps > 6, summary.max_loop_gap_m < 1e-3) == (None, True, True)
     assert (summary.mean_speed_m_s, summary.mean_turn_rad_s) == pytest.approx((0.5, 0.3), abs=0.1)
     assert summary.cost_of_transport < 1.6  # shaking knees double it
